@@ -1,0 +1,8 @@
+//! Proves synthesis problems unrealizable.
+#![allow(dead_code, unused_imports)]
+
+mod budget;
+
+mod term;
+
+mod problem;

@@ -1,0 +1,91 @@
+//! SyGuS problems and their regular tree grammars.
+
+use std::sync::Arc;
+
+use crate::term::{Function, Sort, SortDeclaration, Term};
+
+/// Asks for functions such that, for all values of `variables`, the assumptions imply the constraints.
+#[derive(Clone, Debug, Default)]
+pub struct Sygus {
+    /// The argument of `set-logic`.
+    pub logic: Option<String>,
+    pub sorts: Vec<SortDeclaration>,
+    /// The `define-fun`s and `declare-fun`s, each after those it uses. A declared function is
+    /// universally quantified.
+    pub helpers: Vec<Arc<Function>>,
+    pub functions: Vec<SynthFun>,
+    /// The declared variables, and those of `inv-constraint`s, `chc-constraint`s and the `forall`s
+    /// at the top of constraints, in the order of the file.
+    pub variables: Vec<Term>,
+    pub assumptions: Vec<Term>,
+    /// One for each `constraint` and `chc-constraint` and three for each `inv-constraint`, in the
+    /// order of the file. Macros are not expanded.
+    pub constraints: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SynthFun {
+    /// The uninterpreted symbol that the constraints call.
+    pub function: Arc<Function>,
+    pub params: Vec<Term>,
+    /// `None` allows every term.
+    pub grammar: Option<Grammar>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// The start symbol comes first.
+    pub nonterminals: Vec<Nonterminal>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Nonterminal {
+    pub name: String,
+    pub sort: Sort,
+    pub productions: Vec<Production>,
+}
+
+/// A right-hand side. `(Variable S)` is one production for each parameter of that sort.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Production {
+    /// The term as written, over the function's parameters, with [`Term::hole`] `i` for the `i`th
+    /// occurrence of a nonterminal. Macros and `let`s are kept, so each hole is written once.
+    pub template: Term,
+    pub operands: Vec<Operand>,
+}
+
+/// What may fill a hole.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Nonterminal(usize),
+    /// `(Constant S)`.
+    Constant(Sort),
+}
+
+impl Grammar {
+    /// The variables that stand for the production's operands.
+    pub fn holes(&self, production: &Production) -> Vec<Term> {
+        let sort = |operand: &Operand| match operand {
+            Operand::Nonterminal(index) => self.nonterminals[*index].sort.clone(),
+            Operand::Constant(sort) => sort.clone(),
+        };
+        production.operands.iter().enumerate().map(|(index, operand)| Term::hole(index, sort(operand))).collect()
+    }
+}
+
+impl Production {
+    pub fn nonterminals(&self) -> impl Iterator<Item = usize> {
+        self.operands.iter().filter_map(|operand| match operand {
+            Operand::Nonterminal(index) => Some(*index),
+            Operand::Constant(_) => None,
+        })
+    }
+}
+
+impl Sygus {
+    /// The position in `functions` of the function that `term` calls.
+    pub fn called_by(&self, term: &Term) -> Option<usize> {
+        let callee = term.callee()?;
+        self.functions.iter().position(|target| target.function == *callee)
+    }
+}

@@ -1,0 +1,107 @@
+//! Named functions and declared sorts.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::{Op, Sort, Symbol, Term};
+
+/// A function symbol. Two are equal only if they come from the same declaration.
+#[derive(Debug)]
+pub struct Function {
+    pub symbol: Symbol,
+    pub domain: Vec<Sort>,
+    pub range: Sort,
+    pub kind: FunctionKind,
+}
+
+#[derive(Debug)]
+pub enum FunctionKind {
+    /// Nothing is known of it: a function to synthesize, a `declare-fun`, a summary.
+    Uninterpreted,
+    /// A `define-fun`. The body may also mention declared variables.
+    Defined {
+        params: Vec<Term>,
+        body: Term,
+    },
+    Constructor,
+    Selector {
+        constructor: Arc<Function>,
+        field: usize,
+    },
+    Tester {
+        constructor: Arc<Function>,
+    },
+}
+
+impl Function {
+    pub fn new(name: &str, domain: Vec<Sort>, range: Sort, kind: FunctionKind) -> Arc<Function> {
+        Arc::new(Function { symbol: Symbol::fresh(name), domain, range, kind })
+    }
+
+    pub fn uninterpreted(name: &str, params: &[Term], range: Sort) -> Arc<Function> {
+        Function::new(name, sorts_of(params), range, FunctionKind::Uninterpreted)
+    }
+
+    pub fn defined(name: &str, params: Vec<Term>, body: Term) -> Arc<Function> {
+        let (domain, range) = (sorts_of(&params), body.sort().clone());
+        Function::new(name, domain, range, FunctionKind::Defined { params, body })
+    }
+
+    pub fn name(&self) -> &str {
+        self.symbol.name()
+    }
+
+    /// The application to `args`, which must have the sorts of the domain.
+    pub fn call(self: &Arc<Self>, args: impl IntoIterator<Item = Term>) -> Term {
+        Term::app(Op::Call(self.clone()), args)
+    }
+}
+
+fn sorts_of(terms: &[Term]) -> Vec<Sort> {
+    terms.iter().map(|term| term.sort().clone()).collect()
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Self) -> bool {
+        self.symbol == other.symbol
+    }
+}
+
+impl Eq for Function {}
+
+impl Hash for Function {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.symbol.hash(state);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub function: Arc<Function>,
+    pub selectors: Vec<Arc<Function>>,
+    pub tester: Arc<Function>,
+}
+
+impl Constructor {
+    pub fn new(name: &str, fields: &[(String, Sort)], datatype: &Sort) -> Constructor {
+        let domain = fields.iter().map(|(_, sort)| sort.clone()).collect();
+        let function = Function::new(name, domain, datatype.clone(), FunctionKind::Constructor);
+        let unary = |name: &str, range: &Sort, kind| Function::new(name, vec![datatype.clone()], range.clone(), kind);
+        let selectors = fields
+            .iter()
+            .enumerate()
+            .map(|(field, (name, sort))| {
+                unary(name, sort, FunctionKind::Selector { constructor: function.clone(), field })
+            })
+            .collect();
+        let tester = unary(name, &Sort::Bool, FunctionKind::Tester { constructor: function.clone() });
+        Constructor { function, selectors, tester }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum SortDeclaration {
+    Uninterpreted(Arc<str>),
+    /// Mutually recursive datatypes, each with its name.
+    Datatypes(Vec<(Arc<str>, Vec<Constructor>)>),
+}

@@ -1,0 +1,38 @@
+//! Sorts, interned terms, values, evaluation and SMT-LIB printing.
+
+mod bitvec;
+mod circuit;
+mod eval;
+mod function;
+mod node;
+mod op;
+mod print;
+mod rewrite;
+mod sort;
+mod strings;
+mod typing;
+mod value;
+
+pub use bitvec::BitVec;
+pub use circuit::Circuit;
+pub use dashu_int::{IBig, UBig};
+pub use function::{Constructor, Function, FunctionKind, SortDeclaration};
+pub use node::{Symbol, Term};
+pub use op::Op;
+pub use print::{Printer, quote};
+pub use rewrite::Substitution;
+pub use sort::Sort;
+pub use typing::SortError;
+pub use value::Value;
+
+pub type Map<K, V> = rustc_hash::FxHashMap<K, V>;
+pub type Set<T> = rustc_hash::FxHashSet<T>;
+/// A map that iterates in order of insertion, for results that must not depend on hashing.
+pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// Values of variables.
+pub type Assignment = Map<Term, Value>;
+
+/// Stack size of every thread that walks terms. The readers bound nesting so that it suffices.
+pub const STACK_BYTES: usize = 512 << 20;

@@ -1,0 +1,275 @@
+//! Substitution, macro expansion, constant folding and traversal. All keep shared subterms shared.
+
+use itertools::Itertools;
+
+use super::{FunctionKind, Map, Op, OrderedSet, Set, Sort, Term};
+
+/// Replacements for variables.
+pub type Substitution = Map<Term, Term>;
+
+impl Term {
+    /// Replaces free variables, all at once, renaming bound ones that would capture.
+    pub fn substitute(&self, substitution: &Substitution) -> Term {
+        if substitution.is_empty() { self.clone() } else { substitute(self, substitution, &mut Map::default()) }
+    }
+
+    /// Replaces each of `variables` by the value at its position.
+    pub fn instantiate(&self, variables: &[Term], values: &[Term]) -> Term {
+        let pairs = variables.iter().cloned().zip_eq(values.iter().cloned());
+        self.substitute(&pairs.filter(|(variable, value)| variable != value).collect())
+    }
+
+    /// Rebuilds the term from the leaves up, passing each new node through `step`. Subterms that
+    /// `enter` rejects are kept as they are.
+    pub fn transform(&self, enter: impl Fn(&Term) -> bool, mut step: impl FnMut(Term) -> Term) -> Term {
+        fn go(
+            term: &Term,
+            enter: &impl Fn(&Term) -> bool,
+            step: &mut impl FnMut(Term) -> Term,
+            done: &mut Map<Term, Term>,
+        ) -> Term {
+            if !enter(term) {
+                return term.clone();
+            }
+            if let Some(result) = done.get(term) {
+                return result.clone();
+            }
+            let args = term.args().iter().map(|arg| go(arg, enter, step, done)).collect();
+            let result = step(term.with_args(args));
+            done.insert(term.clone(), result.clone());
+            result
+        }
+        go(self, &enter, &mut step, &mut Map::default())
+    }
+
+    /// The term without `let`s and calls of `define-fun`s.
+    pub fn expand(&self) -> Term {
+        self.expand_within(usize::MAX).unwrap_or_else(|| self.clone())
+    }
+
+    /// As [`Term::expand`], or `None` if that takes more than `steps` steps.
+    pub fn expand_within(&self, steps: usize) -> Option<Term> {
+        Expander { steps, calls: Map::default() }.expand(self, &mut Map::default(), &mut Map::default())
+    }
+
+    /// Evaluates closed subterms, drops constant operands of connectives and reads entries of
+    /// [`Op::Lambda`] vectors. The result is equivalent.
+    pub fn fold(&self) -> Term {
+        self.transform(|term| !term.args().is_empty(), fold_node)
+    }
+
+    /// Every distinct subterm, arguments before the terms that hold them.
+    pub fn subterms(&self) -> Vec<Term> {
+        fn go(term: &Term, seen: &mut OrderedSet<Term>) {
+            if !seen.contains(term) {
+                term.args().iter().for_each(|arg| go(arg, seen));
+                seen.insert(term.clone());
+            }
+        }
+        let mut seen = OrderedSet::default();
+        go(self, &mut seen);
+        seen.into_iter().collect()
+    }
+
+    /// The free variables, in order of first occurrence. Bodies of `define-fun`s are not entered.
+    pub fn free_variables(&self) -> OrderedSet<Term> {
+        fn go(term: &Term, seen: &mut Set<Term>, free: &mut OrderedSet<Term>) {
+            if term.is_variable() {
+                free.insert(term.clone());
+            } else if term.has_variables() && seen.insert(term.clone()) {
+                match (term.op().bound(), term.args()) {
+                    (bound @ [_, ..], [values @ .., body]) => {
+                        values.iter().for_each(|value| go(value, seen, free));
+                        free.extend(body.free_variables().into_iter().filter(|variable| !bound.contains(variable)));
+                    }
+                    (_, args) => args.iter().for_each(|arg| go(arg, seen, free)),
+                }
+            }
+        }
+        let mut free = OrderedSet::default();
+        go(self, &mut Set::default(), &mut free);
+        free
+    }
+
+    /// The distinct formulas whose conjunction this is.
+    pub fn conjuncts(&self) -> Vec<Term> {
+        self.operands_of(&Op::And).into_iter().filter(|part| part.as_bool() != Some(true)).collect()
+    }
+
+    /// The distinct formulas whose disjunction this is.
+    pub fn disjuncts(&self) -> Vec<Term> {
+        self.operands_of(&Op::Or).into_iter().filter(|part| part.as_bool() != Some(false)).collect()
+    }
+
+    fn operands_of(&self, op: &Op) -> Vec<Term> {
+        let (mut pending, mut seen, mut operands) = (vec![self], Set::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            if seen.insert(term) {
+                if term.op() == op { pending.extend(term.args().iter().rev()) } else { operands.push(term.clone()) }
+            }
+        }
+        operands
+    }
+}
+
+fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Term>) -> Term {
+    if term.is_variable() {
+        return substitution.get(term).unwrap_or(term).clone();
+    }
+    if !term.has_variables() {
+        return term.clone();
+    }
+    if let Some(result) = done.get(term) {
+        return result.clone();
+    }
+    let bound = term.op().bound();
+    let clashes = |variable: &Term| {
+        substitution.contains_key(variable) || substitution.values().any(|value| mentions(value, variable))
+    };
+    let result = match term.args() {
+        [values @ .., body] if bound.iter().any(clashes) => {
+            let renamed: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
+            let mut inner = substitution.clone();
+            inner.extend(bound.iter().cloned().zip(renamed.iter().cloned()));
+            let values = values.iter().map(|value| substitute(value, substitution, done)).collect_vec();
+            Term::app(term.op().rebound(renamed.into()), values.into_iter().chain([body.substitute(&inner)]))
+        }
+        args => term.with_args(args.iter().map(|arg| substitute(arg, substitution, done)).collect()),
+    };
+    done.insert(term.clone(), result.clone());
+    result
+}
+
+fn mentions(term: &Term, variable: &Term) -> bool {
+    term == variable || (!term.is_variable() && term.has_variables() && term.free_variables().contains(variable))
+}
+
+struct Expander {
+    steps: usize,
+    /// Expansions of calls whose arguments are already expanded.
+    calls: Map<Term, Term>,
+}
+
+impl Expander {
+    /// `scope` holds the values of the enclosing `let`s and parameters; `done` is valid for it alone.
+    fn expand(&mut self, term: &Term, scope: &mut Substitution, done: &mut Map<Term, Term>) -> Option<Term> {
+        if term.is_variable() {
+            return Some(scope.get(term).unwrap_or(term).clone());
+        }
+        if !term.has_macros() && (scope.is_empty() || !term.has_variables()) {
+            return Some(term.clone());
+        }
+        if let Some(result) = done.get(term) {
+            return Some(result.clone());
+        }
+        self.steps = self.steps.checked_sub(1)?;
+        let result = match (term.op(), term.args()) {
+            (Op::Let(bound), [values @ .., body]) => {
+                let values = self.expand_all(values, scope, done)?;
+                self.expand_under(bound, values, body, scope)?
+            }
+            (binder, [body]) if !binder.bound().is_empty() => {
+                // Renamed, so that no argument of an enclosing macro is captured.
+                let renamed: Vec<Term> = binder.bound().iter().map(Term::fresh_copy).collect();
+                let body = self.expand_under(binder.bound(), renamed.clone(), body, scope)?;
+                Term::app(binder.rebound(renamed.into()), [body])
+            }
+            (_, args) => {
+                let call = term.with_args(self.expand_all(args, scope, done)?);
+                self.inline(call)?
+            }
+        };
+        done.insert(term.clone(), result.clone());
+        Some(result)
+    }
+
+    fn expand_all(
+        &mut self,
+        terms: &[Term],
+        scope: &mut Substitution,
+        done: &mut Map<Term, Term>,
+    ) -> Option<Vec<Term>> {
+        terms.iter().map(|term| self.expand(term, scope, done)).collect()
+    }
+
+    fn expand_under(
+        &mut self,
+        bound: &[Term],
+        values: Vec<Term>,
+        body: &Term,
+        scope: &mut Substitution,
+    ) -> Option<Term> {
+        let shadowed =
+            bound.iter().zip(values).map(|(variable, value)| scope.insert(variable.clone(), value)).collect_vec();
+        let result = self.expand(body, scope, &mut Map::default());
+        for (variable, old) in bound.iter().zip(shadowed).rev() {
+            match old {
+                Some(value) => scope.insert(variable.clone(), value),
+                None => scope.remove(variable),
+            };
+        }
+        result
+    }
+
+    fn inline(&mut self, call: Term) -> Option<Term> {
+        let Some(FunctionKind::Defined { params, body }) = call.callee().map(|function| &function.kind) else {
+            return Some(call);
+        };
+        if let Some(result) = self.calls.get(&call) {
+            return Some(result.clone());
+        }
+        let result = self.expand_under(params, call.args().to_vec(), body, &mut Map::default())?;
+        self.calls.insert(call, result.clone());
+        Some(result)
+    }
+}
+
+/// Folds one node whose arguments are already folded.
+fn fold_node(term: Term) -> Term {
+    let args = term.args();
+    let literals: Vec<_> = args.iter().map(Term::literal).collect();
+    if literals.iter().any(Option::is_some)
+        && !matches!(term.sort(), Sort::Array(_) | Sort::RegLan | Sort::Named(_))
+        && term.op().bound().is_empty()
+        && let Some(value) = term.op().apply_partial(&literals)
+    {
+        return Term::constant(value);
+    }
+    let without = |unit: bool| args.iter().filter(move |arg| arg.as_bool() != Some(unit)).cloned();
+    let negation = |formula: &Term| fold_node(formula.negated());
+    match (term.op(), args) {
+        (Op::And, _) => Term::and(without(true)),
+        (Op::Or, _) => Term::or(without(false)),
+        (Op::Not, [inner]) if *inner.op() == Op::Not => inner.args()[0].clone(),
+        (Op::Implies, [premise, conclusion]) if premise.as_bool() == Some(true) => conclusion.clone(),
+        (Op::Implies, [premise, conclusion]) if conclusion.as_bool() == Some(false) => negation(premise),
+        (Op::Ite, [guard, then, otherwise]) => match guard.as_bool() {
+            Some(false) => otherwise.clone(),
+            None if then != otherwise => term.clone(),
+            _ => then.clone(),
+        },
+        (Op::Eq, [left, right]) => match (left.as_bool(), right.as_bool()) {
+            _ if left == right => Term::bool(true),
+            (Some(truth), _) => {
+                if truth {
+                    right.clone()
+                } else {
+                    negation(right)
+                }
+            }
+            (_, Some(truth)) => {
+                if truth {
+                    left.clone()
+                } else {
+                    negation(left)
+                }
+            }
+            _ => term.clone(),
+        },
+        (Op::Forall(_) | Op::Exists(_), [body]) if body.literal().is_some() => body.clone(),
+        (Op::Select, [vector, index]) if matches!(vector.op(), Op::Lambda(_)) => {
+            vector.args()[0].instantiate(vector.op().bound(), std::slice::from_ref(index)).fold()
+        }
+        _ => term.clone(),
+    }
+}
