@@ -6,3 +6,5 @@ mod budget;
 mod term;
 
 mod problem;
+
+mod solver;

@@ -1,9 +1,12 @@
 //! What the readers produce: synthesis problems and triples. Nothing here searches or proves.
 
+mod print;
 mod semgus;
 mod sygus;
+mod theories;
 mod triple;
 
+pub use print::PrintedSygus;
 pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermProduction, TermType};
 pub use sygus::{Grammar, Nonterminal, Operand, Production, Sygus, SynthFun};
 pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector, VectorCall, VectorRule};

@@ -105,3 +105,13 @@ pub enum SortDeclaration {
     /// Mutually recursive datatypes, each with its name.
     Datatypes(Vec<(Arc<str>, Vec<Constructor>)>),
 }
+
+impl SortDeclaration {
+    pub fn constructors(&self) -> impl Iterator<Item = &Constructor> {
+        let datatypes = match self {
+            SortDeclaration::Uninterpreted(_) => &[][..],
+            SortDeclaration::Datatypes(datatypes) => datatypes,
+        };
+        datatypes.iter().flat_map(|(_, constructors)| constructors)
+    }
+}

@@ -92,9 +92,14 @@ impl Printer {
         name
     }
 
+    /// Keeps `name` from being given out.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.entry(name.to_owned()).or_insert(1);
+    }
+
     /// Prints `variable` as `name` from now on. The caller sees to it that nothing is captured.
     pub fn rename(&mut self, variable: &Term, name: &str) {
-        self.taken.entry(name.to_owned()).or_insert(1);
+        self.reserve(name);
         self.variables.insert(variable.clone(), name.to_owned());
     }
 

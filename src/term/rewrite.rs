@@ -42,6 +42,12 @@ impl Term {
         go(self, &enter, &mut step, &mut Map::default())
     }
 
+    /// If this calls a `define-fun`, its body on the arguments. Other macros are kept.
+    pub fn unfolded(&self) -> Option<Term> {
+        let FunctionKind::Defined { params, body } = &self.callee()?.kind else { return None };
+        Some(body.instantiate(params, self.args()))
+    }
+
     /// The term without `let`s and calls of `define-fun`s.
     pub fn expand(&self) -> Term {
         self.expand_within(usize::MAX).unwrap_or_else(|| self.clone())

@@ -1,0 +1,320 @@
+//! A problem as SyGuS 2.1 that cvc5 accepts, with the same solutions.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Grammar, Operand, Production, Sygus, SynthFun, theories};
+use crate::term::{
+    Function, FunctionKind, Map, Op, OrderedMap, OrderedSet, Printer, Set, Sort, SortDeclaration, Term, quote,
+};
+
+const LINE_WIDTH: usize = 100;
+
+/// The text of a problem, and what it takes to read a response to it.
+#[derive(Default)]
+pub struct PrintedSygus {
+    pub text: String,
+    pub printer: Printer,
+    /// Every function that the text defines, declares or asks for.
+    pub functions: OrderedSet<Arc<Function>>,
+    /// The macros that stand for productions with binders, which SyGuS 2.1 does not have.
+    pub productions: Set<Arc<Function>>,
+}
+
+impl Sygus {
+    pub fn to_text(&self) -> String {
+        self.print().text
+    }
+
+    pub fn print(&self) -> PrintedSygus {
+        let mut writer =
+            Writer { problem: self, out: PrintedSygus::default(), variables: Set::default(), open: Map::default() };
+        writer.name_globals();
+        writer.write_problem();
+        writer.out
+    }
+}
+
+struct Writer<'a> {
+    problem: &'a Sygus,
+    out: PrintedSygus,
+    /// Those declared so far.
+    variables: Set<Term>,
+    /// The answers of [`Writer::is_open`].
+    open: Map<Arc<Function>, bool>,
+}
+
+/// A nonterminal as a variable, with its right-hand sides.
+struct Rules {
+    symbol: Term,
+    any_constant: bool,
+    terms: Vec<Term>,
+}
+
+impl Writer<'_> {
+    /// Lets global names choose first, so that they stay as the user wrote them.
+    fn name_globals(&mut self) {
+        let Writer { problem, out: PrintedSygus { printer, .. }, .. } = self;
+        let constructors = problem.sorts.iter().flat_map(SortDeclaration::constructors);
+        let parts = constructors.flat_map(|constructor| constructor.selectors.iter().chain([&constructor.function]));
+        for function in problem.functions.iter().map(|target| &target.function).chain(&problem.helpers).chain(parts) {
+            printer.function_name(function);
+        }
+        for variable in &problem.variables {
+            printer.variable_name(variable);
+        }
+    }
+
+    fn line(&mut self, text: &str) {
+        self.out.text.extend([text, "\n"]);
+    }
+
+    fn end_paragraph(&mut self) {
+        if !self.out.text.ends_with("\n\n") {
+            self.line("");
+        }
+    }
+
+    fn write_problem(&mut self) {
+        let problem = self.problem;
+        self.line(&format!("(set-logic {})\n", theories::logic_for(problem)));
+        for sort in &problem.sorts {
+            let declaration = self.out.printer.declare_sort(sort);
+            self.line(&declaration);
+        }
+        for helper in &problem.helpers {
+            if !matches!(&helper.kind, FunctionKind::Defined { body, .. } if body.has_uninterpreted())
+                && !self.is_open(helper)
+            {
+                self.introduce(helper);
+            }
+        }
+        for target in &problem.functions {
+            self.end_paragraph();
+            self.introduce(&target.function);
+        }
+        self.end_paragraph();
+        problem.variables.iter().for_each(|variable| self.declare_variable(variable));
+        for helper in &problem.helpers {
+            if matches!(helper.kind, FunctionKind::Uninterpreted) || !self.is_open(helper) {
+                self.introduce(helper);
+            }
+        }
+        self.end_paragraph();
+        let mut grammars = problem.functions.iter().filter_map(|target| target.grammar.as_ref());
+        if grammars.any(|grammar| !productive(grammar)[0]) {
+            self.line("; A grammar derives no finite term, so nothing is a solution.\n(constraint false)");
+        } else {
+            problem.assumptions.iter().for_each(|formula| self.write_formula("assume", formula));
+            problem.constraints.iter().for_each(|formula| self.write_formula("constraint", formula));
+        }
+        self.end_paragraph();
+        self.line("(check-synth)");
+    }
+
+    fn write_formula(&mut self, command: &str, formula: &Term) {
+        let formula = self.prepare(formula);
+        formula.free_variables().iter().for_each(|variable| self.declare_variable(variable));
+        let text = self.out.printer.term(&formula);
+        self.line(&format!("({command} {text})"));
+    }
+
+    /// Whether the function is universal, or depends on something that is. cvc5 can define no such macro.
+    fn is_open(&mut self, function: &Arc<Function>) -> bool {
+        if let Some(&open) = self.open.get(function) {
+            return open;
+        }
+        let open = match &function.kind {
+            FunctionKind::Uninterpreted => self.target(function).is_none(),
+            FunctionKind::Defined { params, body } => {
+                body.free_variables().iter().any(|variable| !params.contains(variable))
+                    || callees(body).iter().any(|callee| self.is_open(callee))
+            }
+            _ => false,
+        };
+        self.open.insert(function.clone(), open);
+        open
+    }
+
+    fn target(&self, function: &Arc<Function>) -> Option<usize> {
+        self.problem.functions.iter().position(|target| target.function == *function)
+    }
+
+    /// The term without open macros, once all that it calls has been introduced.
+    fn prepare(&mut self, term: &Term) -> Term {
+        let is_macro = |callee: &Arc<Function>| matches!(callee.kind, FunctionKind::Defined { .. });
+        let calls_open_macro = callees(term).iter().any(|callee| is_macro(callee) && self.is_open(callee));
+        let term = if calls_open_macro { term.expand() } else { term.clone() };
+        callees(&term).iter().for_each(|callee| self.introduce(callee));
+        term
+    }
+
+    fn declare_variable(&mut self, variable: &Term) {
+        if self.variables.insert(variable.clone()) {
+            let name = self.out.printer.tree(variable);
+            self.line(&format!("(declare-var {name} {})", variable.sort()));
+        }
+    }
+
+    /// Writes the command that brings `function` into scope, unless that is done.
+    fn introduce(&mut self, function: &Arc<Function>) {
+        if !self.out.functions.insert(function.clone()) {
+            return;
+        }
+        let command = match (&function.kind, self.target(function)) {
+            (_, Some(target)) => self.synth_fun(&self.problem.functions[target]),
+            (FunctionKind::Defined { params, body }, _) => {
+                let body = self.prepare(body);
+                let locals = self.name_locals(params, std::slice::from_ref(&body));
+                self.out.printer.definition(function, &locals, &body.instantiate(params, &locals))
+            }
+            (FunctionKind::Uninterpreted, _) => {
+                let name = self.out.printer.operator(&Op::Call(function.clone()));
+                match function.domain.iter().join(" ").as_str() {
+                    "" => format!("(declare-var {name} {})", function.range),
+                    domain => format!("(declare-var {name} (-> {domain} {}))", function.range),
+                }
+            }
+            _ => return,
+        };
+        self.line(&command);
+    }
+
+    /// Copies of `locals` that are printed under their own names, unless that hides something in `terms`.
+    fn name_locals(&mut self, locals: &[Term], terms: &[Term]) -> Vec<Term> {
+        let printer = &mut self.out.printer;
+        let copies = locals.iter().map(Term::fresh_copy).collect_vec();
+        let own: Set<&Term> = locals.iter().collect();
+        // Bound variables that have no name yet must not take these.
+        copies.iter().for_each(|copy| printer.rename(copy, copy.name().unwrap_or_default()));
+        let mut visible = Printer::default();
+        for term in terms.iter().flat_map(Term::subterms) {
+            if let Some(callee) = term.callee() {
+                visible.reserve(&printer.function_name(callee));
+            }
+            let free = Some(&term).filter(|term| term.is_variable() && !own.contains(term));
+            for variable in term.op().bound().iter().chain(free) {
+                visible.reserve(&printer.variable_name(variable));
+            }
+        }
+        copies.iter().for_each(|copy| printer.rename(copy, &visible.variable_name(copy)));
+        copies
+    }
+
+    fn synth_fun(&mut self, target: &SynthFun) -> String {
+        let rules = target.grammar.as_ref().map(|grammar| self.rules(grammar)).unwrap_or_default();
+        let originals = target.params.iter().chain(rules.iter().map(|rules| &rules.symbol)).cloned().collect_vec();
+        let terms = rules.iter().flat_map(|rules| rules.terms.clone()).collect_vec();
+        let locals = self.name_locals(&originals, &terms);
+        let (params, symbols) = locals.split_at(target.params.len());
+        let renaming = originals.into_iter().zip(locals.iter().cloned()).collect();
+        let printer = &mut self.out.printer;
+        let name = printer.function_name(&target.function);
+        let head =
+            format!("(synth-fun {} {} {}", quote(&name), printer.sorted_variables(params), target.function.range);
+        if rules.is_empty() {
+            return head + ")";
+        }
+        let declarations = symbols.iter().map(|symbol| format!("({} {})", printer.tree(symbol), symbol.sort()));
+        let declarations = fill("  (", declarations.collect());
+        let mut groups = rules.iter().zip(symbols).map(|(rules, symbol)| {
+            let constant = rules.any_constant.then(|| format!("(Constant {})", symbol.sort()));
+            let start = format!("   ({} {} (", printer.tree(symbol), symbol.sort());
+            let terms = rules.terms.iter().map(|term| printer.tree(&term.substitute(&renaming)));
+            fill(&start, terms.chain(constant).collect()) + "))"
+        });
+        format!("{head}\n{declarations})\n  ({}))", groups.join("\n").trim_start())
+    }
+
+    /// The grammar without what derives no finite term, on which cvc5 crashes. Empty if that is all of it.
+    fn rules(&mut self, grammar: &Grammar) -> Vec<Rules> {
+        let productive = productive(grammar);
+        if !productive[0] {
+            return Vec::new();
+        }
+        let symbols = grammar.nonterminals.iter().map(|each| Term::fresh(&each.name, each.sort.clone())).collect_vec();
+        let mut constants: OrderedMap<Sort, Term> = OrderedMap::default();
+        let mut all = Vec::new();
+        for (index, nonterminal) in grammar.nonterminals.iter().enumerate().filter(|(index, _)| productive[*index]) {
+            let mut rules = Rules { symbol: symbols[index].clone(), any_constant: false, terms: Vec::new() };
+            for production in &nonterminal.productions {
+                if production.template.is_variable() && matches!(production.operands[..], [Operand::Constant(_)]) {
+                    rules.any_constant = true;
+                } else if production.nonterminals().all(|operand| productive[operand]) {
+                    let operands = production.operands.iter().map(|operand| match operand {
+                        Operand::Nonterminal(index) => symbols[*index].clone(),
+                        Operand::Constant(sort) => {
+                            constants.entry(sort.clone()).or_insert_with(|| Term::fresh("Const", sort.clone())).clone()
+                        }
+                    });
+                    let holes = grammar.holes(production);
+                    let template = self.without_binders(production, &holes);
+                    rules.terms.push(template.instantiate(&holes, &operands.collect_vec()));
+                }
+            }
+            all.push(rules);
+        }
+        all.extend(constants.into_values().map(|symbol| Rules { symbol, any_constant: true, terms: Vec::new() }));
+        all
+    }
+
+    /// The template, or the call of a new macro that holds it.
+    fn without_binders(&mut self, production: &Production, holes: &[Term]) -> Term {
+        let template = &production.template;
+        let called = if template.subterms().iter().all(|term| term.op().bound().is_empty()) {
+            template.clone()
+        } else {
+            let args = holes.iter().cloned().chain(template.free_variables()).unique().collect_vec();
+            let params = args.iter().map(Term::fresh_copy).collect_vec();
+            let helper = Function::defined("production", params.clone(), template.instantiate(&args, &params));
+            self.out.productions.insert(helper.clone());
+            helper.call(args)
+        };
+        // Expanding would make one choice into several, so even an open macro is defined.
+        callees(&called).iter().for_each(|callee| self.introduce(callee));
+        called
+    }
+}
+
+fn callees(term: &Term) -> Vec<Arc<Function>> {
+    term.subterms().iter().filter_map(Term::callee).cloned().collect()
+}
+
+/// For each nonterminal, whether it derives a finite term.
+fn productive(grammar: &Grammar) -> Vec<bool> {
+    let mut productive = vec![false; grammar.nonterminals.len()];
+    let mut users = vec![Vec::new(); productive.len()];
+    for (user, nonterminal) in grammar.nonterminals.iter().enumerate() {
+        for production in &nonterminal.productions {
+            production.nonterminals().for_each(|operand| users[operand].push((user, production)));
+        }
+    }
+    let nonterminals = grammar.nonterminals.iter().enumerate();
+    let mut pending =
+        nonterminals.flat_map(|(index, each)| each.productions.iter().map(move |rule| (index, rule))).collect_vec();
+    while let Some((index, production)) = pending.pop() {
+        if !productive[index] && production.nonterminals().all(|operand| productive[operand]) {
+            productive[index] = true;
+            pending.append(&mut users[index]);
+        }
+    }
+    productive
+}
+
+/// `start` and then the items, in lines that are aligned under the first item.
+fn fill(start: &str, items: Vec<String>) -> String {
+    let (mut text, mut column) = (start.to_owned(), start.len());
+    for (position, item) in items.iter().enumerate() {
+        if position > 0 && column + item.len() >= LINE_WIDTH {
+            text.extend(["\n", &" ".repeat(start.len())]);
+            column = start.len();
+        } else if position > 0 {
+            text.push(' ');
+            column += 1;
+        }
+        text.push_str(item);
+        column += item.len();
+    }
+    text
+}

@@ -1,0 +1,94 @@
+//! Constrained Horn clauses, solved by z3's Spacer.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::protocol::Stop;
+use super::reply::{Vocabulary, body_of};
+use super::script::Script;
+use super::{Sat, SolverError, SolverKind, Solvers, split};
+use crate::budget::Budget;
+use crate::term::{Function, SortDeclaration, Term};
+
+/// For bit-vectors z3 would choose an engine that builds tables.
+const PREAMBLE: &str = "(set-logic HORN)\n(set-option :fp.engine spacer)";
+/// Predicates that z3 transforms away come back with quantifiers, which are hard to check.
+const OPTIONS: &[&str] = &["fp.xform.inline_eager=false", "fp.xform.inline_linear=false", "fp.xform.slice=false"];
+const MAX_EXPANSION_STEPS: usize = 1 << 22;
+
+/// An unknown predicate and its parameters.
+type Predicate = (Arc<Function>, Vec<Term>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Horn {
+    /// For each predicate, a formula over its parameters.
+    Solved(Vec<Term>),
+    Unsolvable,
+    Unknown,
+}
+
+/// The clauses, whose free variables are universal, as a script that prints `sat` if they have a solution.
+pub fn horn_script(sorts: &[SortDeclaration], predicates: &[Predicate], clauses: &[Term]) -> String {
+    state(sorts, predicates, clauses).take_all() + "(check-sat)\n"
+}
+
+fn state(sorts: &[SortDeclaration], predicates: &[Predicate], clauses: &[Term]) -> Script {
+    let mut script = Script::new(PREAMBLE, sorts);
+    for (predicate, _) in predicates {
+        script.declare_function(predicate);
+    }
+    for clause in clauses.iter().map(Term::expand) {
+        script.assert(&Term::forall(&clause.free_variables().into_iter().collect_vec(), clause));
+    }
+    script
+}
+
+impl Solvers {
+    /// Looks for interpretations of `predicates` that make all `clauses` valid.
+    pub fn solve_horn(
+        &self,
+        sorts: &[SortDeclaration],
+        predicates: &[Predicate],
+        clauses: &[Term],
+        budget: &Budget,
+    ) -> Result<Horn, SolverError> {
+        let mut script = state(sorts, predicates, clauses);
+        let mut solve = || -> Result<Horn, Stop> {
+            let mut dialogue = self.start(SolverKind::Z3, OPTIONS, true)?;
+            dialogue.ask([format!("(set-option :error-behavior immediate-exit)\n{}(check-sat)", script.take_all())]);
+            match dialogue.verdict(budget)? {
+                Sat::Sat => dialogue.ask(["(get-model)".to_owned()]),
+                Sat::Unsat => return Ok(Horn::Unsolvable),
+                Sat::Unknown => return Ok(Horn::Unknown),
+            }
+            let model = dialogue.reply(budget, split::elements)?;
+            Ok(interpretations(model, sorts, predicates, clauses, &mut script).map_or(Horn::Unknown, Horn::Solved))
+        };
+        self.settle(solve(), budget, Horn::Unknown)
+    }
+}
+
+fn interpretations(
+    mut model: Vec<String>,
+    sorts: &[SortDeclaration],
+    predicates: &[Predicate],
+    clauses: &[Term],
+    script: &mut Script,
+) -> Option<Vec<Term>> {
+    model.retain(|element| element != "model");
+    let definitions = Vocabulary::new(sorts, [], &mut script.printer).definitions(&model).ok()?;
+    let is_used = |predicate: &Arc<Function>| {
+        Term::and(clauses.iter().map(Term::expand)).subterms().iter().any(|term| term.callee() == Some(predicate))
+    };
+    let interpret = |(predicate, params): &Predicate| match body_of(
+        &definitions,
+        &script.printer.function_name(predicate),
+        predicate,
+        params,
+    ) {
+        Some(body) => body.expand_within(MAX_EXPANSION_STEPS),
+        None => (!is_used(predicate)).then(|| Term::bool(true)),
+    };
+    predicates.iter().map(interpret).collect()
+}

@@ -1,0 +1,162 @@
+//! A child process that cannot outlive its handle, and that never blocks the caller past a budget.
+//!
+//! rsmt2 starts `guard.sh` in a process group of its own. The guard runs the solver, and kills the
+//! group when a pipe from us closes, which the kernel sees to however we end. A thread does all
+//! reading and writing, so the caller only ever waits on a channel.
+
+use std::io::{self, BufReader, PipeReader, PipeWriter, Read, Write};
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use rsmt2::{SmtConf, Solver};
+
+use super::{find_executable, split};
+use crate::budget::Budget;
+
+/// How soon a waiting caller notices that its budget was cancelled. Replies wake it at once.
+const CANCELLATION_DELAY: Duration = Duration::from_millis(3);
+const KEPT_ERROR_BYTES: u64 = 4096;
+
+/// Why no s-expression came.
+pub enum Silence {
+    OutOfTime,
+    /// With what went wrong, and what the process wrote to standard error.
+    Ended(String),
+}
+
+struct Request {
+    text: String,
+    replies: usize,
+}
+
+pub struct Process {
+    lifeline: Option<PipeWriter>,
+    requests: Sender<Request>,
+    replies: Receiver<io::Result<String>>,
+    standard_error: Receiver<String>,
+}
+
+/// Held while descriptors are inheritable, so that no solver gets those of another.
+static SPAWNING: Mutex<()> = Mutex::new(());
+
+impl Process {
+    /// Returns at once. A failure to start shows in [`Process::receive`].
+    pub fn start(program: &Path, args: Vec<String>, megabytes: Option<u32>) -> Process {
+        let (requests, pending) = mpsc::channel();
+        let (answer, replies) = mpsc::channel();
+        let (report, standard_error) = mpsc::channel();
+        let (program, failure) = (program.to_owned(), answer.clone());
+        let started = io::pipe().and_then(|(watched, lifeline)| {
+            thread::Builder::new().name("solver".into()).spawn(move || {
+                let served = spawn(&program, args, megabytes, watched)
+                    .and_then(|(solver, errors)| serve(solver, errors, pending, &answer, report));
+                served.map_err(|error| answer.send(Err(error))).ok()
+            })?;
+            Ok(lifeline)
+        });
+        let lifeline = started.map_err(|error| failure.send(Err(error))).ok();
+        Process { lifeline, requests, replies, standard_error }
+    }
+
+    /// Queues `text`, to which the process owes that many s-expressions.
+    pub fn send(&mut self, text: String, replies: usize) {
+        // If the thread is gone, `receive` tells why.
+        let _ = self.requests.send(Request { text, replies });
+    }
+
+    /// The next s-expression that the process prints.
+    pub fn receive(&mut self, budget: &Budget) -> Result<String, Silence> {
+        while !budget.is_over() {
+            let patience = budget.remaining().unwrap_or(Duration::MAX).min(CANCELLATION_DELAY);
+            match self.replies.recv_timeout(patience) {
+                Ok(Ok(reply)) => return Ok(reply),
+                Ok(Err(error)) => return Err(self.end(&error.to_string())),
+                Err(RecvTimeoutError::Disconnected) => return Err(self.end("it has ended")),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+        Err(Silence::OutOfTime)
+    }
+
+    fn end(&mut self, cause: &str) -> Silence {
+        self.lifeline = None;
+        let last_words = self.standard_error.recv_timeout(Duration::from_millis(250)).unwrap_or_default();
+        Silence::Ended(match last_words.trim() {
+            "" => cause.to_owned(),
+            words => format!("{cause}: {words}"),
+        })
+    }
+}
+
+/// The start of a command line that runs the rest as the leader of a new process group.
+fn group_leader() -> Vec<String> {
+    let mut places = ["/usr/bin/setsid", "/bin/setsid", "setsid"].into_iter();
+    match places.find_map(|place| find_executable(&PathBuf::from(place))) {
+        Some(setsid) => vec![setsid.display().to_string()],
+        // macOS has no setsid, but its shell does job control without a terminal.
+        None => ["/bin/sh", "-c", r#"set -m; "$@" <&0 &"#, "sh"].map(String::from).into(),
+    }
+}
+
+/// The descriptor's number, under which the next child will have it too.
+fn bequeath(pipe: &impl AsRawFd) -> io::Result<String> {
+    // SAFETY: this only clears the close-on-exec flag of a descriptor that `pipe` keeps open.
+    match unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFD, 0) } {
+        -1 => Err(io::Error::last_os_error()),
+        _ => Ok(pipe.as_raw_fd().to_string()),
+    }
+}
+
+/// The running solver and its standard error, which rsmt2 would leave to fill up.
+fn spawn(
+    program: &Path,
+    args: Vec<String>,
+    megabytes: Option<u32>,
+    watched: PipeReader,
+) -> io::Result<(Solver<()>, PipeReader)> {
+    let program = program.to_str().ok_or_else(|| io::Error::other("its path is not UTF-8"))?;
+    let mut command = group_leader();
+    let _alone = SPAWNING.lock().unwrap_or_else(PoisonError::into_inner);
+    let (errors, error_sink) = io::pipe()?;
+    let kilobytes = megabytes.map(|megabytes| (megabytes * 1024).to_string()).unwrap_or_default();
+    command.extend(["/bin/sh", "-c", include_str!("guard.sh"), "guard"].map(String::from));
+    command.extend([bequeath(&watched)?, bequeath(&error_sink)?, kilobytes, program.to_owned()]);
+    // This is the one style to which rsmt2 adds no options.
+    let mut configuration = SmtConf::yices_2(command.remove(0));
+    for arg in command.into_iter().chain(args) {
+        configuration.option(arg);
+    }
+    let solver = configuration.spawn(());
+    drop((watched, error_sink));
+    Ok((solver.map_err(|error| io::Error::other(error.to_string()))?, errors))
+}
+
+fn serve(
+    solver: Solver<()>,
+    mut errors: PipeReader,
+    requests: Receiver<Request>,
+    answer: &Sender<io::Result<String>>,
+    report: Sender<String>,
+) -> io::Result<()> {
+    let drain = thread::Builder::new().name("solver errors".into()).spawn(move || {
+        let mut kept = Vec::new();
+        let _ = errors.by_ref().take(KEPT_ERROR_BYTES).read_to_end(&mut kept);
+        let _ = io::copy(&mut errors, &mut io::sink());
+        report.send(String::from_utf8_lossy(&kept).into_owned())
+    })?;
+    let mut solver = BufReader::new(solver);
+    for request in requests {
+        // A solver that stopped reading may still have said why.
+        let _ = solver.get_mut().write_all(request.text.as_bytes()).and_then(|()| solver.get_mut().flush());
+        for _ in 0..request.replies {
+            let _ = answer.send(split::read_expression(&mut solver));
+        }
+    }
+    // Dropping the solver kills the guard, which must first have done its work and closed this pipe.
+    let _ = drain.join();
+    Ok(())
+}
