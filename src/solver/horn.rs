@@ -87,7 +87,7 @@ fn interpretations(
         predicate,
         params,
     ) {
-        Some(body) => body.expand_within(MAX_EXPANSION_STEPS),
+        Some(body) => body.expand_within(&mut { MAX_EXPANSION_STEPS }),
         None => (!is_used(predicate)).then(|| Term::bool(true)),
     };
     predicates.iter().map(interpret).collect()

@@ -85,7 +85,10 @@ impl Node {
         let mut contains = match &op {
             Op::Var(_) | Op::Hole(_) => VARIABLE,
             Op::Forall(_) | Op::Exists(_) => QUANTIFIER,
-            Op::Let(_) => MACRO,
+            Op::Let(bound) => {
+                depth = args[..bound.len()].iter().map(Term::depth).max().unwrap_or(0).min(args[bound.len()].depth());
+                MACRO
+            }
             Op::Call(function) => match &function.kind {
                 FunctionKind::Uninterpreted => UNINTERPRETED,
                 FunctionKind::Defined { body, .. } => {
@@ -223,7 +226,7 @@ impl Term {
         self.0.size
     }
 
-    /// An upper bound on the nesting, with `define-fun`s expanded.
+    /// An upper bound on the nesting, with `define-fun`s and `let`s expanded.
     pub fn depth(&self) -> u32 {
         self.0.depth
     }

@@ -50,11 +50,11 @@ impl Term {
 
     /// The term without `let`s and calls of `define-fun`s.
     pub fn expand(&self) -> Term {
-        self.expand_within(usize::MAX).unwrap_or_else(|| self.clone())
+        self.expand_within(&mut { usize::MAX }).unwrap_or_else(|| self.clone())
     }
 
-    /// As [`Term::expand`], or `None` if that takes more than `steps` steps.
-    pub fn expand_within(&self, steps: usize) -> Option<Term> {
+    /// As [`Term::expand`], or `None` if that takes more than `steps` steps. Those taken are deducted.
+    pub fn expand_within(&self, steps: &mut usize) -> Option<Term> {
         Expander { steps, calls: Map::default() }.expand(self, &mut Map::default(), &mut Map::default())
     }
 
@@ -150,13 +150,13 @@ fn mentions(term: &Term, variable: &Term) -> bool {
     term == variable || (!term.is_variable() && term.has_variables() && term.free_variables().contains(variable))
 }
 
-struct Expander {
-    steps: usize,
+struct Expander<'a> {
+    steps: &'a mut usize,
     /// Expansions of calls whose arguments are already expanded.
     calls: Map<Term, Term>,
 }
 
-impl Expander {
+impl Expander<'_> {
     /// `scope` holds the values of the enclosing `let`s and parameters; `done` is valid for it alone.
     fn expand(&mut self, term: &Term, scope: &mut Substitution, done: &mut Map<Term, Term>) -> Option<Term> {
         if term.is_variable() {
@@ -168,7 +168,7 @@ impl Expander {
         if let Some(result) = done.get(term) {
             return Some(result.clone());
         }
-        self.steps = self.steps.checked_sub(1)?;
+        *self.steps = self.steps.checked_sub(term.args().len().max(1) + term.op().bound().len())?;
         let result = match (term.op(), term.args()) {
             (Op::Let(bound), [values @ .., body]) => {
                 let values = self.expand_all(values, scope, done)?;
