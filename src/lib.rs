@@ -7,4 +7,6 @@ mod term;
 
 mod problem;
 
+mod read;
+
 mod solver;

@@ -1,0 +1,165 @@
+//! Errors and warnings that point at a place in a file.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use super::limits::MAX_WARNINGS;
+
+/// Characters of the line that an excerpt keeps on each side of the place.
+const CONTEXT: usize = 60;
+/// Characters of a name that a message quotes.
+const QUOTED: usize = 60;
+
+/// Byte offsets in a source's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Severity {
+    Error,
+    Warning,
+    /// Well-formed, but beyond what problems can express.
+    Unsupported,
+}
+
+/// A message about a place in a file. It displays as `file:line:column: message`.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    severity: Severity,
+    file: String,
+    line: usize,
+    column: usize,
+    message: String,
+    help: Option<String>,
+    excerpt: String,
+    underlined: Range<usize>,
+}
+
+impl Diagnostic {
+    pub(super) fn new(severity: Severity, file: &str, text: &str, span: Span, message: &str) -> Diagnostic {
+        let start = text.floor_char_boundary(span.start);
+        let (earlier, later) = text.split_at(start);
+        let before = earlier.rsplit('\n').next().unwrap_or_default();
+        let rest = later.split('\n').next().unwrap_or_default();
+        let (place, after) = rest.split_at(rest.floor_char_boundary(span.end.saturating_sub(start)));
+
+        let column = before.chars().count() + 1;
+        let mut excerpt = match before.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("...{}", printable(&before[cut..])),
+            None => printable(before),
+        };
+        let from = excerpt.len();
+        excerpt += &clipped(place, 2 * CONTEXT);
+        let underlined = from..excerpt.len();
+        excerpt += &clipped(after, CONTEXT);
+
+        let (file, line) = (printable(file), earlier.matches('\n').count() + 1);
+        let message = printable(message);
+        Diagnostic(Box::new(Details { severity, file, line, column, message, help: None, excerpt, underlined }))
+    }
+
+    pub fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.0.help = Some(printable(&help.into()));
+        self
+    }
+
+    /// Suggests the candidate that is spelt most like `name`, if one is close.
+    pub fn suggesting<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        let tolerance = name.len().div_ceil(3).min(3);
+        let lowercase = name.to_lowercase();
+        let closest = candidates
+            .into_iter()
+            .filter(|candidate| candidate.len() <= QUOTED && candidate.len().abs_diff(name.len()) <= tolerance)
+            .map(|candidate| (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate))
+            .filter(|&(distance, candidate)| distance <= tolerance && distance < name.len() && candidate != name)
+            .min();
+        match closest {
+            Some((_, candidate)) => self.with_help(format!("did you mean `{candidate}`?")),
+            None => self,
+        }
+    }
+
+    pub fn line(&self) -> usize {
+        self.0.line
+    }
+
+    /// Counted in characters, from 1.
+    pub fn column(&self) -> usize {
+        self.0.column
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The message above an excerpt in which the place is underlined, without a final newline.
+    pub fn render(&self, color: bool) -> String {
+        let Details { severity, file, line, column, message, help, excerpt, underlined } = &*self.0;
+        let level = if *severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+        // The excerpt may be clipped, so the renderer cannot be left to work out the column.
+        let origin = annotate_snippets::Origin::path(file).line(*line).char_column(*column);
+        let place = AnnotationKind::Primary.span(underlined.clone());
+        let snippet = Snippet::source(excerpt).line_start(*line).annotation(place);
+        let help = help.iter().map(|help| Level::HELP.message(help));
+        let report = level.primary_title(message).element(origin).element(snippet).elements(help);
+        if color { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+    }
+
+    /// The reason for [`crate::problem::Problem::unsupported`], or the diagnostic itself if it is a true error.
+    pub(super) fn into_reason(self) -> Result<String, Diagnostic> {
+        match self.0.severity {
+            Severity::Unsupported => Ok(format!("{} (line {})", self.message(), self.line())),
+            _ => Err(self),
+        }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}:{}: {}", self.0.file, self.line(), self.column(), self.message())
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// The first few warnings about a file, each message once.
+#[derive(Default)]
+pub(super) struct Warnings(pub Vec<Diagnostic>);
+
+impl Warnings {
+    pub fn add(&mut self, source: &super::Source, span: Span, message: &str) {
+        if self.0.len() < MAX_WARNINGS && self.0.iter().all(|warning| warning.message() != message) {
+            self.0.push(source.warning(span, message));
+        }
+    }
+}
+
+/// A name from the file, as messages quote it.
+pub(super) fn quoted(name: &str) -> String {
+    format!("`{}`", clipped(name, QUOTED))
+}
+
+fn clipped(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((cut, _)) => format!("{}...", printable(&text[..cut])),
+        None => printable(text),
+    }
+}
+
+/// Keeps a file's control characters away from the terminal.
+fn printable(text: &str) -> String {
+    let replacement = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
+    text.chars().map(|c| if c.is_control() { replacement(c) } else { c }).collect()
+}

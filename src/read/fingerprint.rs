@@ -1,0 +1,34 @@
+//! The fingerprint of a problem: SHA-256 of its tokens as written, in UTF-8, each followed by a
+//! line feed. Certificates carry it, so this definition never changes.
+
+use sha2::{Digest, Sha256};
+
+use super::{SExpr, Source};
+
+#[derive(Default)]
+pub(super) struct Fingerprint {
+    hasher: Sha256,
+}
+
+impl Fingerprint {
+    pub fn add_token(&mut self, token: &str) {
+        self.hasher.update(token);
+        self.hasher.update("\n");
+    }
+
+    pub fn add(&mut self, source: &Source, expr: &SExpr) {
+        match expr.list() {
+            Some(items) => {
+                self.add_token("(");
+                items.iter().for_each(|item| self.add(source, item));
+                self.add_token(")");
+            }
+            None => self.add_token(expr.text(source)),
+        }
+    }
+
+    /// The fingerprint of the tokens so far, in hexadecimal.
+    pub fn current(&self) -> String {
+        self.hasher.clone().finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}

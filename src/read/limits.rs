@@ -1,0 +1,20 @@
+//! Bounds on input, all far above what real files need. `docs/formats.md` states them.
+
+/// Bytes in a file.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+/// Parentheses open at once.
+pub const MAX_NESTING: usize = 10_000;
+/// Nesting of a term once its `define-fun`s and `let`s are expanded.
+pub const MAX_TERM_DEPTH: u32 = 50_000;
+/// Steps in expanding all `define-fun`s and `let`s of a file, beyond one for each of its bytes.
+pub const MAX_EXPANSION_STEPS: usize = 2_000_000;
+/// Bits in a bit-vector.
+pub const MAX_BIT_WIDTH: u32 = 65_536;
+/// Digits in a numeral or decimal.
+pub const MAX_DIGITS: usize = 20_000;
+/// Sort names in one sort, once its `define-sort`s are expanded.
+pub const MAX_SORT_SIZE: usize = 100;
+/// `check-synth` commands in a file.
+pub const MAX_PROBLEMS: usize = 256;
+/// Warnings kept for a file.
+pub const MAX_WARNINGS: usize = 20;

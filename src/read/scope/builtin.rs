@@ -1,0 +1,174 @@
+//! Built-in operators, with their old spellings and the forms that stand for others.
+
+use itertools::Itertools;
+
+use super::Elaborator;
+use super::literal::{LAST_CHARACTER, natural, negated_literal, number_value};
+use super::sorts::{bit_width, too_wide};
+use crate::read::diagnostic::quoted;
+use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH};
+use crate::read::{Diagnostic, SExpr, SExprKind, Source, Span, sexpr};
+use crate::term::{BitVec, Op, Sort, SortError, Term, Value};
+
+/// Operators of theories and extensions that terms cannot express.
+const FOREIGN: &str = "fp to_fp to_fp_unsigned +oo -oo +zero -zero NaN RNE RNA RTP RTN RTZ exp sin cos tan csc sec cot \
+    arcsin arccos arctan arccsc arcsec arccot sqrt real.pi ^ ** % rem iand int.pow2 int.log2 tuple bag sep pto wand \
+    lambda update eqrange bvredor bvredand bvultbv bvsltbv bvite bvnego bvuaddo bvsaddo bvumulo bvsmulo bvusubo \
+    bvssubo bvsdivo sbv_to_int str.to_lower str.to_upper str.tolower str.toupper str.rev str.update str.indexof_re";
+const FOREIGN_PREFIXES: &str = "fp. seq. set. bag. rel. tuple. table. ff. sep. dt. nullable. roundNearest roundToward";
+const INDEXED: &str = "extract zero_extend sign_extend repeat rotate_left rotate_right int2bv int_to_bv re.loop re.^ \
+    divisible is char";
+
+/// Applies `op`, checking sorts and limits. `blame` tells what to underline for an ill-sorted argument.
+pub(in crate::read) fn apply_checked(
+    source: &Source,
+    op: Op,
+    args: impl IntoIterator<Item = Term>,
+    span: Span,
+    blame: impl FnOnce(usize) -> Option<Span>,
+) -> Result<Term, Diagnostic> {
+    let name = || match &op {
+        Op::Call(function) => quoted(function.name()),
+        _ => op.name().map_or_else(|| "this operator".to_owned(), quoted),
+    };
+    let term = Term::try_app(op.clone(), args).map_err(|error| match error {
+        SortError::Argument { position, expected, found } => {
+            let message = format!("argument {} of {} has sort {found}, expected {expected}", position + 1, name());
+            source.error(blame(position).unwrap_or(span), message)
+        }
+        SortError::Arity { expected, at_least, found } => {
+            let (least, plural) = (if at_least { "at least " } else { "" }, if expected == 1 { "" } else { "s" });
+            source.error(span, format!("{} takes {least}{expected} argument{plural}, found {found}", name()))
+        }
+        SortError::Index => source.error(span, error.to_string()),
+    })?;
+    if term.depth() > MAX_TERM_DEPTH {
+        let message = format!("once expanded, the term is deeper than the limit of {MAX_TERM_DEPTH} levels");
+        return Err(source.error(span, message));
+    }
+    if term.sort().width() > Some(MAX_BIT_WIDTH) { Err(too_wide(source, span)) } else { Ok(term) }
+}
+
+impl<'a> Elaborator<'a> {
+    /// Applies `op` to `args`, which were read from `written` in `whole`.
+    pub(super) fn apply(
+        &self,
+        op: Op,
+        args: impl IntoIterator<Item = Term>,
+        whole: &SExpr,
+        written: &[SExpr],
+    ) -> Result<Term, Diagnostic> {
+        apply_checked(self.scope.source, op, args, whole.span, |position| Some(written.get(position)?.span))
+    }
+
+    /// Applies the built-in operator `name`, if there is one.
+    pub(super) fn apply_builtin(
+        &self,
+        name: &str,
+        args: &[Term],
+        whole: &SExpr,
+        written: &[SExpr],
+    ) -> Option<Result<Term, Diagnostic>> {
+        let apply = |op| self.apply(op, args.iter().cloned(), whole, written);
+        let is_boolean_pair = args.len() == 2 && args.iter().all(|arg| *arg.sort() == Sort::Bool);
+        Some(match (Op::from_name(name), args) {
+            (Some(Op::Sub), [only]) if let Some(negative) = negated_literal(only) => Ok(negative),
+            (Some(Op::And | Op::Or), [only]) if *only.sort() == Sort::Bool => Ok(only.clone()),
+            (Some(Op::Add | Op::Mul), [only]) if only.sort().is_numeric() => Ok(only.clone()),
+            (Some(Op::RealDiv), _) if self.lacks_reals() && args.iter().all(|arg| *arg.sort() == Sort::Int) => {
+                // SyGuS 1 solvers disagree on how it rounds.
+                Err(self.scope.source.unsupported(whole.span, "`/` in a logic of integers, which have `div`,"))
+            }
+            (Some(op), _) => apply(op),
+            (None, _) => match name {
+                "implies" => apply(Op::Implies),
+                "iff" | "xnor" if is_boolean_pair => apply(Op::Eq),
+                "nand" if is_boolean_pair => apply(Op::And).map(|both| both.negated()),
+                "nor" if is_boolean_pair => apply(Op::Or).map(|either| either.negated()),
+                _ => apply(Op::Call(self.scope.constructors.get(name.strip_prefix("is-")?)?.tester.clone())),
+            },
+        })
+    }
+
+    fn lacks_reals(&self) -> bool {
+        self.scope.logic.as_ref().is_some_and(|logic| logic.ends_with("IA"))
+    }
+
+    /// The meaning of a symbol that nothing in the file declares, if it has one.
+    pub(super) fn builtin_constant(&self, name: &str, span: Span) -> Result<Option<Term>, Diagnostic> {
+        Ok(match (name, name.strip_prefix('-').map(sexpr::number)) {
+            ("true" | "false", _) => Some(Term::bool(name == "true")),
+            (_, Some(Ok(("", kind)))) => {
+                negated_literal(&Term::constant(number_value(self.scope.source, &kind, span)?))
+            }
+            _ => Op::from_name(name).and_then(|op| Term::try_app(op, []).ok()),
+        })
+    }
+
+    /// `(_ name indices...)` applied to `written`, which is empty for a constant.
+    pub(super) fn indexed(
+        &mut self,
+        identifier: &SExpr<'a>,
+        whole: &SExpr<'a>,
+        written: &[SExpr<'a>],
+    ) -> Result<Term, Diagnostic> {
+        let source = self.scope.source;
+        let Some([head, indices @ ..]) = identifier.arguments_of("_") else {
+            return Err(source.expected(identifier, "`(_ name index ...)`"));
+        };
+        let name = source.expect_symbol(head)?;
+        let digits = name.strip_prefix("bv").filter(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
+        let args = self.terms(written)?;
+        let bad_indices = || source.error(identifier.span, format!("wrong indices for {}", quoted(name)));
+        match (name, indices, &args[..]) {
+            (_, [width], []) if let Some(digits) = digits => {
+                let bits = BitVec::new(bit_width(source, width)?, natural(source, digits, head.span)?);
+                Ok(Term::constant(Value::BitVec(bits)))
+            }
+            ("char", [SExpr { kind: SExprKind::Hexadecimal(digits), .. }], []) => {
+                let point = u32::from_str_radix(digits, 16).ok().filter(|&point| point <= LAST_CHARACTER);
+                Ok(Term::constant(Value::String([point.ok_or_else(bad_indices)?].into())))
+            }
+            ("divisible", [index @ SExpr { kind: SExprKind::Numeral(_), .. }], [dividend]) => {
+                let divisor = Some(self.term(index)?).filter(|divisor| *divisor != Term::int(0));
+                let remainder =
+                    self.apply(Op::Mod, [dividend.clone(), divisor.ok_or_else(bad_indices)?], whole, written)?;
+                Ok(remainder.equals(&Term::int(0)))
+            }
+            ("is", [constructor], _) => {
+                let known = self.scope.constructors.get(source.expect_symbol(constructor)?);
+                let known = known.ok_or_else(|| source.expected(constructor, "a constructor"))?;
+                self.apply(Op::Call(known.tester.clone()), args, whole, written)
+            }
+            _ if INDEXED.split(' ').contains(&name) => {
+                let numbers: Option<Vec<u32>> = indices.iter().map(SExpr::number).collect();
+                let op = numbers.and_then(|numbers| Op::from_indexed(name, &numbers)).ok_or_else(bad_indices)?;
+                self.apply(op, args, whole, written)
+            }
+            (_, [function], []) if function.symbol().is_some_and(|function| self.scope.is_declared(function)) => {
+                Err(source.unsupported(whole.span, "the weight of a function"))
+            }
+            _ => Err(self.unknown("indexed operator", name, head.span, INDEXED.split(' '))),
+        }
+    }
+
+    /// The error for a name that is not among `known`, unless it belongs to a theory that terms lack.
+    pub(super) fn unknown<'k>(
+        &self,
+        what: &str,
+        name: &str,
+        span: Span,
+        known: impl Iterator<Item = &'k str>,
+    ) -> Diagnostic {
+        let source = self.scope.source;
+        if is_foreign(name) {
+            source.unsupported(span, format!("the operator {}", quoted(name)))
+        } else {
+            source.error(span, format!("unknown {what} {}", quoted(name))).suggesting(name, known)
+        }
+    }
+}
+
+pub(super) fn is_foreign(name: &str) -> bool {
+    FOREIGN.split(' ').contains(&name) || FOREIGN_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix))
+}

@@ -1,0 +1,63 @@
+//! The values of literals.
+
+use dashu_ratio::RBig;
+
+use super::sorts::too_wide;
+use crate::read::limits::{MAX_BIT_WIDTH, MAX_DIGITS};
+use crate::read::{Diagnostic, SExprKind, Source, Span};
+use crate::term::{BitVec, Term, UBig, Value};
+
+/// The last code point of SMT-LIB's alphabet.
+pub(super) const LAST_CHARACTER: u32 = 0x2FFFF;
+
+/// The value of a numeral, decimal or bit-vector literal.
+pub(in crate::read) fn number_value(source: &Source, kind: &SExprKind, span: Span) -> Result<Value, Diagnostic> {
+    let bits = |digits: &str, bits_per_digit: u32| {
+        let width = u32::try_from(digits.len() * bits_per_digit as usize).ok().filter(|&width| width <= MAX_BIT_WIDTH);
+        let width = width.ok_or_else(|| too_wide(source, span))?;
+        let number = UBig::from_str_radix(digits, 1 << bits_per_digit).map_err(|_| malformed(source, span))?;
+        Ok(Value::BitVec(BitVec::new(width, number)))
+    };
+    match *kind {
+        SExprKind::Numeral(digits) => Ok(Value::int(natural(source, digits, span)?)),
+        SExprKind::Decimal(text) if let Some((whole, fraction)) = text.split_once('.') => {
+            let numerator = natural(source, &[whole, fraction].concat(), span)?;
+            Ok(Value::real(RBig::from_parts(numerator.into(), UBig::from(10u8).pow(fraction.len()))))
+        }
+        SExprKind::Hexadecimal(digits) => bits(digits, 4),
+        SExprKind::Binary(digits) => bits(digits, 1),
+        _ => Err(malformed(source, span)),
+    }
+}
+
+pub(super) fn natural(source: &Source, digits: &str, span: Span) -> Result<UBig, Diagnostic> {
+    if digits.len() > MAX_DIGITS {
+        return Err(source.error(span, format!("the number is longer than the limit of {MAX_DIGITS} digits")));
+    }
+    digits.parse().map_err(|_| malformed(source, span))
+}
+
+fn malformed(source: &Source, span: Span) -> Diagnostic {
+    source.error(span, "malformed number")
+}
+
+/// The string that the text between a literal's quotes means.
+pub(super) fn string_value(source: &Source, text: &str, span: Span) -> Result<Value, Diagnostic> {
+    if source.encoding_is_guessed() && !text.is_ascii() {
+        let error = source.error(span, "the file is not UTF-8, so the characters of this string are uncertain");
+        return Err(error.with_help("save the file as UTF-8, or write each such character as `\\u{e9}`"));
+    }
+    if text.chars().any(|character| u32::from(character) > LAST_CHARACTER) {
+        return Err(source.error(span, "the string has a character beyond SMT-LIB's last, U+2FFFF"));
+    }
+    Ok(if text.contains('"') { Value::from_escaped(&text.replace("\"\"", "\"")) } else { Value::from_escaped(text) })
+}
+
+/// The literal opposite to an integer or real literal.
+pub(super) fn negated_literal(term: &Term) -> Option<Term> {
+    match term.literal()? {
+        Value::Int(number) => Some(Term::int(-number)),
+        Value::Real(number) => Some(Term::constant(Value::real(-(**number).clone()))),
+        _ => None,
+    }
+}

@@ -1,0 +1,236 @@
+//! The names that a file has declared so far, and the reading of sorts and terms that use them.
+
+mod builtin;
+mod datatypes;
+mod literal;
+mod sorts;
+mod terms;
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+pub(super) use builtin::apply_checked;
+pub(super) use literal::number_value;
+use sorts::SortName;
+pub(super) use terms::{Elaborator, Local};
+
+use super::diagnostic::quoted;
+use super::limits::MAX_EXPANSION_STEPS;
+use super::{Diagnostic, SExpr, Source, Span};
+use crate::problem::{Problem, ProblemKind};
+use crate::term::{Constructor, Function, FunctionKind, Map, Set, Sort, SortDeclaration, Term};
+
+/// A `define-fun`. Its body keeps `let`s and calls of other definitions.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    pub params: Vec<Term>,
+    pub body: Term,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub(super) enum Global {
+    Variable(Term),
+    Function(Arc<Function>),
+}
+
+/// Names with the variables that they stand for.
+pub(super) type Bindings<'a> = Vec<(&'a str, Term)>;
+
+pub struct Scope<'s> {
+    pub(super) source: &'s Source,
+    /// The argument of `set-logic`.
+    pub(super) logic: Option<String>,
+    pub(super) sorts: Vec<SortDeclaration>,
+    /// The `define-fun`s and `declare-fun`s.
+    pub(super) helpers: Vec<Arc<Function>>,
+    sort_names: Map<String, SortName>,
+    globals: Map<String, Global>,
+    constructors: Map<String, Constructor>,
+    constructor_counts: Map<Sort, usize>,
+    /// The definitions that mention a declared variable.
+    open_definitions: Set<Arc<Function>>,
+    expansion_steps: Cell<usize>,
+}
+
+impl<'s> Scope<'s> {
+    pub(super) fn new(source: &'s Source) -> Scope<'s> {
+        Scope {
+            source,
+            logic: None,
+            sorts: Vec::new(),
+            helpers: Vec::new(),
+            sort_names: Map::default(),
+            globals: Map::default(),
+            constructors: Map::default(),
+            constructor_counts: Map::default(),
+            open_definitions: Set::default(),
+            expansion_steps: Cell::new(MAX_EXPANSION_STEPS + source.text().len()),
+        }
+    }
+
+    /// A scope for another file about `problem`. It knows the problem's sorts, its datatypes, and
+    /// those `define-fun`s that depend on nothing but their parameters.
+    pub fn for_problem(source: &'s Source, problem: &Problem) -> Scope<'s> {
+        let (sorts, helpers) = match &problem.kind {
+            ProblemKind::Sygus(sygus) => (&sygus.sorts, &sygus.helpers[..]),
+            ProblemKind::Semgus(semgus) => (&semgus.sorts, &[][..]),
+            ProblemKind::Triple(triple) => (&triple.sorts, &[][..]),
+        };
+        let mut scope = Scope::new(source);
+        sorts.iter().for_each(|declaration| scope.import_sorts(declaration));
+        for helper in helpers {
+            let FunctionKind::Defined { params, body } = &helper.kind else { continue };
+            let calls_open = |term: &Term| term.callee().is_some_and(|callee| scope.open_definitions.contains(callee));
+            if body.has_uninterpreted()
+                || body.free_variables().iter().any(|variable| !params.contains(variable))
+                || body.subterms().iter().any(calls_open)
+            {
+                scope.open_definitions.insert(helper.clone());
+            } else {
+                scope.globals.insert(helper.name().to_owned(), Global::Function(helper.clone()));
+            }
+        }
+        scope
+    }
+
+    /// Reads a term in which each name of `locals` stands for its term.
+    pub fn term(&self, expr: &SExpr, locals: &[(String, Term)]) -> Result<Term, Diagnostic> {
+        let mut elaborator = Elaborator::new(self);
+        locals.iter().for_each(|(name, term)| elaborator.bind(name, Local::Term(term.clone())));
+        let term = elaborator.term(expr)?;
+        self.expand(&term, expr.span).map(|_| term)
+    }
+
+    /// Reads a whole `(define-fun ...)` command. Later terms may call it, even if the name was taken.
+    pub fn define_fun(&mut self, command: &SExpr) -> Result<Definition, Diagnostic> {
+        let (definition, _) = self.definition(command)?;
+        self.expand(&definition.body, command.span)?;
+        let function = Function::defined(&definition.name, definition.params.clone(), definition.body.clone());
+        self.globals.insert(definition.name.clone(), Global::Function(function));
+        Ok(definition)
+    }
+
+    /// The definition, and whether it mentions a declared variable.
+    fn definition(&self, command: &SExpr) -> Result<(Definition, bool), Diagnostic> {
+        let Some([name, params, sort, body]) = command.arguments_of("define-fun") else {
+            return Err(self.source.expected(command, "`(define-fun name ((parameter Sort) ...) Sort body)`"));
+        };
+        let name = self.source.expect_symbol(name)?.to_owned();
+        let params = self.sorted_variables(params)?;
+        let mut elaborator = Elaborator::with_variables(self, &params);
+        let body = elaborator.term_of_sort(body, &self.sort(sort)?)?;
+        let definition = Definition { name, params: variables_of(&params), body, span: command.span };
+        Ok((definition, elaborator.mentions_declared_variable))
+    }
+
+    /// Carries out a command that declares sorts or defines a function, and says if it was one.
+    pub(super) fn run_declaration(&mut self, command: &SExpr) -> Result<bool, Diagnostic> {
+        match command.application() {
+            Some(("declare-sort", args)) => self.declare_sort(command, args)?,
+            Some(("define-sort", args)) => self.define_sort(command, args)?,
+            Some(("declare-datatype", args)) => self.declare_datatype(command, args)?,
+            Some(("declare-datatypes", args)) => self.declare_datatypes(command, args)?,
+            Some(("define-fun", args)) => {
+                let (Definition { name, params, body, .. }, is_open) = self.definition(command)?;
+                self.declare_helper(&args[0], Function::defined(&name, params, body), is_open)?;
+            }
+            Some(("define-const", args)) => {
+                let [name, sort, body] = args else {
+                    return Err(self.source.expected(command, "`(define-const name Sort value)`"));
+                };
+                let mut elaborator = Elaborator::new(self);
+                let body = elaborator.term_of_sort(body, &self.sort(sort)?)?;
+                let function = Function::defined(self.source.expect_symbol(name)?, Vec::new(), body);
+                self.declare_helper(name, function, elaborator.mentions_declared_variable)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn declare_helper(&mut self, name: &SExpr, function: Arc<Function>, is_open: bool) -> Result<(), Diagnostic> {
+        if is_open {
+            self.open_definitions.insert(function.clone());
+        }
+        self.helpers.push(function.clone());
+        self.declare_function(name.span, &function)
+    }
+
+    pub(super) fn declare_function(&mut self, span: Span, function: &Arc<Function>) -> Result<(), Diagnostic> {
+        self.declare(span, function.name(), Global::Function(function.clone()))
+    }
+
+    pub(super) fn declare_variable(&mut self, span: Span, name: &str, sort: Sort) -> Result<Term, Diagnostic> {
+        let variable = Term::fresh(name, sort);
+        self.declare(span, name, Global::Variable(variable.clone())).map(|()| variable)
+    }
+
+    pub(super) fn declare(&mut self, span: Span, name: &str, global: Global) -> Result<(), Diagnostic> {
+        match self.globals.insert(name.to_owned(), global) {
+            Some(_) => Err(self.source.error(span, format!("{} is already declared", quoted(name)))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.globals.contains_key(name)
+    }
+
+    /// The declared or defined function that `expr` names.
+    pub(super) fn function(&self, expr: &SExpr) -> Result<Arc<Function>, Diagnostic> {
+        let name = self.source.expect_symbol(expr)?;
+        match self.globals.get(name) {
+            Some(Global::Function(function)) => Ok(function.clone()),
+            _ => {
+                let error = self.source.error(expr.span, format!("unknown function {}", quoted(name)));
+                Err(error.suggesting(name, self.globals.keys().map(String::as_str)))
+            }
+        }
+    }
+
+    /// New variables for `((name Sort) ...)`.
+    pub(super) fn sorted_variables<'a>(&self, list: &SExpr<'a>) -> Result<Bindings<'a>, Diagnostic> {
+        let mut seen = Set::default();
+        let variable = |item: &SExpr<'a>| {
+            let [name, sort] = self.source.expect_items(item, "`(name Sort)`")?;
+            let name = self.distinct_name(name, &mut seen)?;
+            Ok((name, Term::fresh(name, self.sort(sort)?)))
+        };
+        self.source.expect_list(list, "a list of `(name Sort)`")?.iter().map(variable).collect()
+    }
+
+    /// A name that must differ from those `seen` in the same list.
+    pub(super) fn distinct_name<'a>(&self, expr: &SExpr<'a>, seen: &mut Set<&'a str>) -> Result<&'a str, Diagnostic> {
+        let name = self.source.expect_symbol(expr)?;
+        if seen.insert(name) {
+            Ok(name)
+        } else {
+            Err(self.source.error(expr.span, format!("{} occurs twice in this list", quoted(name))))
+        }
+    }
+
+    /// Expands macros, drawing on the file's one allowance.
+    pub(super) fn expand(&self, term: &Term, span: Span) -> Result<Term, Diagnostic> {
+        let mut steps = self.expansion_steps.get();
+        let expanded = term.expand_within(&mut steps);
+        self.expansion_steps.set(steps);
+        expanded.ok_or_else(|| self.expansion_error(span))
+    }
+
+    /// Draws on the same allowance for other work that may multiply the size of the input.
+    pub(super) fn spend(&self, steps: usize, span: Span) -> Result<(), Diagnostic> {
+        let left = self.expansion_steps.get().checked_sub(steps).ok_or_else(|| self.expansion_error(span))?;
+        self.expansion_steps.set(left);
+        Ok(())
+    }
+
+    fn expansion_error(&self, span: Span) -> Diagnostic {
+        self.source.error(span, format!("expansion takes more than the limit of {MAX_EXPANSION_STEPS} steps"))
+    }
+}
+
+pub(super) fn variables_of(bindings: &Bindings) -> Vec<Term> {
+    bindings.iter().map(|(_, variable)| variable.clone()).collect()
+}

@@ -1,0 +1,78 @@
+//! The text of an input file, whichever way it was saved.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::diagnostic::{Diagnostic, Severity, Span};
+use super::limits::MAX_FILE_BYTES;
+
+/// Decoded text whose lines end in a line feed, and the name by which diagnostics call it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    encoding_is_guessed: bool,
+}
+
+impl Source {
+    pub fn new(name: &str, bytes: &[u8]) -> Result<Source, Diagnostic> {
+        if bytes.len() > MAX_FILE_BYTES {
+            let message = format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+            return Err(Diagnostic::new(Severity::Error, name, "", Span::default(), &message));
+        }
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+        let bytes = &bytes[mark..];
+        let (text, damaged) = encoding.decode_without_bom_handling(bytes);
+        let encoding_is_guessed = damaged && encoding == UTF_8;
+        let text = if encoding_is_guessed { WINDOWS_1252.decode_without_bom_handling(bytes).0 } else { text };
+        let source = Source { name: name.to_owned(), text: with_line_feeds(text), encoding_is_guessed };
+        if damaged && !encoding_is_guessed {
+            let start = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+            return Err(source.error(Span { start, end: start }, "the file is not valid UTF-16"));
+        }
+        Ok(source)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the file is not Unicode, so that nothing may depend on its characters outside ASCII.
+    pub(super) fn encoding_is_guessed(&self) -> bool {
+        self.encoding_is_guessed
+    }
+
+    /// The empty span after the last thing in the file.
+    pub fn end(&self) -> Span {
+        let end = self.text.trim_end().len();
+        Span { start: end, end }
+    }
+
+    pub fn error(&self, span: Span, message: impl AsRef<str>) -> Diagnostic {
+        Diagnostic::new(Severity::Error, &self.name, &self.text, span, message.as_ref())
+    }
+
+    pub fn warning(&self, span: Span, message: impl AsRef<str>) -> Diagnostic {
+        Diagnostic::new(Severity::Warning, &self.name, &self.text, span, message.as_ref())
+    }
+
+    /// Says that `feature`, a noun phrase, is well-formed but cannot be reasoned about.
+    pub(super) fn unsupported(&self, span: Span, feature: impl AsRef<str>) -> Diagnostic {
+        let message = format!("{} is not supported", feature.as_ref());
+        Diagnostic::new(Severity::Unsupported, &self.name, &self.text, span, &message)
+    }
+}
+
+/// Every format starts with an ASCII character, which UTF-16 pads with a zero byte.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=127, 0, ..] => UTF_16LE,
+        [0, 1..=127, ..] => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+fn with_line_feeds(text: Cow<str>) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+}

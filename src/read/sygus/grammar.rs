@@ -1,0 +1,212 @@
+//! Grammars of `synth-fun`s, in the syntax of either version.
+
+use itertools::Itertools;
+
+use crate::problem::{Grammar, Nonterminal, Operand, Production};
+use crate::read::diagnostic::quoted;
+use crate::read::scope::{Bindings, Elaborator, Local, Scope};
+use crate::read::{Diagnostic, SExpr, Span};
+use crate::term::{Map, OrderedSet, Set, Sort, Term};
+
+/// A nonterminal whose productions are not yet read.
+pub(in crate::read) struct Group<'e, 'a> {
+    pub name: &'a str,
+    pub sort: Sort,
+    pub span: Span,
+    pub productions: &'e [SExpr<'a>],
+}
+
+/// The nonterminals of a grammar, start symbol first. `parts` is the list of grouped rules, after
+/// the predeclaration if there is one.
+pub(in crate::read) fn groups<'e, 'a>(
+    scope: &Scope,
+    parts: &'e [SExpr<'a>],
+    range: &Sort,
+) -> Result<Vec<Group<'e, 'a>>, Diagnostic> {
+    let source = scope.source;
+    let (predeclared, rules) = match parts {
+        [predeclared, rules] => (Some((predeclared, scope.sorted_variables(predeclared)?)), rules),
+        [rules] => (None, rules),
+        _ => return Err(source.expected(&parts[2], "the end of the `synth-fun`")),
+    };
+    let (mut groups, mut seen) = (Vec::new(), Set::default());
+    for rule in source.expect_list(rules, "a list of nonterminals")? {
+        let [name, sort, productions] = source.expect_items(rule, "`(Nonterminal Sort (productions))`")?;
+        let productions = source.expect_list(productions, "a list of productions")?;
+        let (span, name) = (name.span, scope.distinct_name(name, &mut seen)?);
+        groups.push(Group { name, sort: scope.sort(sort)?, span, productions });
+    }
+    let start = match &predeclared {
+        Some((list, declared)) => {
+            let sorts: Map<&str, &Sort> = declared.iter().map(|(name, variable)| (*name, variable.sort())).collect();
+            if let Some(group) = groups.iter().find(|group| sorts.get(group.name) != Some(&&group.sort)) {
+                let message = format!("{} is not predeclared with the sort {}", quoted(group.name), group.sort);
+                return Err(source.error(group.span, message));
+            }
+            if let Some((name, _)) = declared.iter().find(|(name, _)| !seen.contains(name)) {
+                return Err(source.error(list.span, format!("{} is predeclared but has no rules", quoted(name))));
+            }
+            declared.first().map_or("", |(name, _)| name)
+        }
+        None => "Start",
+    };
+    if let Some(position) = groups.iter().position(|group| group.name == start) {
+        groups[..=position].rotate_right(1);
+    }
+    match groups.first() {
+        None => Err(source.error(rules.span, "the grammar has no nonterminal")),
+        Some(Group { name, sort, span, .. }) if sort != range => {
+            Err(source.error(*span, format!("the start symbol {} has sort {sort}, expected {range}", quoted(name))))
+        }
+        Some(_) => Ok(groups),
+    }
+}
+
+/// What is gathered while the productions of one grammar are read.
+#[derive(Default)]
+pub(in crate::read) struct GrammarState<'a> {
+    /// Those of the current production.
+    operands: Vec<Operand>,
+    /// The number of nonterminals that the file gives.
+    given: usize,
+    /// The sorts of nested `(Variable S)`s, and whether they take parameters. Each becomes a further nonterminal.
+    variable_sets: OrderedSet<(Sort, bool)>,
+    /// The sorts of the `(Variable S)`s and `(LocalVariable S)`s, which in SyGuS 1 cover `let` variables.
+    local_sorts: Set<Sort>,
+    /// Names that a `let` of some production binds.
+    let_names: Set<&'a str>,
+    /// The global constants that productions name.
+    pub globals_named: Set<&'a str>,
+    /// Variables bound around an operand, whose productions SyGuS 1 lets name them.
+    capturing: Vec<(&'a str, Sort, Span)>,
+}
+
+impl<'a> Elaborator<'a> {
+    fn state(&mut self) -> &mut GrammarState<'a> {
+        self.grammar.get_or_insert_default()
+    }
+
+    pub(in crate::read) fn hole(&mut self, operand: Operand, sort: Sort) -> Term {
+        self.state().operands.push(operand);
+        Term::hole(self.operand_count() - 1, sort)
+    }
+
+    pub(in crate::read) fn operand_count(&self) -> usize {
+        self.grammar.as_ref().map_or(0, |state| state.operands.len())
+    }
+
+    /// `(Constant S)`, or one of the kinds of `(Variable S)` inside a larger production.
+    pub(in crate::read) fn wildcard(&mut self, kind: &str, sort: &SExpr) -> Result<Term, Diagnostic> {
+        let sort = self.scope.sort(sort)?;
+        if kind == "Constant" {
+            return Ok(self.hole(Operand::Constant(sort.clone()), sort));
+        }
+        let state = self.state();
+        let takes_params = state.note_variables(kind, &sort);
+        let index = state.given + state.variable_sets.insert_full((sort.clone(), takes_params)).0;
+        Ok(self.hole(Operand::Nonterminal(index), sort))
+    }
+
+    pub(in crate::read) fn note_binder_over_operands(&mut self, bound: &Bindings<'a>, span: Span) {
+        self.state().capturing.extend(bound.iter().map(|(name, variable)| (*name, variable.sort().clone(), span)));
+    }
+
+    /// Explains a name that is unknown here, if another production's `let` binds it.
+    pub(in crate::read) fn escaped_let_variable(&self, name: &str, span: Span) -> Option<Diagnostic> {
+        self.grammar.as_ref()?.let_names.contains(name).then(|| shared_variable(self.scope, name, span))
+    }
+
+    fn production(&mut self, expr: &SExpr<'a>, sort: &Sort) -> Result<Production, Diagnostic> {
+        let template = self.term_of_sort(expr, sort)?;
+        if template.has_uninterpreted() {
+            return Err(self
+                .scope
+                .source
+                .unsupported(expr.span, "a grammar that calls a declared or synthesized function"));
+        }
+        if self.mentions_declared_variable {
+            return Err(self.scope.source.unsupported(expr.span, "a grammar that mentions a declared variable"));
+        }
+        self.scope.expand(&template, expr.span)?;
+        Ok(Production { template, operands: std::mem::take(&mut self.state().operands) })
+    }
+}
+
+impl<'a> GrammarState<'a> {
+    /// Notes a `(Variable S)` of that kind, and says whether it covers the parameters.
+    fn note_variables(&mut self, kind: &str, sort: &Sort) -> bool {
+        if kind != "InputVariable" {
+            self.local_sorts.insert(sort.clone());
+        }
+        kind != "LocalVariable"
+    }
+
+    fn collect_let_names(&mut self, expr: &SExpr<'a>) {
+        if let Some([bindings, _]) = expr.arguments_of("let") {
+            let bindings = bindings.list().unwrap_or_default();
+            self.let_names.extend(bindings.iter().filter_map(SExpr::application).map(|(name, _)| name));
+        }
+        expr.list().unwrap_or_default().iter().for_each(|item| self.collect_let_names(item));
+    }
+}
+
+fn shared_variable(scope: &Scope, name: &str, span: Span) -> Diagnostic {
+    scope.source.unsupported(span, format!("the use of the bound variable {} in other productions", quoted(name)))
+}
+
+pub(super) fn grammar<'a>(
+    scope: &'a Scope<'a>,
+    params: &Bindings<'a>,
+    range: &Sort,
+    parts: &[SExpr<'a>],
+) -> Result<Grammar, Diagnostic> {
+    let groups = groups(scope, parts, range)?;
+    let is_version_1 = parts.len() == 1;
+    let mut elaborator = Elaborator::with_variables(scope, params);
+    elaborator.state().given = groups.len();
+    for (index, group) in groups.iter().enumerate() {
+        elaborator.bind(group.name, Local::Nonterminal(index, group.sort.clone()));
+        if is_version_1 {
+            group.productions.iter().for_each(|expr| elaborator.state().collect_let_names(expr));
+        }
+    }
+    let params_of = |sort: &Sort, span| {
+        scope.spend(params.len(), span)?;
+        let fitting = params.iter().filter(|(_, param)| param.sort() == sort);
+        Ok(fitting.map(|(_, param)| Production { template: param.clone(), operands: Vec::new() }).collect_vec())
+    };
+
+    let mut nonterminals = Vec::new();
+    for Group { name, sort, productions: written, .. } in &groups {
+        let mut productions = Vec::new();
+        for expr in *written {
+            match expr.application() {
+                Some((kind @ ("Variable" | "InputVariable" | "LocalVariable"), [of])) if scope.sort(of)? == *sort => {
+                    if elaborator.state().note_variables(kind, sort) {
+                        productions.extend(params_of(sort, expr.span)?);
+                    }
+                }
+                _ => productions.push(elaborator.production(expr, sort)?),
+            }
+        }
+        nonterminals.push(Nonterminal { name: name.to_string(), sort: sort.clone(), productions });
+    }
+
+    let state = elaborator.state();
+    let param_names: Set<&str> = params.iter().map(|(name, _)| *name).collect();
+    let is_captured = |name: &str, sort: &Sort| {
+        param_names.contains(name)
+            || state.globals_named.contains(name)
+            || (is_version_1 && state.local_sorts.contains(sort))
+    };
+    if let Some((name, _, span)) = state.capturing.iter().find(|(name, sort, _)| is_captured(name, sort)) {
+        return Err(shared_variable(scope, name, *span));
+    }
+    let taken: Set<&str> = groups.iter().map(|group| group.name).chain(param_names).collect();
+    let mut names = (1..).map(|number| format!("Variable{number}")).filter(|name| !taken.contains(name.as_str()));
+    for ((sort, takes_params), name) in state.variable_sets.iter().zip(&mut names) {
+        let productions = if *takes_params { params_of(sort, parts[0].span)? } else { Vec::new() };
+        nonterminals.push(Nonterminal { name, sort: sort.clone(), productions });
+    }
+    Ok(Grammar { nonterminals })
+}

@@ -1,0 +1,188 @@
+//! SyGuS 1, 2.0 and 2.1, and mixtures of them.
+
+mod grammar;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+pub(super) use grammar::{GrammarState, Group, groups};
+
+use super::diagnostic::{Warnings, quoted};
+use super::scope::{Elaborator, variables_of};
+use super::script::Dialect;
+use super::{Diagnostic, SExpr, Scope, Span};
+use crate::problem::{ProblemKind, Sygus, SynthFun};
+use crate::term::{Function, FunctionKind, Map, Op, Sort, Term};
+
+#[derive(Default)]
+pub(super) struct SygusReader {
+    /// Without what the scope holds.
+    problem: Sygus,
+    /// The position of each function to synthesize.
+    targets: Map<Arc<Function>, usize>,
+}
+
+impl Dialect for SygusReader {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic> {
+        let source = scope.source;
+        let Some((keyword, args)) = command.application() else { return Ok(false) };
+        match (keyword, args) {
+            ("constraint", [formula]) => {
+                let formula = Elaborator::new(scope).formula(formula)?;
+                self.constrain(scope, formula, command.span)?;
+            }
+            ("assume", [formula]) => {
+                let formula = Elaborator::new(scope).formula(formula)?;
+                scope.expand(&formula, command.span)?;
+                self.problem.assumptions.push(formula);
+            }
+            ("declare-var", [name, sort]) => self.declare_variable(scope, name, "", sort)?,
+            ("declare-const", [name, sort]) => {
+                warnings.add(source, command.span, "`declare-const` is read as `declare-var`");
+                self.declare_variable(scope, name, "", sort)?;
+            }
+            ("declare-primed-var", [name, sort]) => {
+                self.declare_variable(scope, name, "", sort)?;
+                self.declare_variable(scope, name, "!", sort)?;
+            }
+            ("declare-fun", [name, domain, range]) => match source.expect_list(domain, "a list of sorts")? {
+                [] => self.declare_variable(scope, name, "", range)?,
+                domain => {
+                    let domain = domain.iter().map(|sort| scope.sort(sort)).try_collect()?;
+                    let (text, range) = (source.expect_symbol(name)?, scope.sort(range)?);
+                    let function = Function::new(text, domain, range, FunctionKind::Uninterpreted);
+                    scope.declare_function(name.span, &function)?;
+                    scope.helpers.push(function);
+                }
+            },
+            ("synth-fun", [name, params, range, grammar @ ..]) => {
+                let range = scope.sort(range)?;
+                self.synth_fun(scope, name, params, range, grammar, warnings)?;
+            }
+            ("synth-inv", [name, params, grammar @ ..]) => {
+                self.synth_fun(scope, name, params, Sort::Bool, grammar, warnings)?;
+            }
+            ("inv-constraint", [invariant, pre, transition, post]) => {
+                self.inv_constraint(scope, invariant, [pre, transition, post], command.span)?;
+            }
+            ("chc-constraint", [variables, body, head]) => {
+                let variables = scope.sorted_variables(variables)?;
+                let mut elaborator = Elaborator::with_variables(scope, &variables);
+                let clause = elaborator.formula(body)?.implies(&elaborator.formula(head)?);
+                self.constrain(scope, Term::forall(&variables_of(&variables), clause), command.span)?;
+            }
+            _ => return usage(keyword).map_or(Ok(false), |usage| Err(source.expected(command, &usage))),
+        }
+        Ok(true)
+    }
+
+    fn has_target(&self) -> bool {
+        !self.problem.functions.is_empty()
+    }
+
+    fn problem(&self, scope: &Scope) -> ProblemKind {
+        let (logic, sorts, helpers) = (scope.logic.clone(), scope.sorts.clone(), scope.helpers.clone());
+        ProblemKind::Sygus(Sygus { logic, sorts, helpers, ..self.problem.clone() })
+    }
+}
+
+/// How a command is written.
+pub(super) fn usage(command: &str) -> Option<String> {
+    let arguments = match command {
+        "constraint" | "assume" => "formula",
+        "declare-var" | "declare-const" | "declare-primed-var" => "name Sort",
+        "declare-fun" => "name (Sort ...) Sort",
+        "synth-fun" => "name ((parameter Sort) ...) Sort grammar",
+        "synth-inv" => "name ((parameter Sort) ...) grammar",
+        "inv-constraint" => "invariant pre transition post",
+        "chc-constraint" => "((name Sort) ...) body head",
+        _ => return None,
+    };
+    Some(format!("`({command} {arguments})`"))
+}
+
+impl SygusReader {
+    fn declare_variable(
+        &mut self,
+        scope: &mut Scope,
+        name: &SExpr,
+        suffix: &str,
+        sort: &SExpr,
+    ) -> Result<(), Diagnostic> {
+        let text = [scope.source.expect_symbol(name)?, suffix].concat();
+        let sort = scope.sort(sort)?;
+        self.problem.variables.push(scope.declare_variable(name.span, &text, sort)?);
+        Ok(())
+    }
+
+    fn constrain(&mut self, scope: &Scope, mut formula: Term, span: Span) -> Result<(), Diagnostic> {
+        scope.expand(&formula, span)?;
+        while let (Op::Forall(bound), [body]) = (formula.op(), formula.args()) {
+            self.problem.variables.extend(bound.iter().cloned());
+            formula = body.clone();
+        }
+        self.problem.constraints.push(formula);
+        Ok(())
+    }
+
+    fn synth_fun(
+        &mut self,
+        scope: &mut Scope,
+        name: &SExpr,
+        params: &SExpr,
+        range: Sort,
+        parts: &[SExpr],
+        warnings: &mut Warnings,
+    ) -> Result<(), Diagnostic> {
+        let bindings = scope.sorted_variables(params)?;
+        let params = variables_of(&bindings);
+        let function = Function::uninterpreted(scope.source.expect_symbol(name)?, &params, range);
+        scope.declare_function(name.span, &function)?;
+        let grammar = match parts {
+            [] => None,
+            _ => Some(grammar::grammar(scope, &bindings, &function.range, parts)?),
+        };
+        if let ([rules], Some(grammar)) = (parts, &grammar)
+            && grammar.nonterminals[0].name != "Start"
+        {
+            let message = "the grammar has no predeclaration and no `Start`; its first nonterminal is the start symbol";
+            warnings.add(scope.source, rules.span, message);
+        }
+        self.targets.insert(function.clone(), self.problem.functions.len());
+        self.problem.functions.push(SynthFun { function, params, grammar });
+        Ok(())
+    }
+
+    fn inv_constraint(
+        &mut self,
+        scope: &Scope,
+        invariant: &SExpr,
+        [pre, transition, post]: [&SExpr; 3],
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let target = self.targets.get(&scope.function(invariant)?);
+        let target = target.ok_or_else(|| scope.source.expected(invariant, "a function to synthesize"))?;
+        let params = &self.problem.functions[*target].params;
+        scope.spend(8 * params.len(), span)?;
+        let primed =
+            |param: &Term| Term::fresh(&format!("{}!", param.name().unwrap_or_default()), param.sort().clone());
+        let (now, next) = (params.iter().map(Term::fresh_copy).collect_vec(), params.iter().map(primed).collect_vec());
+        let both = [&now[..], &next[..]].concat();
+
+        let holds = |name: &SExpr, state: &[Term]| {
+            let function = scope.function(name)?;
+            if function.range == Sort::Bool && function.domain.iter().eq(state.iter().map(Term::sort)) {
+                return Ok(function.call(state.iter().cloned()));
+            }
+            let sorts = state.iter().map(Term::sort).join(" ");
+            Err(scope.source.error(name.span, format!("{} must map ({sorts}) to Bool", quoted(function.name()))))
+        };
+        let (before, after) = (holds(invariant, &now)?, holds(invariant, &next)?);
+        let initiation = holds(pre, &now)?.implies(&before);
+        let consecution = Term::and([before.clone(), holds(transition, &both)?]).implies(&after);
+        let safety = before.implies(&holds(post, &now)?);
+        self.problem.variables.extend(both);
+        [initiation, consecution, safety].into_iter().try_for_each(|formula| self.constrain(scope, formula, span))
+    }
+}
