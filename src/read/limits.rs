@@ -18,3 +18,5 @@ pub const MAX_SORT_SIZE: usize = 100;
 pub const MAX_PROBLEMS: usize = 256;
 /// Warnings kept for a file.
 pub const MAX_WARNINGS: usize = 20;
+/// Entries in all vectors of a `.uls` file: its lanes times its variables and nonterminals.
+pub const MAX_VECTOR_ENTRIES: usize = 1_000_000;

@@ -7,9 +7,11 @@ mod fingerprint;
 pub mod limits;
 mod scope;
 mod script;
+mod semgus;
 mod sexpr;
 mod source;
 mod sygus;
+mod uls;
 
 pub use diagnostic::{Diagnostic, Span};
 pub use scope::{Definition, Scope};
@@ -28,11 +30,18 @@ pub struct Parsed {
 
 /// Reads a file of any format, which is told from its content.
 pub fn read(source: &Source) -> Result<Parsed, Diagnostic> {
+    if sexpr::skip_blanks(source.text()).starts_with(['[', '{']) {
+        return uls::read(source);
+    }
     let commands = sexprs(source)?;
     if commands.is_empty() {
         return Err(source.error(source.end(), "the file is empty"));
     }
-    script::read(source, &commands, sygus::SygusReader::default())
+    if commands.iter().any(|command| command.arguments_of("declare-term-types").is_some()) {
+        script::read(source, &commands, semgus::SemgusReader::default())
+    } else {
+        script::read(source, &commands, sygus::SygusReader::default())
+    }
 }
 
 /// The last problem of a file that is known to be well-formed.

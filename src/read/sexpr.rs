@@ -64,6 +64,11 @@ impl<'a> SExpr<'a> {
         Some((head.symbol()?, args))
     }
 
+    /// As [`SExpr::application`], where a lone symbol has no arguments.
+    pub fn symbol_or_application(&self) -> Option<(&'a str, &[SExpr<'a>])> {
+        self.application().or_else(|| Some((self.symbol()?, &[])))
+    }
+
     /// The arguments of a list that starts with the symbol `head`.
     pub fn arguments_of(&self, head: &str) -> Option<&[SExpr<'a>]> {
         self.application().filter(|(name, _)| *name == head).map(|(_, args)| args)
@@ -111,9 +116,7 @@ pub fn sexprs(source: &Source) -> Result<Vec<SExpr<'_>>, Diagnostic> {
         let here = Span { start, end: start + first.len_utf8() };
         let mut after = &text[here.end..];
         match first {
-            '(' if open.len() == MAX_NESTING => {
-                return Err(source.error(here, format!("nesting is deeper than the limit of {MAX_NESTING} levels")));
-            }
+            '(' if open.len() == MAX_NESTING => return Err(too_deep(source, here)),
             '(' => open.push((start, finished.len())),
             ')' => {
                 let (start, first_item) = open.pop().ok_or_else(|| source.error(here, "this `)` closes nothing"))?;
@@ -134,6 +137,10 @@ pub fn sexprs(source: &Source) -> Result<Vec<SExpr<'_>>, Diagnostic> {
         Some(&(start, _)) => Err(source.error(Span { start, end: start + 1 }, "this `(` is never closed")),
         None => Ok(finished),
     }
+}
+
+pub(super) fn too_deep(source: &Source, span: Span) -> Diagnostic {
+    source.error(span, format!("nesting is deeper than the limit of {MAX_NESTING} levels"))
 }
 
 type Lexed<'a, T> = IResult<&'a str, T, ()>;

@@ -20,7 +20,7 @@ const INDEXED: &str = "extract zero_extend sign_extend repeat rotate_left rotate
     divisible is char";
 
 /// Applies `op`, checking sorts and limits. `blame` tells what to underline for an ill-sorted argument.
-pub(in crate::read) fn apply_checked(
+fn apply_checked(
     source: &Source,
     op: Op,
     args: impl IntoIterator<Item = Term>,
@@ -163,6 +163,8 @@ impl<'a> Elaborator<'a> {
         let source = self.scope.source;
         if is_foreign(name) {
             source.unsupported(span, format!("the operator {}", quoted(name)))
+        } else if self.scope.term_constructors.contains(name) {
+            source.unsupported(span, format!("a term constructed with {} in a formula", quoted(name)))
         } else {
             source.error(span, format!("unknown {what} {}", quoted(name))).suggesting(name, known)
         }

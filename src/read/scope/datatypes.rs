@@ -61,7 +61,8 @@ impl Scope<'_> {
     }
 
     fn constructor(&mut self, expr: &SExpr, sort: &Sort) -> Result<Constructor, Diagnostic> {
-        let (name, fields) = (expr.application().or_else(|| Some((expr.symbol()?, &[]))))
+        let (name, fields) = expr
+            .symbol_or_application()
             .ok_or_else(|| self.source.expected(expr, "`(constructor (selector Sort) ...)`"))?;
         let field = |field| {
             let [selector, sort] = self.source.expect_items(field, "`(selector Sort)`")?;
@@ -173,8 +174,7 @@ impl<'a> Elaborator<'a> {
 
     fn pattern(&self, expr: &SExpr<'a>, matched: &Term) -> Result<Pattern<'a>, Diagnostic> {
         let source = self.scope.source;
-        let (name, fields) = (expr.application().or_else(|| Some((expr.symbol()?, &[]))))
-            .ok_or_else(|| source.expected(expr, "a pattern"))?;
+        let (name, fields) = expr.symbol_or_application().ok_or_else(|| source.expected(expr, "a pattern"))?;
         let known = self.scope.constructors.get(name).filter(|known| known.function.range == *matched.sort());
         match known {
             Some(Constructor { selectors, tester, .. }) if selectors.len() == fields.len() => {

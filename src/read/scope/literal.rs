@@ -54,7 +54,7 @@ pub(super) fn string_value(source: &Source, text: &str, span: Span) -> Result<Va
 }
 
 /// The literal opposite to an integer or real literal.
-pub(super) fn negated_literal(term: &Term) -> Option<Term> {
+pub(in crate::read) fn negated_literal(term: &Term) -> Option<Term> {
     match term.literal()? {
         Value::Int(number) => Some(Term::int(-number)),
         Value::Real(number) => Some(Term::constant(Value::real(-(**number).clone()))),

@@ -9,8 +9,7 @@ mod terms;
 use std::cell::Cell;
 use std::sync::Arc;
 
-pub(super) use builtin::apply_checked;
-pub(super) use literal::number_value;
+pub(super) use literal::{negated_literal, number_value};
 use sorts::SortName;
 pub(super) use terms::{Elaborator, Local};
 
@@ -51,6 +50,9 @@ pub struct Scope<'s> {
     constructor_counts: Map<Sort, usize>,
     /// The definitions that mention a declared variable.
     open_definitions: Set<Arc<Function>>,
+    /// The term types of a SemGuS file, which are not sorts of values, and their constructors.
+    pub(super) term_types: Set<Sort>,
+    pub(super) term_constructors: Set<String>,
     expansion_steps: Cell<usize>,
 }
 
@@ -66,6 +68,8 @@ impl<'s> Scope<'s> {
             constructors: Map::default(),
             constructor_counts: Map::default(),
             open_definitions: Set::default(),
+            term_types: Set::default(),
+            term_constructors: Set::default(),
             expansion_steps: Cell::new(MAX_EXPANSION_STEPS + source.text().len()),
         }
     }
@@ -192,11 +196,20 @@ impl<'s> Scope<'s> {
 
     /// New variables for `((name Sort) ...)`.
     pub(super) fn sorted_variables<'a>(&self, list: &SExpr<'a>) -> Result<Bindings<'a>, Diagnostic> {
+        self.variables_with(list, Scope::sort)
+    }
+
+    /// As [`Scope::sorted_variables`], with sorts read by `read_sort`.
+    pub(super) fn variables_with<'a>(
+        &self,
+        list: &SExpr<'a>,
+        read_sort: fn(&Self, &SExpr) -> Result<Sort, Diagnostic>,
+    ) -> Result<Bindings<'a>, Diagnostic> {
         let mut seen = Set::default();
         let variable = |item: &SExpr<'a>| {
             let [name, sort] = self.source.expect_items(item, "`(name Sort)`")?;
             let name = self.distinct_name(name, &mut seen)?;
-            Ok((name, Term::fresh(name, self.sort(sort)?)))
+            Ok((name, Term::fresh(name, read_sort(self, sort)?)))
         };
         self.source.expect_list(list, "a list of `(name Sort)`")?.iter().map(variable).collect()
     }

@@ -30,6 +30,15 @@ impl Scope<'_> {
         self.sort_over(expr, &Map::default())
     }
 
+    pub(in crate::read) fn sort_or_term_type(&self, expr: &SExpr) -> Result<Sort, Diagnostic> {
+        self.term_type(expr).map_or_else(|| self.sort(expr), Ok)
+    }
+
+    pub(in crate::read) fn term_type(&self, expr: &SExpr) -> Option<Sort> {
+        let sort = &self.sort_names.get(expr.symbol()?)?.sort;
+        self.term_types.contains(sort).then(|| sort.clone())
+    }
+
     fn sort_over(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Sort, Diagnostic> {
         let (head, args) = match expr.list() {
             Some([underscore, head, indices @ ..]) if underscore.symbol() == Some("_") => (head, indices),
@@ -56,6 +65,11 @@ impl Scope<'_> {
             }
             _ => return Err(self.bad_sort(expr, head.span, name)),
         };
+        if self.term_types.contains(&sort) {
+            return Err(self
+                .source
+                .unsupported(expr.span, format!("the term type {} as a sort of values", quoted(name))));
+        }
         if size(&sort) > MAX_SORT_SIZE {
             return Err(self
                 .source

@@ -25,7 +25,9 @@ pub(in crate::read) fn groups<'e, 'a>(
 ) -> Result<Vec<Group<'e, 'a>>, Diagnostic> {
     let source = scope.source;
     let (predeclared, rules) = match parts {
-        [predeclared, rules] => (Some((predeclared, scope.sorted_variables(predeclared)?)), rules),
+        [predeclared, rules] => {
+            (Some((predeclared, scope.variables_with(predeclared, Scope::sort_or_term_type)?)), rules)
+        }
         [rules] => (None, rules),
         _ => return Err(source.expected(&parts[2], "the end of the `synth-fun`")),
     };
@@ -34,7 +36,7 @@ pub(in crate::read) fn groups<'e, 'a>(
         let [name, sort, productions] = source.expect_items(rule, "`(Nonterminal Sort (productions))`")?;
         let productions = source.expect_list(productions, "a list of productions")?;
         let (span, name) = (name.span, scope.distinct_name(name, &mut seen)?);
-        groups.push(Group { name, sort: scope.sort(sort)?, span, productions });
+        groups.push(Group { name, sort: scope.sort_or_term_type(sort)?, span, productions });
     }
     let start = match &predeclared {
         Some((list, declared)) => {

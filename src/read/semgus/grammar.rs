@@ -1,0 +1,95 @@
+//! The grammar of the term to synthesize.
+
+use itertools::Itertools;
+
+use super::SemgusReader;
+use crate::problem::{TermNonterminal, TermProduction};
+use crate::read::diagnostic::quoted;
+use crate::read::sygus::groups;
+use crate::read::{Diagnostic, SExpr, Scope};
+use crate::term::{Map, Sort};
+
+impl SemgusReader {
+    /// One nonterminal for each term type, that of `start` first.
+    pub(super) fn full_grammar(&self, start: usize) -> Vec<TermNonterminal> {
+        let position =
+            |&term_type: &usize| if term_type == start { 0 } else { term_type + usize::from(term_type < start) };
+        let nonterminal = |term_type: usize| {
+            let (name, constructors) = &self.term_types[term_type];
+            let productions = constructors.values().enumerate().map(|(index, children)| TermProduction {
+                constructor: Some(index),
+                children: children.iter().map(position).collect(),
+            });
+            TermNonterminal { name: name.clone(), term_type, productions: productions.collect() }
+        };
+        (0..self.term_types.len()).sorted_by_key(position).map(nonterminal).collect()
+    }
+
+    pub(super) fn grammar(
+        &self,
+        scope: &Scope,
+        parts: &[SExpr],
+        sort: &Sort,
+    ) -> Result<Vec<TermNonterminal>, Diagnostic> {
+        let groups = groups(scope, parts, sort)?;
+        let given = groups.iter().enumerate().map(|(index, group)| (group.name, index)).collect();
+        let mut builder = GrammarBuilder { reader: self, scope, given, nonterminals: Vec::new() };
+        for group in &groups {
+            let not_terms = || scope.source.unsupported(group.span, "a nonterminal of values in a SemGuS grammar");
+            let term_type = self.term_types.get_index_of(&group.sort).ok_or_else(not_terms)?;
+            builder.nonterminals.push(TermNonterminal {
+                name: group.name.to_owned(),
+                term_type,
+                productions: Vec::new(),
+            });
+        }
+        for (index, group) in groups.iter().enumerate() {
+            for expr in group.productions {
+                let production = builder.production(expr, builder.nonterminals[index].term_type)?;
+                builder.nonterminals[index].productions.push(production);
+            }
+        }
+        Ok(builder.nonterminals)
+    }
+}
+
+struct GrammarBuilder<'r> {
+    reader: &'r SemgusReader,
+    scope: &'r Scope<'r>,
+    /// The nonterminals that the file names.
+    given: Map<&'r str, usize>,
+    nonterminals: Vec<TermNonterminal>,
+}
+
+impl GrammarBuilder<'_> {
+    fn production(&mut self, expr: &SExpr, term_type: usize) -> Result<TermProduction, Diagnostic> {
+        let source = self.scope.source;
+        let (name, args) = expr.symbol_or_application().ok_or_else(|| source.expected(expr, "a production"))?;
+        if let Some(&index) = self.given.get(name).filter(|_| expr.symbol().is_some()) {
+            if self.nonterminals[index].term_type != term_type {
+                let wanted = quoted(&self.reader.term_types[term_type].0);
+                return Err(source.error(expr.span, format!("{} is not of the term type {wanted}", quoted(name))));
+            }
+            return Ok(TermProduction { constructor: None, children: vec![index] });
+        }
+        let (constructor, types) =
+            self.reader.expect_constructor(self.scope, term_type, name, args.len(), expr.span)?;
+        let children = args.iter().zip(types).map(|(arg, &term_type)| self.child(arg, term_type)).try_collect()?;
+        Ok(TermProduction { constructor: Some(constructor), children })
+    }
+
+    /// The nonterminal that `expr` is, or a new one whose only production it is.
+    fn child(&mut self, expr: &SExpr, term_type: usize) -> Result<usize, Diagnostic> {
+        let production = self.production(expr, term_type)?;
+        if production.constructor.is_none() {
+            return Ok(production.children[0]);
+        }
+        let index = self.nonterminals.len();
+        let mut name = format!("Nested{index}");
+        while self.given.contains_key(name.as_str()) {
+            name.push('_');
+        }
+        self.nonterminals.push(TermNonterminal { name, term_type, productions: vec![production] });
+        Ok(index)
+    }
+}

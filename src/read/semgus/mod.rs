@@ -1,0 +1,218 @@
+//! SemGuS files: term types, the relations that give them meaning, and constraints on one term.
+
+mod grammar;
+mod relations;
+mod rules;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::diagnostic::{Warnings, quoted};
+use super::scope::Elaborator;
+use super::script::Dialect;
+use super::sygus::usage;
+use super::{Diagnostic, SExpr, Scope, Span};
+use crate::problem::{ProblemKind, Relation, Semgus, TermNonterminal, TermType};
+use crate::term::{Function, Map, OrderedMap, Sort, Term};
+
+/// The constructors of a term type, each with the term types of its children.
+type Constructors = OrderedMap<String, Vec<usize>>;
+
+#[derive(Default)]
+pub(super) struct SemgusReader {
+    /// While formulas are read, a term is a variable whose sort is its term type.
+    term_types: OrderedMap<Sort, (String, Constructors)>,
+    relations: Vec<Relation>,
+    /// For each relation as formulas call it: its position, and that of the term among its arguments.
+    signatures: Map<Arc<Function>, (usize, usize)>,
+    /// The term to synthesize.
+    target: Option<Term>,
+    nonterminals: Vec<TermNonterminal>,
+    constraints: Vec<Term>,
+}
+
+impl Dialect for SemgusReader {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic> {
+        let source = scope.source;
+        let Some((keyword, args)) = command.application() else { return Ok(false) };
+        match (keyword, args) {
+            ("declare-term-types", _) => {
+                let (heads, bodies) = parallel_lists(args).ok_or_else(|| {
+                    source.expected(
+                        command,
+                        "`(declare-term-types ((Name 0) ...) ((constructors) ...))`, of equal lengths",
+                    )
+                })?;
+                self.declare_term_types(scope, heads, bodies)?;
+            }
+            ("define-funs-rec", _) => {
+                let (heads, bodies) = parallel_lists(args).ok_or_else(|| {
+                    source.expected(command, "`(define-funs-rec (declarations) (bodies))`, of equal lengths")
+                })?;
+                let head = |head| source.expect_items(head, "`(name ((parameter Sort) ...) Bool)`");
+                let heads: Vec<_> = heads.iter().map(head).try_collect()?;
+                self.define_relations(scope, &heads, bodies, warnings)?;
+            }
+            ("define-fun" | "define-fun-rec", [head @ .., body])
+                if let Ok(head) = head.try_into()
+                    && takes_term(scope, head) =>
+            {
+                self.define_relations(scope, &[head], std::slice::from_ref(body), warnings)?;
+            }
+            ("synth-fun", [name, params, sort, grammar @ ..]) => self.synth_fun(scope, name, params, sort, grammar)?,
+            ("declare-var" | "declare-const", [name, sort]) => {
+                if keyword == "declare-const" {
+                    warnings.add(source, command.span, "`declare-const` is read as `declare-var`");
+                }
+                let sort = scope.sort(sort)?;
+                scope.declare_variable(name.span, source.expect_symbol(name)?, sort)?;
+            }
+            ("constraint", [formula]) => {
+                let formula = Elaborator::new(scope).formula(formula)?;
+                self.constrain(scope, &formula, command.span)?;
+            }
+            ("synth-fun" | "declare-var" | "declare-const" | "constraint", _) if let Some(usage) = usage(keyword) => {
+                return Err(source.expected(command, &usage));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn has_target(&self) -> bool {
+        self.target.is_some()
+    }
+
+    fn problem(&self, scope: &Scope) -> ProblemKind {
+        let term_type = |(name, constructors): &(String, Constructors)| TermType {
+            name: name.clone(),
+            constructors: constructors.keys().cloned().collect(),
+        };
+        ProblemKind::Semgus(Semgus {
+            sorts: scope.sorts.clone(),
+            term_types: self.term_types.values().map(term_type).collect(),
+            relations: self.relations.clone(),
+            name: self.target.as_ref().and_then(Term::name).unwrap_or_default().to_owned(),
+            nonterminals: self.nonterminals.clone(),
+            constraints: self.constraints.clone(),
+        })
+    }
+}
+
+fn parallel_lists<'e, 'a>(args: &'e [SExpr<'a>]) -> Option<(&'e [SExpr<'a>], &'e [SExpr<'a>])> {
+    let [heads, bodies] = args else { return None };
+    heads.list().zip(bodies.list()).filter(|(heads, bodies)| heads.len() == bodies.len())
+}
+
+fn takes_term(scope: &Scope, [_, params, _]: &[SExpr; 3]) -> bool {
+    let mut sorts = params.list().unwrap_or_default().iter().filter_map(|param| param.list()?.last());
+    sorts.any(|sort| scope.term_type(sort).is_some())
+}
+
+impl SemgusReader {
+    fn declare_term_types(&mut self, scope: &mut Scope, heads: &[SExpr], bodies: &[SExpr]) -> Result<(), Diagnostic> {
+        let source = scope.source;
+        let first = self.term_types.len();
+        for head in heads {
+            let [name, arity] = source.expect_items(head, "`(Name 0)`")?;
+            if arity.number() != Some(0u32) {
+                return Err(source.expected(arity, "0: a term type has no parameters"));
+            }
+            let sort = scope.declare_sort_name(name)?;
+            scope.term_types.insert(sort.clone());
+            self.term_types.insert(sort, (source.expect_symbol(name)?.to_owned(), Constructors::default()));
+        }
+        for (index, body) in (first..).zip(bodies) {
+            for constructor in source.expect_list(body, "a list of constructors")? {
+                let shape = || source.expected(constructor, "`(constructor TermType ...)`");
+                let (name, children) = constructor.symbol_or_application().ok_or_else(shape)?;
+                let child = |child: &SExpr| {
+                    let position = self.term_types.get_index_of(&scope.sort_or_term_type(child)?);
+                    position.ok_or_else(|| source.unsupported(child.span, "a constructor that holds a value"))
+                };
+                let children = children.iter().map(child).try_collect()?;
+                if self.term_types[index].1.insert(name.to_owned(), children).is_some() {
+                    let feature = format!("a second constructor {} in one term type", quoted(name));
+                    return Err(source.unsupported(constructor.span, feature));
+                }
+                scope.term_constructors.insert(name.to_owned());
+            }
+        }
+        Ok(())
+    }
+
+    fn synth_fun(
+        &mut self,
+        scope: &mut Scope,
+        name: &SExpr,
+        params: &SExpr,
+        sort: &SExpr,
+        grammar: &[SExpr],
+    ) -> Result<(), Diagnostic> {
+        let source = scope.source;
+        if self.target.is_some() {
+            return Err(source.unsupported(name.span, "a second `synth-fun` in a SemGuS file"));
+        }
+        let (params, sort) = (scope.sorted_variables(params)?, scope.sort_or_term_type(sort)?);
+        let Some(term_type) = self.term_types.get_index_of(&sort).filter(|_| params.is_empty()) else {
+            return Err(source.unsupported(name.span, "a `synth-fun` of a function, not a term, in a SemGuS file"));
+        };
+        self.nonterminals =
+            if grammar.is_empty() { self.full_grammar(term_type) } else { self.grammar(scope, grammar, &sort)? };
+        self.target = Some(scope.declare_variable(name.span, source.expect_symbol(name)?, sort)?);
+        Ok(())
+    }
+
+    fn constrain(&mut self, scope: &Scope, formula: &Term, span: Span) -> Result<(), Diagnostic> {
+        let formula =
+            scope.expand(formula, span)?.transform(Term::has_uninterpreted, |term| match self.split_call(&term) {
+                Some((relation, subject, args)) if Some(subject) == self.target.as_ref() => {
+                    self.relations[relation].predicate.call(args)
+                }
+                _ => term,
+            });
+        let free = formula.free_variables().into_iter().collect_vec();
+        if free.iter().any(|variable| self.term_types.contains_key(variable.sort())) {
+            return Err(scope.source.unsupported(span, "a constraint that uses the term other than in a relation"));
+        }
+        let bound = free.iter().map(Term::fresh_copy).collect_vec();
+        self.constraints.push(Term::forall(&bound, formula.instantiate(&free, &bound)));
+        Ok(())
+    }
+
+    /// The relation that `term` applies, the term that it is about, and its other arguments.
+    fn split_call<'t>(&self, term: &'t Term) -> Option<(usize, &'t Term, Vec<Term>)> {
+        let &(relation, position) = self.signatures.get(term.callee()?)?;
+        let args = term.args();
+        Some((relation, &args[position], [&args[..position], &args[position + 1..]].concat()))
+    }
+
+    /// The position and children of the constructor `name` of a term type, if it has one so named.
+    fn constructor(&self, term_type: usize, name: &str) -> Option<(usize, &[usize])> {
+        self.term_types[term_type].1.get_full(name).map(|(position, _, children)| (position, &children[..]))
+    }
+
+    /// The constructor that a pattern or production names, which must have `arity` children.
+    fn expect_constructor(
+        &self,
+        scope: &Scope,
+        term_type: usize,
+        name: &str,
+        arity: usize,
+        span: Span,
+    ) -> Result<(usize, &[usize]), Diagnostic> {
+        let (type_name, constructors) = &self.term_types[term_type];
+        match self.constructor(term_type, name) {
+            Some((_, children)) if children.len() != arity => {
+                let message = format!("{} has {} child(ren), found {arity}", quoted(name), children.len());
+                Err(scope.source.error(span, message))
+            }
+            Some(found) => Ok(found),
+            None => {
+                let message = format!("{} is not a constructor of {}", quoted(name), quoted(type_name));
+                Err(scope.source.error(span, message).suggesting(name, constructors.keys().map(String::as_str)))
+            }
+        }
+    }
+}
