@@ -75,7 +75,10 @@ impl BitVec {
             Op::Extract(high, low) => BitVec::new(high - low + 1, &self.bits >> low as usize),
             Op::ZeroExtend(more) => BitVec::new(self.width + more, self.bits.clone()),
             Op::SignExtend(more) => BitVec::from_signed(self.width + more, self.signed()),
-            Op::Repeat(times) => (1..times).fold(self.clone(), |all, _| all.concat(self)),
+            Op::Repeat(times) => {
+                let lowest_bits = BitVec::ones(self.width * times).bits / BitVec::ones(self.width).bits;
+                BitVec::new(self.width * times, lowest_bits * &self.bits)
+            }
             Op::RotateLeft(by) => self.rotated_left(by),
             Op::RotateRight(by) => self.rotated_left(self.width - by % self.width),
             Op::BvToNat => return Some(Value::int(self.bits.clone())),

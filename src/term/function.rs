@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Op, Sort, Symbol, Term};
+use super::{Op, Set, Sort, Symbol, Term};
 
 /// A function symbol. Two are equal only if they come from the same declaration.
 #[derive(Debug)]
@@ -12,6 +12,8 @@ pub struct Function {
     pub domain: Vec<Sort>,
     pub range: Sort,
     pub kind: FunctionKind,
+    /// The variables, other than parameters, that are free in a macro's body, and so in its calls.
+    pub(super) captured: Vec<Term>,
 }
 
 #[derive(Debug)]
@@ -35,7 +37,14 @@ pub enum FunctionKind {
 
 impl Function {
     pub fn new(name: &str, domain: Vec<Sort>, range: Sort, kind: FunctionKind) -> Arc<Function> {
-        Arc::new(Function { symbol: Symbol::fresh(name), domain, range, kind })
+        let captured = match &kind {
+            FunctionKind::Defined { params, body } => {
+                let params: Set<&Term> = params.iter().collect();
+                body.free_variables().into_iter().filter(|variable| !params.contains(variable)).collect()
+            }
+            _ => Vec::new(),
+        };
+        Arc::new(Function { symbol: Symbol::fresh(name), domain, range, kind, captured })
     }
 
     pub fn uninterpreted(name: &str, params: &[Term], range: Sort) -> Arc<Function> {

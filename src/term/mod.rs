@@ -10,6 +10,8 @@ mod print;
 mod rewrite;
 mod sort;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod typing;
 mod value;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Function, FunctionKind, Map, Op, Set, SortDeclaration, Term};
+use super::{Function, FunctionKind, Map, Op, Set, Sort, SortDeclaration, Term};
 
 const SYNTAX: &[&str] =
     &["_", "!", "as", "let", "exists", "forall", "match", "par", "lambda", "true", "false", "const", "is"];
@@ -14,7 +14,11 @@ const SYNTAX: &[&str] =
 const PREDEFINED: &str = "assert assume constraint echo exit include pop push reset simplify Constant Variable \
     NUMERAL DECIMAL STRING BINARY HEXADECIMAL exp sin cos tan csc sec cot arcsin arccos arctan arccsc arcsec arccot sqrt \
     pi rem implies iff tuple bag set seq sep pto wand emp update char divisible eqrange iand fp \
-    RNE RNA RTP RTN RTZ bvredor bvredand bvultbv bvite ^";
+    RNE RNA RTP RTN RTZ bvredor bvredand bvultbv bvite bvsltbv bvnego bvuaddo bvsaddo bvumulo bvsmulo bvusubo bvssubo \
+    bvsdivo int2bv int_to_bv sbv_to_int piand euler ^";
+/// Prefixes of commands and of the functions of solvers' own theories.
+const RESERVED_PREFIXES: &str = "set- get- check- declare- define- synth- reset- \
+    str. re. seq. set. bag. rel. table. tuple. nullable. sep. fp. ff. int. real. dt.";
 
 /// The name as an SMT-LIB symbol, in bars if it needs them.
 pub fn quote(name: &str) -> Cow<'_, str> {
@@ -48,11 +52,8 @@ impl Printer {
         if base.is_empty() || base.starts_with(['@', '.']) {
             base.insert(0, 'v');
         }
-        let is_command = ["set-", "get-", "check-", "declare-", "define-", "synth-", "reset-"]
-            .iter()
-            .any(|verb| base.starts_with(verb))
-            || base.ends_with("-constraint");
-        let reserved = is_command
+        let reserved = RESERVED_PREFIXES.split(' ').any(|prefix| base.starts_with(prefix))
+            || base.ends_with("-constraint")
             || Op::from_name(&base).is_some()
             || SYNTAX.contains(&&*base)
             || PREDEFINED.split(' ').contains(&&*base);
@@ -243,6 +244,10 @@ impl Printer {
         match (term.op(), term.args()) {
             (Op::Var(_) | Op::Hole(_), _) => out.push_str(&quote(&self.variable_name(term))),
             (op, []) => out.push_str(&self.operator(op)),
+            // z3 4.8 truncates the first of these, and cvc5 1.0 gets the others wrong around a star.
+            (Op::ToReal, [real]) if !self.verbatim && *real.sort() == Sort::Real => self.write(real, out),
+            (Op::ReLoop(0, 0), _) if !self.verbatim => out.push_str("(str.to_re \"\")"),
+            (Op::ReLoop(least, most), _) if !self.verbatim && least > most => out.push_str("re.none"),
             (Op::Let(bound), [values @ .., body]) => {
                 let bindings = bound
                     .iter()

@@ -8,7 +8,8 @@ use super::{FunctionKind, Map, Op, OrderedSet, Set, Sort, Term};
 pub type Substitution = Map<Term, Term>;
 
 impl Term {
-    /// Replaces free variables, all at once, renaming bound ones that would capture.
+    /// Replaces free variables, all at once, renaming bound ones that would capture. A macro whose
+    /// body mentions one of them is unfolded.
     pub fn substitute(&self, substitution: &Substitution) -> Term {
         if substitution.is_empty() { self.clone() } else { substitute(self, substitution, &mut Map::default()) }
     }
@@ -77,7 +78,7 @@ impl Term {
         seen.into_iter().collect()
     }
 
-    /// The free variables, in order of first occurrence. Bodies of `define-fun`s are not entered.
+    /// The free variables, in order of first occurrence, with those that called macros mention.
     pub fn free_variables(&self) -> OrderedSet<Term> {
         fn go(term: &Term, seen: &mut Set<Term>, free: &mut OrderedSet<Term>) {
             if term.is_variable() {
@@ -88,7 +89,7 @@ impl Term {
                         values.iter().for_each(|value| go(value, seen, free));
                         free.extend(body.free_variables().into_iter().filter(|variable| !bound.contains(variable)));
                     }
-                    (_, args) => args.iter().for_each(|arg| go(arg, seen, free)),
+                    (_, args) => args.iter().chain(captured_by(term)).for_each(|arg| go(arg, seen, free)),
                 }
             }
         }
@@ -133,6 +134,11 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
         substitution.contains_key(variable) || substitution.values().any(|value| mentions(value, variable))
     };
     let result = match term.args() {
+        _ if captured_by(term).iter().any(|variable| substitution.contains_key(variable))
+            && let Some(body) = term.unfolded() =>
+        {
+            substitute(&body, substitution, done)
+        }
         [values @ .., body] if bound.iter().any(clashes) => {
             let renamed: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
             let mut inner = substitution.clone();
@@ -144,6 +150,10 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
     };
     done.insert(term.clone(), result.clone());
     result
+}
+
+fn captured_by(term: &Term) -> &[Term] {
+    term.callee().map_or(&[], |function| &function.captured)
 }
 
 fn mentions(term: &Term, variable: &Term) -> bool {
@@ -182,7 +192,7 @@ impl Expander<'_> {
             }
             (_, args) => {
                 let call = term.with_args(self.expand_all(args, scope, done)?);
-                self.inline(call)?
+                self.inline(call, scope)?
             }
         };
         done.insert(term.clone(), result.clone());
@@ -217,14 +227,19 @@ impl Expander<'_> {
         result
     }
 
-    fn inline(&mut self, call: Term) -> Option<Term> {
+    fn inline(&mut self, call: Term, scope: &Substitution) -> Option<Term> {
         let Some(FunctionKind::Defined { params, body }) = call.callee().map(|function| &function.kind) else {
             return Some(call);
         };
+        let bound_outside = |variable: &Term| Some((variable.clone(), scope.get(variable)?.clone()));
+        let mut inherited: Substitution = captured_by(&call).iter().filter_map(bound_outside).collect();
+        if !inherited.is_empty() {
+            return self.expand_under(params, call.args().to_vec(), body, &mut inherited);
+        }
         if let Some(result) = self.calls.get(&call) {
             return Some(result.clone());
         }
-        let result = self.expand_under(params, call.args().to_vec(), body, &mut Map::default())?;
+        let result = self.expand_under(params, call.args().to_vec(), body, &mut inherited)?;
         self.calls.insert(call, result.clone());
         Some(result)
     }
@@ -256,20 +271,10 @@ fn fold_node(term: Term) -> Term {
         },
         (Op::Eq, [left, right]) => match (left.as_bool(), right.as_bool()) {
             _ if left == right => Term::bool(true),
-            (Some(truth), _) => {
-                if truth {
-                    right.clone()
-                } else {
-                    negation(right)
-                }
-            }
-            (_, Some(truth)) => {
-                if truth {
-                    left.clone()
-                } else {
-                    negation(left)
-                }
-            }
+            (Some(true), _) => right.clone(),
+            (Some(false), _) => negation(right),
+            (_, Some(true)) => left.clone(),
+            (_, Some(false)) => negation(left),
             _ => term.clone(),
         },
         (Op::Forall(_) | Op::Exists(_), [body]) if body.literal().is_some() => body.clone(),

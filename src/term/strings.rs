@@ -10,8 +10,8 @@ const MAX_LENGTH: usize = 1 << 20;
 /// Matching is cubic in the length, so longer strings are left to a solver.
 const MAX_MATCHED: usize = 256;
 
-fn text(points: &[u32]) -> Option<Value> {
-    (points.len() <= MAX_LENGTH).then(|| Value::String(points.into()))
+fn joined(parts: &[&[u32]]) -> Option<Value> {
+    (parts.iter().map(|part| part.len()).sum::<usize>() <= MAX_LENGTH).then(|| Value::String(parts.concat().into()))
 }
 
 fn find(haystack: &[u32], needle: &[u32]) -> Option<usize> {
@@ -43,14 +43,32 @@ fn replace_all(mut rest: &[u32], old: &[u32], new: &[u32]) -> Option<Value> {
         result.extend(rest[..at].iter().chain(new));
         rest = &rest[at + old.len()..];
     }
-    result.extend(rest);
-    text(&result)
+    joined(&[&result, rest])
+}
+
+/// Replaces the shortest of the leftmost matches, or else every shortest match that is not empty.
+fn replace_matches(string: &[u32], pattern: &Term, new: &[u32], every: bool) -> Option<Value> {
+    let mut matcher = Matcher::new(string)?;
+    let (mut parts, mut copied) = (Vec::new(), 0);
+    for start in 0..=string.len() {
+        if start >= copied
+            && let Some(&end) = matcher.ends(pattern, start)?.range(start + usize::from(every)..).next()
+        {
+            parts.extend([&string[copied..start], new]);
+            copied = end;
+            if !every {
+                break;
+            }
+        }
+    }
+    parts.push(&string[copied..]);
+    joined(&parts)
 }
 
 pub(super) fn apply(op: &Op, args: &[&Value]) -> Option<Value> {
     use Value::{Bool, Int, Opaque, String as Str};
     Some(match (op, args) {
-        (Op::StrConcat, _) => return text(&args.iter().map(|arg| arg.as_text()).collect::<Option<Vec<_>>>()?.concat()),
+        (Op::StrConcat, _) => return joined(&args.iter().map(|arg| arg.as_text()).collect::<Option<Vec<_>>>()?),
         (Op::StrLen, [Str(s)]) => Value::int(s.len()),
         (Op::StrLt, [Str(s), Str(t)]) => Bool(s < t),
         (Op::StrLe, [Str(s), Str(t)]) => Bool(s <= t),
@@ -63,18 +81,13 @@ pub(super) fn apply(op: &Op, args: &[&Value]) -> Option<Value> {
             position(from, s).and_then(|from| Some(from + find(&s[from..], part)?)).map_or(Value::int(-1), Value::int)
         }
         (Op::StrReplace, [Str(s), Str(old), Str(new)]) => match find(s, old) {
-            Some(at) => return text(&[&s[..at], new, &s[at + old.len()..]].concat()),
+            Some(at) => return joined(&[&s[..at], new, &s[at + old.len()..]]),
             None => Str(s.clone()),
         },
         (Op::StrReplaceAll, [Str(s), Str(old), Str(new)]) => return replace_all(s, old, new),
         (Op::StrIsDigit, [Str(s)]) => Bool(s.len() == 1 && is_digit(&s[0])),
-        (Op::StrToCode, [Str(s)]) => {
-            if s.len() == 1 {
-                Value::int(s[0])
-            } else {
-                Value::int(-1)
-            }
-        }
+        (Op::StrToCode, [Str(s)]) if s.len() == 1 => Value::int(s[0]),
+        (Op::StrToCode, _) => Value::int(-1),
         (Op::StrFromCode, [Int(code)]) => {
             Str(u32::try_from(code).ok().filter(|&code| code <= MAX_CODE).into_iter().collect())
         }
@@ -84,9 +97,9 @@ pub(super) fn apply(op: &Op, args: &[&Value]) -> Option<Value> {
         }
         (Op::StrFromInt, [Int(number)]) if *number < IBig::ZERO => Value::text(""),
         (Op::StrFromInt, [Int(number)]) => Value::text(&number.to_string()),
-        (Op::StrInRe, [Str(s), Opaque(pattern)]) if s.len() <= MAX_MATCHED => {
-            let mut matcher = Matcher { string: s, known: Default::default() };
-            Bool(matcher.ends(pattern, 0)?.contains(&s.len()))
+        (Op::StrInRe, [Str(s), Opaque(pattern)]) => Bool(Matcher::new(s)?.ends(pattern, 0)?.contains(&s.len())),
+        (Op::StrReplaceRe | Op::StrReplaceReAll, [Str(s), Opaque(pattern), Str(new)]) => {
+            return replace_matches(s, pattern, new, *op == Op::StrReplaceReAll);
         }
         _ => return None,
     })
@@ -100,6 +113,10 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
+    fn new(string: &[u32]) -> Option<Matcher<'_>> {
+        (string.len() <= MAX_MATCHED).then(|| Matcher { string, known: Default::default() })
+    }
+
     /// Where the matches of `pattern` that begin at `start` end.
     fn ends(&mut self, pattern: &Term, start: usize) -> Option<Ends> {
         let key = (pattern.clone(), start);
@@ -115,14 +132,23 @@ impl Matcher<'_> {
     }
 
     fn repeat(&mut self, pattern: &Term, start: usize, least: u32, most: u32) -> Option<Ends> {
-        let (mut all, mut current) = (Ends::new(), Ends::from([start]));
-        // More repetitions than characters reach nothing new.
-        let enough = self.string.len() as u32 + 1;
-        for count in 0..=most.min(enough) {
-            if least <= most && count >= least.min(enough) {
-                all.extend(&current);
+        let Some(optional) = most.checked_sub(least) else { return Some(Ends::new()) };
+        let mut newest = Ends::from([start]);
+        // Each step keeps all ends or loses the least, so both loops stop within the string's length.
+        for _ in 0..least {
+            let next = self.step(pattern, &newest)?;
+            if next == newest {
+                break;
             }
-            current = self.step(pattern, &current)?;
+            newest = next;
+        }
+        let mut all = newest.clone();
+        for _ in 0..optional {
+            newest = &self.step(pattern, &newest)? - &all;
+            if newest.is_empty() {
+                break;
+            }
+            all.extend(&newest);
         }
         Some(all)
     }
