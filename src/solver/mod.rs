@@ -11,6 +11,8 @@ mod script;
 mod session;
 mod split;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::os::unix::fs::PermissionsExt;
@@ -122,7 +124,8 @@ impl Solvers {
     fn start(&self, kind: SolverKind, options: &[&str], capped: bool) -> Result<Dialogue, Stop> {
         let memory = format!("-memory:{MEMORY_MEGABYTES}");
         let common: &[&str] = match kind {
-            SolverKind::Cvc5 => &["-q", "--no-interactive", "--strings-exp"],
+            // Constant arrays need `--arrays-exp`, which in cvc5 1.0 would switch on `--fmf-bound`.
+            SolverKind::Cvc5 => &["-q", "--no-interactive", "--strings-exp", "--arrays-exp", "--no-fmf-bound"],
             SolverKind::Z3 => &["-in", "-smt2", &memory],
         };
         let args = common.iter().chain(options).map(|arg| arg.to_string()).collect();
