@@ -10,3 +10,4 @@ mod problem;
 mod read;
 
 mod solver;
+mod logic;

@@ -1,5 +1,6 @@
 //! Sorts, interned terms, values, evaluation and SMT-LIB printing.
 
+mod approx;
 mod bitvec;
 mod circuit;
 mod eval;
@@ -7,6 +8,7 @@ mod function;
 mod node;
 mod op;
 mod print;
+mod range;
 mod rewrite;
 mod sort;
 mod strings;
@@ -15,6 +17,7 @@ mod tests;
 mod typing;
 mod value;
 
+pub use approx::Approx;
 pub use bitvec::BitVec;
 pub use circuit::Circuit;
 pub use dashu_int::{IBig, UBig};
@@ -22,6 +25,7 @@ pub use function::{Constructor, Function, FunctionKind, SortDeclaration};
 pub use node::{Symbol, Term};
 pub use op::Op;
 pub use print::{Printer, quote};
+pub use range::{Range, gcd};
 pub use rewrite::Substitution;
 pub use sort::Sort;
 pub use typing::SortError;

@@ -1,0 +1,118 @@
+//! From a SemGuS problem and examples to a triple.
+//!
+//! A lane is one application of a relation that the examples demand. A nonterminal of the triple
+//! is a nonterminal of the grammar together with one relation on its terms.
+
+use itertools::Itertools;
+
+use super::{Example, LogicError, open_universals};
+use crate::problem::{Lanes, Program, ProgramSet, Semgus, Subject, TermProduction, Triple, VectorCall, VectorRule};
+use crate::term::{Op, OrderedSet, Term};
+
+pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, LogicError> {
+    let (mut applications, mut facts) = (Vec::new(), Vec::new());
+    for example in examples {
+        for &position in &example.constraints {
+            let constraint = problem.constraints.get(position).ok_or(LogicError::Example("no such constraint"))?;
+            let instance = open_universals(constraint).1.substitute(&example.substitution()).fold();
+            collect_demands(problem, &instance, &mut applications, &mut facts);
+        }
+    }
+    let relation = applications.first().and_then(|first| problem.applied_by(first));
+    applications.retain(|application| problem.applied_by(application) == relation);
+    let lanes = if applications.len() == 1 { Lanes::Single } else { Lanes::Finite(Vec::new()) };
+    let vectors = |relation: usize| {
+        let params = &problem.relations[relation].params;
+        params
+            .iter()
+            .map(|param| lanes.fresh_vector(param.name().unwrap_or("v"), param.sort(), applications.len()))
+            .collect_vec()
+    };
+    let results = relation.map(vectors).unwrap_or_default();
+    for (lane, application) in applications.iter().enumerate() {
+        facts.extend(results.iter().zip(application.args()).map(|(vector, arg)| vector[lane].equals(arg)));
+    }
+    let mut pairs: OrderedSet<(usize, usize)> = relation.map(|relation| (0, relation)).into_iter().collect();
+    let mut nonterminals = Vec::new();
+    while let Some(&(index, relation)) = pairs.get_index(nonterminals.len()) {
+        let nonterminal = &problem.nonterminals[index];
+        let semantics = &problem.relations[relation];
+        let is_only_relation =
+            problem.relations.iter().filter(|other| other.term_type == semantics.term_type).count() == 1;
+        nonterminals.push(ProgramSet {
+            name: if is_only_relation {
+                nonterminal.name.clone()
+            } else {
+                format!("{}.{}", nonterminal.name, semantics.predicate.name())
+            },
+            results: vectors(relation),
+            productions: nonterminal
+                .productions
+                .iter()
+                .map(|production| program(problem, (index, relation), production, &mut pairs))
+                .collect(),
+            summary: None,
+            wants_summary: true,
+            context: None,
+        });
+    }
+    Ok(Triple {
+        sorts: problem.sorts.clone(),
+        variables: Vec::new(),
+        program: if nonterminals.is_empty() { Program::Skip } else { Program::Nonterminal(0) },
+        nonterminals,
+        invariants: Vec::new(),
+        pre: Term::bool(true),
+        results,
+        post: Term::and(facts).negated(),
+        lanes,
+    })
+}
+
+/// Finds the applications that `formula` demands outright and the facts that it states beside
+/// them. Existential variables become free, and so universal in the denial. Any other mention of
+/// a relation is dropped, which only makes the problem easier.
+fn collect_demands(problem: &Semgus, formula: &Term, applications: &mut Vec<Term>, facts: &mut Vec<Term>) {
+    let mentions_relation = |term: &Term| term.subterms().iter().any(|part| problem.applied_by(part).is_some());
+    for part in formula.conjuncts() {
+        if let Op::Exists(bound) = part.op() {
+            let free = bound.iter().map(Term::fresh_copy).collect_vec();
+            collect_demands(problem, &part.args()[0].instantiate(bound, &free), applications, facts);
+        } else if !mentions_relation(&part) {
+            facts.push(part);
+        } else if problem.applied_by(&part).is_some() && !part.args().iter().any(mentions_relation) {
+            applications.push(part);
+        }
+    }
+}
+
+/// `pairs` numbers the triple's nonterminals, and grows by those that the production calls.
+fn program(
+    problem: &Semgus,
+    (own, relation): (usize, usize),
+    production: &TermProduction,
+    pairs: &mut OrderedSet<(usize, usize)>,
+) -> Program {
+    let Some(constructor) = production.constructor else {
+        return Program::Nonterminal(pairs.insert_full((production.children[0], relation)).0);
+    };
+    let semantics = &problem.relations[relation];
+    let rules = semantics.rules[constructor].iter().map(|rule| {
+        let calls = rule.calls.iter().map(|call| {
+            let callee = match call.subject {
+                Subject::Child(position) => production.children[position],
+                Subject::Itself => own,
+            };
+            VectorCall {
+                nonterminal: pairs.insert_full((callee, call.relation)).0,
+                subject: call.subject,
+                args: call.args.clone(),
+            }
+        });
+        VectorRule { locals: rule.locals.clone(), calls: calls.collect(), guard: rule.guard.clone() }
+    });
+    let name = &problem.term_types[semantics.term_type].constructors[constructor];
+    let children = production.children.iter().map(|&child| &problem.nonterminals[child].name).join(" ");
+    let label = if children.is_empty() { name.clone() } else { format!("({name} {children})") };
+    Program::Rules { label, params: semantics.params.clone(), rules: rules.collect() }
+}
