@@ -11,3 +11,7 @@ mod read;
 
 mod solver;
 mod logic;
+
+mod witness;
+
+mod solve;

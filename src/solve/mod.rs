@@ -1,0 +1,18 @@
+//! Searches for solutions and refutations. Nothing here is trusted: all that is found goes through
+//! [`crate::witness`].
+//!
+//! Searches run in rounds of growing effort, counted in steps and not in time, so that a seed fixes
+//! the answer unless a solver or the budget runs out of time.
+
+mod bank;
+mod sample;
+mod semgus;
+mod sygus;
+mod triple;
+
+pub use semgus::semgus;
+pub use sygus::{Search, sygus};
+pub use triple::{refute, small_programs};
+
+/// The effort of each round. The first takes a few milliseconds.
+const EFFORTS: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];

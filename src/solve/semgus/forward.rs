@@ -1,0 +1,153 @@
+//! Runs SemGuS rules as functions from their marked inputs to their other arguments.
+
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use crate::problem::{Relation, Rule, Semgus, Subject};
+use crate::solve::bank::{ValueId, ValueTable};
+use crate::term::{Circuit, Op, OrderedSet, Term, Value};
+
+pub type Values = SmallVec<[ValueId; 8]>;
+
+/// Reads or computes a value from the registers, which are filled in order.
+pub enum Source {
+    Register(usize),
+    Literal(ValueId),
+    Computed(Circuit, Vec<usize>),
+}
+
+pub enum Instruction {
+    /// Fills the next register.
+    Load(Source),
+    Require(Source),
+    /// Fills a register for each output.
+    Call {
+        relation: usize,
+        subject: Subject,
+        inputs: Vec<Source>,
+    },
+}
+
+/// A rule with its parts in an order in which they can be run. The first registers hold the inputs.
+pub struct Routine {
+    pub instructions: Vec<Instruction>,
+    pub outputs: Vec<Source>,
+}
+
+/// The positions of a relation's inputs and outputs.
+pub struct Mode {
+    pub inputs: Vec<usize>,
+    pub outputs: Vec<usize>,
+}
+
+pub struct Routines {
+    pub modes: Vec<Mode>,
+    /// For each relation and constructor.
+    pub rules: Vec<Vec<Vec<Routine>>>,
+}
+
+impl Routines {
+    /// `None` unless the marked inputs determine all of every rule. Literals are entered in `values`.
+    pub fn new(problem: &Semgus, values: &mut ValueTable) -> Option<Routines> {
+        let mode = |relation: &Relation| {
+            // Without marks, the last argument is taken for the result.
+            let inputs = relation.inputs.clone().unwrap_or((0..relation.params.len().saturating_sub(1)).collect());
+            Mode { outputs: (0..relation.params.len()).filter(|position| !inputs.contains(position)).collect(), inputs }
+        };
+        let modes = problem.relations.iter().map(mode).collect_vec();
+        let rules = problem.relations.iter().zip(&modes).map(|(relation, mode)| {
+            let mut compile = |rule| Compiler::new(&modes, values).routine(rule, &relation.params, mode);
+            relation.rules.iter().map(|rules| rules.iter().map(&mut compile).collect()).collect()
+        });
+        Some(Routines { rules: rules.collect::<Option<_>>()?, modes })
+    }
+}
+
+impl Source {
+    pub fn read(&self, registers: &[ValueId], values: &mut ValueTable) -> ValueId {
+        match self {
+            Source::Register(register) => registers[*register],
+            Source::Literal(value) => *value,
+            Source::Computed(circuit, inputs) => {
+                let inputs: SmallVec<[_; 8]> = inputs.iter().map(|&input| values.value(registers[input])).collect();
+                let value = circuit.evaluate(&inputs);
+                drop(inputs);
+                values.id(value)
+            }
+        }
+    }
+
+    pub fn is_true(&self, registers: &[ValueId], values: &mut ValueTable) -> bool {
+        let value = self.read(registers, values);
+        *values.value(value) == Some(Value::Bool(true))
+    }
+}
+
+struct Compiler<'a> {
+    modes: &'a [Mode],
+    values: &'a mut ValueTable,
+    registers: OrderedSet<Term>,
+    instructions: Vec<Instruction>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(modes: &'a [Mode], values: &'a mut ValueTable) -> Self {
+        Compiler { modes, values, registers: OrderedSet::default(), instructions: Vec::new() }
+    }
+
+    fn source(&mut self, term: &Term) -> Option<Source> {
+        if term.is_variable() {
+            return self.registers.get_index_of(term).map(Source::Register);
+        }
+        let free = term.free_variables().into_iter().collect_vec();
+        let inputs: Vec<usize> =
+            free.iter().map(|variable| self.registers.get_index_of(variable)).collect::<Option<_>>()?;
+        Some(match inputs.is_empty() {
+            true => Source::Literal(self.values.id(term.value())),
+            false => Source::Computed(Circuit::new(term, &free), inputs),
+        })
+    }
+
+    fn routine(mut self, rule: &Rule, params: &[Term], mode: &Mode) -> Option<Routine> {
+        self.registers.extend(mode.inputs.iter().map(|&input| params[input].clone()));
+        let (mut conjuncts, mut calls) = (rule.guard.conjuncts(), rule.calls.iter().collect_vec());
+        loop {
+            let before = conjuncts.len();
+            conjuncts.retain(|conjunct| self.condition(conjunct).is_none());
+            if conjuncts.len() < before {
+                continue;
+            }
+            let ready = calls.iter().enumerate().find_map(|(position, call)| {
+                let inputs = self.modes[call.relation].inputs.iter().map(|&input| self.source(&call.args[input]));
+                Some((position, inputs.collect::<Option<Vec<Source>>>()?))
+            });
+            let Some((position, inputs)) = ready else { break };
+            let call = calls.remove(position);
+            self.instructions.push(Instruction::Call { relation: call.relation, subject: call.subject, inputs });
+            for output in self.modes[call.relation].outputs.iter().map(|&output| &call.args[output]) {
+                if !output.is_variable() || !self.registers.insert(output.clone()) {
+                    let actual = Term::fresh("output", output.sort().clone());
+                    conjuncts.push(actual.equals(output));
+                    self.registers.insert(actual);
+                }
+            }
+        }
+        let outputs = mode.outputs.iter().map(|&output| self.source(&params[output])).collect::<Option<_>>()?;
+        (conjuncts.is_empty() && calls.is_empty()).then_some(Routine { instructions: self.instructions, outputs })
+    }
+
+    /// Compiles a conjunct that can be tested, or that defines a variable.
+    fn condition(&mut self, conjunct: &Term) -> Option<()> {
+        if let Some(source) = self.source(conjunct) {
+            self.instructions.push(Instruction::Require(source));
+            return Some(());
+        }
+        let (Op::Eq, [left, right]) = (conjunct.op(), conjunct.args()) else { return None };
+        let is_new = |(variable, _): &(&Term, &Term)| variable.is_variable() && !self.registers.contains(*variable);
+        let (variable, value) = [(left, right), (right, left)].into_iter().find(is_new)?;
+        let source = self.source(value)?;
+        self.instructions.push(Instruction::Load(source));
+        self.registers.insert(variable.clone());
+        Some(())
+    }
+}

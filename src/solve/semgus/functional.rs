@@ -1,0 +1,183 @@
+//! Search for rules that are functions: enumeration in which terms that agree on some inputs count as one.
+
+use itertools::Itertools;
+
+use super::forward::{Mode, Values};
+use super::grammar::Language;
+use super::probes::Probes;
+use crate::budget::Budget;
+use crate::problem::Semgus;
+use crate::solve::bank::{Bank, Entry, Fate, Limits};
+use crate::solve::sample::Sampler;
+use crate::term::{Circuit, Op, OrderedSet, Term, Value};
+use crate::witness::{SemgusChecker, Solution};
+
+/// Runs on one probe that a unit of effort pays for.
+const WORK: usize = 6_000;
+/// Instances of each universal constraint that a candidate must pass before it is checked.
+const SAMPLES: usize = 200;
+/// Random states on which statements must also agree.
+const STATES: usize = 3;
+
+/// An instance of a constraint that applies one relation to known inputs.
+struct Test {
+    relation: usize,
+    inputs: Vec<Value>,
+    /// Whether the constraint holds, as a function of the outputs.
+    verdict: Circuit,
+}
+
+pub struct Functional<'a> {
+    problem: &'a Semgus,
+    language: &'a Language,
+    budget: &'a Budget,
+    sampler: Sampler,
+    /// The first `active` tests tell terms apart. Another joins them when a candidate fails it.
+    tests: Vec<Test>,
+    active: usize,
+}
+
+enum Outcome {
+    Solved(Solution),
+    /// A candidate failed the test at this position.
+    Failed(usize),
+    Nothing,
+}
+
+impl<'a> Functional<'a> {
+    /// `None` if the rules are not functions of their inputs, or no constraint gives the inputs.
+    pub fn new(problem: &'a Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Option<Self> {
+        let modes = Probes::new(problem, language)?.routines.modes;
+        let mut sampler = Sampler::new(seed, [Term::and(problem.constraints.clone())]);
+        let mut tests = Vec::new();
+        for constraint in problem.constraints.iter().flat_map(Term::conjuncts) {
+            let count = if matches!(constraint.op(), Op::Forall(_)) { SAMPLES } else { 1 };
+            tests.extend((0..count).map_while(|_| Test::new(problem, &modes, &constraint, &mut sampler)));
+        }
+        let active = Some(tests.len().min(4)).filter(|active| *active > 0)?;
+        Some(Functional { problem, language, budget, sampler, tests, active })
+    }
+
+    pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
+        // Statements that agree on the start states may differ later on. Ignoring that finds large
+        // programs of a simple build, so it is tried first, with a narrow search.
+        for (states, share, width) in [(0, 8, 8 * effort), (STATES, 1, usize::MAX)] {
+            loop {
+                match self.pass(checker, states, effort, share, width) {
+                    Outcome::Solved(solution) => return Some(solution),
+                    Outcome::Failed(test) => self.tests.swap(self.active, test),
+                    Outcome::Nothing => break,
+                }
+                self.active += 1;
+            }
+        }
+        None
+    }
+
+    fn probes(&mut self, states: usize) -> Option<Probes<'a>> {
+        let mut probes = Probes::new(self.problem, self.language)?;
+        let mut stateful = OrderedSet::default();
+        for test in &self.tests[..self.active] {
+            let inputs = test.input_ids(&mut probes);
+            probes.add(test.relation, inputs, &mut stateful);
+        }
+        probes.require_all();
+        let mut next = 0;
+        while let Some(&relation) = stateful.get_index(next) {
+            let params = &self.problem.relations[relation].params;
+            let inputs = probes.routines.modes[relation].inputs.iter().map(|&it| params[it].clone()).collect_vec();
+            for state in (0..states).filter_map(|_| self.sampler.values(&inputs)) {
+                let state = state.into_iter().map(|value| probes.values.id(Some(value))).collect();
+                probes.add(relation, state, &mut stateful);
+            }
+            next += 1;
+        }
+        // A loop seldom needs more turns than its inputs count.
+        let numbers = self.tests[..self.active].iter().flat_map(|test| &test.inputs).filter_map(Value::as_int);
+        let largest = numbers.filter_map(|number| i16::try_from(number).ok()).map(i16::unsigned_abs).max();
+        probes.turns = 12 + 2 * usize::from(largest.unwrap_or(12).min(400));
+        Some(probes)
+    }
+
+    fn pass(
+        &mut self,
+        checker: &mut SemgusChecker,
+        states: usize,
+        effort: usize,
+        share: usize,
+        width: usize,
+    ) -> Outcome {
+        let Some(mut probes) = self.probes(states) else { return Outcome::Nothing };
+        let limits = Limits { terms: 4 * WORK * effort / share / (probes.count() + 1), width };
+        let inputs = self.tests.iter().map(|test| test.input_ids(&mut probes)).collect_vec();
+        let (mut outcome, mut checks_left) = (Outcome::Nothing, effort.isqrt());
+        Bank::fill(&self.language.rules, limits, self.budget, |bank, rule, children, signature| {
+            if probes.values.is_full() || checks_left == 0 {
+                return Fate::Stop;
+            } else if rule > 0 {
+                return if probes.sign(bank, rule, children, signature) { Fate::Keep } else { Fate::Drop };
+            }
+            let fails = |(test, inputs): (&Test, &Values)| !test.passes(&mut probes, bank, children[0], inputs);
+            outcome = match self.tests.iter().zip(&inputs).position(fails) {
+                Some(test) if test < self.active => return Fate::Drop,
+                Some(test) => Outcome::Failed(test),
+                None if let Ok(solution) = checker.check(&self.language.tree_of_entry(bank, children[0])) => {
+                    Outcome::Solved(solution)
+                }
+                None => {
+                    checks_left -= 1;
+                    return Fate::Drop;
+                }
+            };
+            Fate::Stop
+        });
+        outcome
+    }
+}
+
+impl Test {
+    /// Universal variables other than outputs get random values.
+    fn new(problem: &Semgus, modes: &[Mode], constraint: &Term, sampler: &mut Sampler) -> Option<Test> {
+        let (bound, body) = match (constraint.op(), constraint.args()) {
+            (Op::Forall(bound) | Op::Exists(bound), [body]) => (&bound[..], body),
+            _ => (&[][..], constraint),
+        };
+        let application =
+            body.subterms().into_iter().filter(|it| problem.applied_by(it).is_some()).exactly_one().ok()?;
+        let (relation, args) = (problem.applied_by(&application)?, application.args());
+        let (Mode { inputs, outputs }, is_universal) = (&modes[relation], matches!(constraint.op(), Op::Forall(_)));
+        let is_input = |variable: &Term| inputs.iter().any(|&input| args[input].free_variables().contains(variable));
+        let (mut results, mut matches) = (Vec::new(), Vec::new());
+        for arg in outputs.iter().map(|&output| &args[output]) {
+            if bound.contains(arg) && !is_input(arg) && !results.contains(arg) {
+                results.push(arg.clone());
+            } else {
+                results.push(Term::fresh("output", arg.sort().clone()));
+                matches.extend(results.last().map(|result| result.equals(arg)));
+            }
+        }
+        let others = bound.iter().filter(|variable| !results.contains(variable)).cloned().collect_vec();
+        let values = sampler.values(&others).filter(|_| is_universal || others.is_empty())?;
+        let chosen = others.into_iter().zip(values.into_iter().map(Term::constant)).collect();
+        let holds = Term::and(matches);
+        let mut verdict =
+            body.transform(Term::has_uninterpreted, |it| if it == application { holds.clone() } else { it });
+        // An equivalence with the relation also says that there is an outcome.
+        if is_universal && *body.op() == Op::Eq {
+            verdict = Term::and([verdict, holds]);
+        }
+        let inputs = inputs.iter().map(|&input| args[input].substitute(&chosen).value()).collect::<Option<_>>()?;
+        Some(Test { relation, inputs, verdict: Circuit::new(&verdict.substitute(&chosen).fold(), &results) })
+    }
+
+    fn input_ids(&self, probes: &mut Probes) -> Values {
+        self.inputs.iter().map(|input| probes.values.id(Some(input.clone()))).collect()
+    }
+
+    fn passes(&self, probes: &mut Probes, bank: &Bank, entry: Entry, inputs: &Values) -> bool {
+        probes.outputs(bank, entry, self.relation, inputs).is_some_and(|outputs| {
+            let outputs = outputs.iter().map(|&output| probes.values.value(output)).collect_vec();
+            self.verdict.evaluate(&outputs) == Some(Value::Bool(true))
+        })
+    }
+}

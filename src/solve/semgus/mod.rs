@@ -1,0 +1,32 @@
+//! The search for a solution of a SemGuS problem.
+
+mod forward;
+mod functional;
+mod grammar;
+mod probes;
+mod relational;
+#[cfg(test)]
+mod tests;
+
+use self::functional::Functional;
+use self::grammar::Language;
+use self::relational::Relational;
+use super::EFFORTS;
+use crate::budget::Budget;
+use crate::problem::Semgus;
+use crate::solver::Solvers;
+use crate::witness::{SemgusChecker, Solution};
+
+pub fn semgus(problem: &Semgus, solvers: &Solvers, seed: u64, budget: &Budget) -> Option<Solution> {
+    let language = Language::new(problem);
+    let mut checker = SemgusChecker::new(problem, solvers, budget);
+    let mut functional = Functional::new(problem, &language, seed, budget);
+    let mut relational = Relational::new(problem, &language, seed, budget);
+    EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| match &mut functional {
+        // Marks may be wrong, and rules nondeterministic, so the other search always has a share.
+        Some(functional) => {
+            functional.round(&mut checker, effort).or_else(|| relational.round(&mut checker, effort / 16))
+        }
+        None => relational.round(&mut checker, effort),
+    })
+}

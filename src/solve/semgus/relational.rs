@@ -1,0 +1,118 @@
+//! Search for rules that need not be functions: plain enumeration, then a random walk that prefers
+//! terms which meet more constraints.
+
+use fastrand::Rng;
+
+use super::grammar::Language;
+use crate::budget::Budget;
+use crate::problem::Semgus;
+use crate::solve::bank::{Bank, Fate, Limits};
+use crate::witness::{Goal, Prover, SemgusChecker, Solution, Tree};
+
+/// Resolution steps that a unit of effort pays for.
+const WORK: usize = 6_000;
+/// What a call of the checker counts for, since it may need a solver.
+const CHECK_WORK: usize = 2_000;
+const WALK_LENGTH: usize = 400;
+const MAX_SIZE: usize = 60;
+
+pub struct Relational<'a> {
+    language: &'a Language,
+    budget: &'a Budget,
+    prover: Prover,
+    /// The constraints that resolution can confirm. The others are left to the checker.
+    goals: Vec<Goal>,
+    rng: Rng,
+    work_left: usize,
+}
+
+impl<'a> Relational<'a> {
+    pub fn new(problem: &Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Self {
+        let goals = problem.constraints.iter().filter_map(|constraint| Goal::new(problem, constraint)).collect();
+        Relational { language, budget, prover: Prover::new(problem), goals, rng: Rng::with_seed(seed), work_left: 0 }
+    }
+
+    pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
+        self.work_left = WORK * effort / 2;
+        self.enumerate(checker).or_else(|| {
+            self.work_left = WORK * effort;
+            std::iter::from_fn(|| self.has_work().then(|| self.walk(checker))).flatten().next()
+        })
+    }
+
+    fn has_work(&self) -> bool {
+        self.work_left > 0 && !self.budget.is_over()
+    }
+
+    /// How many goals the term misses, counting no further than `allowed` and one more.
+    fn misses(&mut self, tree: &Tree, turns: usize, allowed: usize) -> usize {
+        let mut misses = 0;
+        for position in 0..self.goals.len() {
+            let limit = 200 + 40 * turns;
+            let mut steps = limit;
+            let holds = self.prover.derives(&self.goals[position], tree, turns, &mut steps, self.budget);
+            self.work_left = self.work_left.saturating_sub(limit - steps);
+            if !holds {
+                // What failed once is likely to fail again.
+                self.goals[..=position].rotate_right(1);
+                misses += 1;
+                if misses > allowed {
+                    break;
+                }
+            }
+        }
+        misses
+    }
+
+    fn check(&mut self, checker: &mut SemgusChecker, tree: &Tree) -> Option<Solution> {
+        self.work_left = self.work_left.saturating_sub(CHECK_WORK);
+        checker.check(tree).ok()
+    }
+
+    fn enumerate(&mut self, checker: &mut SemgusChecker) -> Option<Solution> {
+        let (language, mut found) = (self.language, None);
+        Bank::fill(
+            &language.rules,
+            Limits::complete(self.work_left),
+            self.budget,
+            |bank, rule, children, signature| {
+                if rule > 0 {
+                    signature.push(bank.len() as u32);
+                    return Fate::Keep;
+                }
+                let tree = language.tree_of_entry(bank, children[0]);
+                if self.misses(&tree, 2, 0) == 0 || self.misses(&tree, 24, 0) == 0 {
+                    found = self.check(checker, &tree);
+                }
+                if found.is_none() && self.has_work() { Fate::Drop } else { Fate::Stop }
+            },
+        );
+        found
+    }
+
+    fn walk(&mut self, checker: &mut SemgusChecker) -> Option<Solution> {
+        let turns = [1, 1, 2, 24][self.rng.usize(..4)];
+        let Some(mut current) = self.language.random(0, self.rng.usize(1..4), &mut self.rng) else {
+            self.work_left = 0;
+            return None;
+        };
+        let mut current_misses = self.goals.len();
+        for _ in 0..WALK_LENGTH {
+            self.work_left = self.work_left.checked_sub(1).filter(|_| !self.budget.is_over())?;
+            let mut next = current.clone();
+            self.language.mutate(&mut next, &mut self.rng)?;
+            // Growth is resisted, or the walk would drift to large terms, which seldom meet anything.
+            if next.size() > current.size() && self.rng.usize(..MAX_SIZE) < next.size() {
+                continue;
+            }
+            let (tree, allowed) = (self.language.tree(&next), current_misses + usize::from(self.rng.u8(..50) == 0));
+            let misses = self.misses(&tree, turns, allowed);
+            if misses == 0 {
+                return self.check(checker, &tree);
+            } else if misses <= allowed {
+                (current, current_misses) = (next, misses);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,130 @@
+//! Piecewise linear solutions that are too large to enumerate. They are fitted to the examples in
+//! several forms, in the hope that the grammar can spell one.
+
+use std::ops::ControlFlow::Continue;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::Step;
+use super::decision::{LaneSet, cover};
+use super::examples::Examples;
+use super::fit::{Case, Fitter, Generator, Outline, generators};
+use super::guards::Guards;
+use super::oracle::Oracle;
+use super::short_sums::ShortSums;
+use super::spell::Speller;
+use crate::solver::Session;
+use crate::term::{Op, Sort, Term};
+use crate::witness::Counterexample;
+
+const MAX_LANES: usize = 64;
+const MAX_PIECES: usize = 24;
+/// Coefficients are first sought below the first bound, and so on.
+const BOUNDS: [u32; 3] = [2, 24, 2_000];
+
+pub struct Piecewise {
+    speller: Speller,
+    generators: Vec<Generator>,
+    outlines: Vec<Outline>,
+    /// The most summands that a sum can have, if the grammar limits them.
+    longest_sum: Option<u32>,
+    session: Session,
+    counterexamples: Vec<Counterexample>,
+}
+
+impl Piecewise {
+    /// `None` unless there is one function, whose grammar adds integers.
+    pub fn new(oracle: &Oracle) -> Option<Piecewise> {
+        let [target] = oracle.problem.functions.as_slice() else { return None };
+        let grammar = target.grammar.as_ref().filter(|_| target.function.range == Sort::Int)?;
+        let mut speller = Speller::new(grammar, oracle.budget);
+        let generators = generators(&target.params, &mut speller);
+        let unit = generators.first()?.term.clone();
+        let mut has_sum = |count: u32| speller.spell(&Term::sum(vec![unit.clone(); count as usize])).is_some();
+        let longest_sum = (2..=256).find(|&count| !has_sum(count)).map(|count| count - 1);
+        if longest_sum == Some(1) {
+            return None;
+        }
+        let outlines = outlines(&mut speller, &unit);
+        let counterexamples = oracle.closed_constraints().into_iter().take(MAX_LANES).collect();
+        Some(Piecewise { speller, generators, outlines, longest_sum, session: oracle.session(), counterexamples })
+    }
+
+    pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
+        while self.counterexamples.len() <= MAX_LANES {
+            oracle.keep_going()?;
+            let Some(body) = self.propose(oracle, effort) else { break };
+            let found = oracle.submit(&[body], 4)?;
+            if found.iter().all(|counterexample| self.counterexamples.contains(counterexample)) {
+                break;
+            }
+            self.counterexamples.extend(found);
+        }
+        Continue(())
+    }
+
+    fn propose(&mut self, oracle: &mut Oracle, effort: usize) -> Option<Term> {
+        let examples = Some(Examples::new(oracle, &self.counterexamples)).filter(|it| it.nested.is_empty())?;
+        let params = &oracle.problem.functions[0].params;
+        let time = Duration::from_millis(40 * effort.isqrt() as u64);
+        let mut fitter =
+            Fitter { session: &mut self.session, generators: &self.generators, params, examples: &examples, time };
+        let single = Outline { lists: 1, pieces: 1, linear_guards: false };
+        if let Some(limit) = self.longest_sum {
+            let mut sums = ShortSums::new(fitter, limit, oracle.budget)?;
+            let attempts = (0..4 * effort.min(64)).take_while(|_| !oracle.budget.is_over());
+            return attempts.into_iter().find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?));
+        }
+        // With enough pieces anything fits the examples, but it would not carry over to other inputs.
+        let is_examples = oracle.closed_constraints().len() == oracle.obligations().len();
+        let outlines = self.outlines.iter().copied().filter(|_| is_examples);
+        let guards = Guards::thresholds(&fitter);
+        for (outline, bound) in [single].into_iter().chain(outlines).cartesian_product(BOUNDS) {
+            let Some(lists) = fitter.lists(outline, bound) else { continue };
+            let lists = lists.iter().map(|cases| decision_list(cases, &guards, oracle)).collect::<Option<Vec<Term>>>();
+            if let Some(body) = lists.and_then(|lists| self.speller.spell(&Term::sum(lists))) {
+                return Some(body);
+            }
+        }
+        None
+    }
+}
+
+/// The longest decision lists of which the grammar can add up one, two or four.
+fn outlines(speller: &mut Speller, unit: &Term) -> Vec<Outline> {
+    let above = |bound: usize| unit.binary(Op::Ge, &Term::int(bound));
+    let mut outlines = Vec::new();
+    for (lists, linear_guards) in [1, 2, 4].into_iter().cartesian_product([false, true]) {
+        let guard = |number: usize| match linear_guards {
+            true => above(number),
+            false => Term::or([Term::and([above(number), above(0).negated()]), above(1)]),
+        };
+        let list =
+            |first: usize, pieces: usize| (1..pieces).fold(unit.clone(), |rest, it| guard(first + it).ite(unit, &rest));
+        let sum = |pieces: usize| Term::sum((0..lists).map(|first| list(first, pieces)));
+        let longest = (2..=MAX_PIECES).take_while(|&pieces| speller.spell(&sum(pieces)).is_some()).last();
+        let is_new = |pieces: &usize| outlines.iter().all(|it: &Outline| it.lists != lists || it.pieces < *pieces);
+        let outline = longest.filter(is_new).map(|pieces| Outline { lists, pieces, linear_guards });
+        outlines.extend(outline);
+    }
+    outlines
+}
+
+fn decision_list(cases: &[Case], guards: &Guards, oracle: &Oracle) -> Option<Term> {
+    let (last, others) = cases.split_last()?;
+    if others.iter().all(|case| case.guard.is_some()) {
+        return others
+            .iter()
+            .try_rfold(last.piece.clone(), |rest, case| Some(case.guard.as_ref()?.ite(&case.piece, &rest)));
+    }
+    let covers = cases.iter().map(|case| case.lanes.clone()).collect_vec();
+    let all = covers.iter().fold(LaneSet::ZERO, |all, lanes| all | lanes);
+    let mut chosen = cover(&all, &covers)?;
+    let (mut list, mut later) = chosen.pop().map(|(case, lanes)| (cases[case].piece.clone(), lanes))?;
+    for (case, lanes) in chosen.into_iter().rev() {
+        list = guards.separating(&lanes, &later, oracle.budget)?.ite(&cases[case].piece, &list);
+        later |= lanes;
+    }
+    Some(list)
+}

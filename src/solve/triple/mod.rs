@@ -1,0 +1,98 @@
+//! The search for a program and a start state that show a triple to be false.
+
+mod programs;
+mod starts;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+use itertools::Itertools;
+pub use programs::small_programs;
+
+use super::EFFORTS;
+use super::sample::Sampler;
+use crate::budget::Budget;
+use crate::problem::{Lanes, Program, Triple};
+use crate::solver::{Found, Session, SolverKind, Solvers};
+use crate::term::{Assignment, Substitution, Term};
+use crate::witness::{Refutation, SymbolicRun, check_refutation, run_lanes};
+
+const QUERY_TIME: Duration = Duration::from_millis(250);
+
+pub fn refute(triple: &Triple, solvers: &Solvers, seed: u64, budget: &Budget) -> Option<Refutation> {
+    let mut sampler = Sampler::new(seed, [triple.pre.clone(), triple.post.clone()]);
+    let session = solvers.session(SolverKind::Cvc5, &triple.sorts, budget);
+    let mut search = Search { triple, solvers, budget, session, checks_left: 0 };
+    for effort in EFFORTS.into_iter().take(5).take_while(|_| !budget.is_over()) {
+        search.checks_left = 4 * effort.isqrt();
+        let programs = small_programs(triple, 32 * effort, budget);
+        let starts = starts::sample(triple, &mut sampler, 8 * effort.isqrt());
+        let mut runs = programs.iter().cartesian_product(&starts).take_while(|_| !budget.is_over());
+        let found = runs.find_map(|(program, start)| search.run(program, start, 40 * effort.isqrt())).or_else(|| {
+            // One start state leaves the solver nothing to choose.
+            let is_open = triple.lanes != Lanes::Infinite && !starts::is_determined(triple);
+            let mut few = programs.iter().take(if is_open { 4 * effort.isqrt() } else { 0 });
+            few.find_map(|program| search.solve(program, effort.ilog2() as usize + 2))
+        });
+        if found.is_some() {
+            return found;
+        }
+    }
+    None
+}
+
+struct Search<'a> {
+    triple: &'a Triple,
+    solvers: &'a Solvers,
+    budget: &'a Budget,
+    session: Session,
+    /// How many more runs whose outcome only a solver can judge may go to the checker in this round.
+    checks_left: usize,
+}
+
+impl Search<'_> {
+    fn check(&self, program: &Program, start: &Substitution) -> Option<Refutation> {
+        check_refutation(self.triple, program, start, self.solvers, self.budget).ok()
+    }
+
+    fn run(&mut self, program: &Program, start: &Substitution, fuel: usize) -> Option<Refutation> {
+        let mut meets_post = None;
+        if self.triple.lanes != Lanes::Infinite {
+            let values = start.iter().map(|(variable, value)| Some((variable.clone(), value.value()?)));
+            let end = run_lanes(self.triple, program, &values.collect::<Option<Assignment>>()?, fuel)?;
+            meets_post = self.triple.post.holds(&end);
+        }
+        match meets_post {
+            Some(true) => return None,
+            Some(false) if !self.triple.pre.has_quantifiers() => {}
+            _ => self.checks_left = self.checks_left.checked_sub(1)?,
+        }
+        self.check(program, start)
+    }
+
+    /// Asks for a start state from which the program ends badly within `turns` turns of each loop.
+    fn solve(&mut self, program: &Program, turns: usize) -> Option<Refutation> {
+        let triple = self.triple;
+        let mut loops = 0;
+        program.walk(&mut |part| loops += u32::from(matches!(part, Program::While { .. })));
+        // Nested loops multiply their turns.
+        let turns = (1..=turns).rfind(|turns| turns.saturating_pow(loops) <= 256)?;
+        let vectors = triple.variables.iter().map(|variable| &variable.now).chain(&triple.results);
+        let (mut facts, mut end) = (vec![triple.pre.clone()], Substitution::default());
+        for lane in 0..vectors.map(Vec::len).max().unwrap_or(1) {
+            let entries: Vec<Term> =
+                triple.variables.iter().map(|it| it.now.get(lane).cloned()).collect::<Option<_>>()?;
+            let run = SymbolicRun::new(triple, program, entries.clone(), turns)?;
+            facts.push(run.ends);
+            end.extend(entries.into_iter().zip(run.state));
+            end.extend(triple.results.iter().filter_map(|vector| vector.get(lane).cloned().zip(run.result.clone())));
+        }
+        facts.push(triple.post.substitute(&end).negated());
+        let unknowns = Refutation::unknowns(triple);
+        let Ok(Found::Model(values)) = self.session.find_model(&Term::and(facts), &unknowns, Some(QUERY_TIME)) else {
+            return None;
+        };
+        self.check(program, &unknowns.into_iter().zip(values).collect())
+    }
+}

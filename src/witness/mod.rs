@@ -1,0 +1,79 @@
+//! The trusted checkers of solutions and refutations. A [`Solution`] or a [`Refutation`] can be made
+//! only here, and nothing here knows how candidates are found.
+
+mod automaton;
+mod derivation;
+mod refutation;
+mod run;
+mod semgus;
+mod sygus;
+#[cfg(test)]
+pub mod tests;
+mod tree;
+mod uls_text;
+mod unfold;
+mod validity;
+
+pub use automaton::{Automaton, State};
+pub use derivation::{Goal, Prover};
+pub use refutation::{Refutation, check_refutation};
+pub use run::{Outcome, SymbolicRun, run, run_lanes};
+pub use semgus::{SemgusChecker, check_semgus_solution};
+pub use sygus::{SolutionChecker, check_solution, with_bodies};
+pub use tree::Tree;
+
+use crate::solver::SolverError;
+use crate::term::Term;
+
+/// Responses are written as trees, so a small shared term may stand for one too large to print.
+const MAX_RESPONSE_NODES: u32 = 1 << 20;
+
+/// A checked solution of a SyGuS or SemGuS problem.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    response: String,
+}
+
+impl Solution {
+    fn new(definitions: impl Iterator<Item = String>) -> Solution {
+        let lines: String = definitions.map(|definition| definition + "\n").collect();
+        Solution { response: format!("(\n{lines})") }
+    }
+
+    /// The `define-fun`s in parentheses, with the user's names and no final newline.
+    pub fn response(&self) -> &str {
+        &self.response
+    }
+}
+
+/// Where a candidate breaks a constraint.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Counterexample {
+    /// A position among the problem's constraints.
+    pub constraint: usize,
+    /// Variables with closed terms.
+    pub values: Vec<(Term, Term)>,
+}
+
+/// Why a candidate is not accepted.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Rejection {
+    #[error("{0}")]
+    Malformed(String),
+    #[error("the grammar of {0} does not derive it")]
+    NotDerived(String),
+    #[error("it is too large to print")]
+    TooLarge,
+    #[error("it breaks constraint {}", .0.constraint + 1)]
+    Violated(Counterexample),
+    #[error("the start state does not meet the precondition")]
+    OutsidePrecondition,
+    #[error("the run does not end in a known state")]
+    Unfinished,
+    #[error("the end state may meet the postcondition")]
+    MeetsPostcondition,
+    #[error("it could be neither confirmed nor refuted")]
+    Undecided,
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+}

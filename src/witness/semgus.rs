@@ -1,0 +1,95 @@
+//! Checks a solution of a SemGuS problem against its grammar and the least relations of its rules.
+
+use super::unfold::Unfolding;
+use super::validity::Decider;
+use super::{Counterexample, Goal, Prover, Rejection, Solution, Tree};
+use crate::budget::Budget;
+use crate::problem::Semgus;
+use crate::solver::Solvers;
+use crate::term::{Op, Term, quote};
+
+const MAX_NODES: usize = 10_000;
+/// Turns of each loop and steps in all, with which derivations are looked for, one after the other.
+const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_000, 100_000)];
+/// Turns of each loop in the unfoldings that are tried.
+const UNFOLDING_TURNS: [usize; 4] = [1, 3, 8, 32];
+
+/// Accepts `tree` if it solves the problem.
+pub fn check_semgus_solution(
+    problem: &Semgus,
+    tree: &Tree,
+    solvers: &Solvers,
+    budget: &Budget,
+) -> Result<Solution, Rejection> {
+    SemgusChecker::new(problem, solvers, budget).check(tree)
+}
+
+/// Checks one candidate after another with the same solver.
+pub struct SemgusChecker<'a> {
+    problem: &'a Semgus,
+    prover: Prover,
+    decider: Decider,
+    budget: Budget,
+}
+
+impl<'a> SemgusChecker<'a> {
+    pub fn new(problem: &'a Semgus, solvers: &Solvers, budget: &Budget) -> Self {
+        let decider = Decider::new(&problem.sorts, solvers, budget);
+        SemgusChecker { problem, prover: Prover::new(problem), decider, budget: budget.clone() }
+    }
+
+    pub fn check(&mut self, tree: &Tree) -> Result<Solution, Rejection> {
+        let problem = self.problem;
+        if !tree.is_within(MAX_NODES) {
+            return Err(Rejection::TooLarge);
+        }
+        if !tree.nonterminals(problem).contains(&0) {
+            return Err(Rejection::NotDerived(problem.name.clone()));
+        }
+        for (position, constraint) in problem.constraints.iter().enumerate() {
+            if !self.is_derived(tree, constraint) && !self.holds_unfolded(tree, constraint)? {
+                return Err(Rejection::Violated(Counterexample { constraint: position, values: Vec::new() }));
+            }
+        }
+        let (name, term_type) = (quote(&problem.name), quote(&problem.term_types[tree.term_type].name));
+        Ok(Solution::new([format!("(define-fun {name} () {term_type} {})", tree.text(problem))].into_iter()))
+    }
+
+    fn is_derived(&self, tree: &Tree, constraint: &Term) -> bool {
+        let Some(goal) = Goal::new(self.problem, constraint) else { return false };
+        DERIVATION_LIMITS
+            .iter()
+            .any(|&(turns, mut steps)| self.prover.derives(&goal, tree, turns, &mut steps, &self.budget))
+    }
+
+    fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
+        for turns in UNFOLDING_TURNS {
+            let Some(Unfolding { formula, exact }) = Unfolding::new(self.problem, tree, constraint, turns) else {
+                break;
+            };
+            let matrix = without_existentials(&formula);
+            let holds = if matrix.has_quantifiers() || matrix.has_uninterpreted() || matrix == formula {
+                self.decider.is_valid(&formula)?
+            } else {
+                self.decider.is_satisfiable(&matrix)?
+            };
+            if holds || exact {
+                return Ok(holds);
+            }
+        }
+        Err(Rejection::Undecided)
+    }
+}
+
+/// A formula that is satisfiable exactly if this one is, with new variables for its outer `exists`.
+pub(super) fn without_existentials(formula: &Term) -> Term {
+    match (formula.op(), formula.args()) {
+        _ if !formula.has_quantifiers() => formula.clone(),
+        (Op::Exists(bound), [body]) => {
+            let fresh: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
+            without_existentials(&body.instantiate(bound, &fresh))
+        }
+        (Op::And | Op::Or, parts) => formula.with_args(parts.iter().map(without_existentials).collect()),
+        _ => formula.clone(),
+    }
+}

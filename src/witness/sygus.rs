@@ -1,0 +1,101 @@
+//! Checks a solution of a SyGuS problem against its grammars and constraints.
+
+use super::validity::{Decider, Validity};
+use super::{Automaton, Counterexample, MAX_RESPONSE_NODES, Rejection, Solution};
+use crate::budget::Budget;
+use crate::problem::{Sygus, SynthFun};
+use crate::solver::Solvers;
+use crate::term::{Op, Printer, Term};
+
+/// Accepts `bodies`, one over the parameters of each function, if they solve the problem.
+pub fn check_solution(
+    problem: &Sygus,
+    bodies: &[Term],
+    solvers: &Solvers,
+    budget: &Budget,
+) -> Result<Solution, Rejection> {
+    SolutionChecker::new(problem, solvers, budget).check(bodies)
+}
+
+/// Checks one candidate after another with the same solver.
+pub struct SolutionChecker<'a> {
+    problem: &'a Sygus,
+    /// Each constraint under the assumptions, without macros.
+    obligations: Vec<Term>,
+    decider: Decider,
+}
+
+impl<'a> SolutionChecker<'a> {
+    pub fn new(problem: &'a Sygus, solvers: &Solvers, budget: &Budget) -> Self {
+        let assumed = Term::and(problem.assumptions.iter().map(Term::expand));
+        let obligation = |constraint: &Term| {
+            if problem.assumptions.is_empty() { constraint.expand() } else { assumed.implies(&constraint.expand()) }
+        };
+        let obligations = problem.constraints.iter().map(obligation).collect();
+        SolutionChecker { problem, obligations, decider: Decider::new(&problem.sorts, solvers, budget) }
+    }
+
+    pub fn obligations(&self) -> &[Term] {
+        &self.obligations
+    }
+
+    pub fn check(&mut self, bodies: &[Term]) -> Result<Solution, Rejection> {
+        let functions = &self.problem.functions;
+        if bodies.len() != functions.len() {
+            return Err(Rejection::Malformed("there must be one body for each function".into()));
+        }
+        let admitted = functions.iter().zip(bodies).map(|(target, body)| self.admit(target, body));
+        let bodies = admitted.collect::<Result<Vec<Term>, Rejection>>()?;
+        let expanded: Vec<Term> = bodies.iter().map(Term::expand).collect();
+        for (constraint, obligation) in self.obligations.iter().enumerate() {
+            let formula = with_bodies(self.problem, obligation, &expanded);
+            if let Validity::Falsified(values) = self.decider.decide(&formula)? {
+                return Err(Rejection::Violated(Counterexample { constraint, values }));
+            }
+        }
+        let definitions = functions.iter().zip(&bodies);
+        Ok(Solution::new(
+            definitions.map(|(target, body)| Printer::verbatim().definition(&target.function, &target.params, body)),
+        ))
+    }
+
+    /// The body as the response will write it, if the function may have it.
+    fn admit(&self, target: &SynthFun, body: &Term) -> Result<Term, Rejection> {
+        let name = target.function.name();
+        let malformed = |fault: &str| Err(Rejection::Malformed(format!("the body of {name} {fault}")));
+        if *body.sort() != target.function.range {
+            return malformed("has the wrong sort");
+        }
+        let expanded = body.expand_within(&mut (MAX_RESPONSE_NODES as usize)).ok_or(Rejection::TooLarge)?;
+        if [body, &expanded].iter().flat_map(|term| term.free_variables()).any(|free| !target.params.contains(&free)) {
+            return malformed("has a variable that is no parameter");
+        }
+        let is_unknown = |term: &Term| term.has_uninterpreted() && self.problem.called_by(term).is_some();
+        if [body, &expanded].iter().flat_map(|term| term.subterms()).any(|term| is_unknown(&term)) {
+            return malformed("calls a function to synthesize");
+        }
+        let written = match target.grammar.as_ref().map(Automaton::new) {
+            Some(grammar) if !grammar.accepts(body) => Some(without_lets(body))
+                .filter(|inlined| !inlined.has_quantifiers() && grammar.accepts(inlined))
+                .ok_or_else(|| Rejection::NotDerived(name.to_owned()))?,
+            _ => body.clone(),
+        };
+        if written.size() > MAX_RESPONSE_NODES { Err(Rejection::TooLarge) } else { Ok(written) }
+    }
+}
+
+/// The formula with each call of a function to synthesize replaced by its body. Both are free of macros.
+pub fn with_bodies(problem: &Sygus, formula: &Term, bodies: &[Term]) -> Term {
+    formula.transform(Term::has_uninterpreted, |term| match problem.called_by(&term) {
+        Some(function) => bodies[function].instantiate(&problem.functions[function].params, term.args()),
+        None => term,
+    })
+}
+
+/// Undoes the sharing that solvers add to their answers, keeping calls of `define-fun`s.
+fn without_lets(body: &Term) -> Term {
+    body.transform(Term::has_macros, |term| match (term.op(), term.args()) {
+        (Op::Let(bound), [values @ .., inner]) => inner.instantiate(bound, values),
+        _ => term,
+    })
+}
