@@ -9,8 +9,8 @@ mod problem;
 
 mod read;
 
-mod solver;
 mod logic;
+mod solver;
 
 mod witness;
 

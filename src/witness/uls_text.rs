@@ -9,7 +9,10 @@ use crate::term::{Op, Printer, Sort, Term, Value};
 pub fn program(triple: &Triple, concrete: &Program) -> String {
     let text = |part: &Program| program(triple, part);
     match concrete {
-        Program::Assign(variable, value) => format!("(:= {} {})", triple.variables[*variable].scalar, text(value)),
+        Program::Assign(variable, value) => {
+            let name = &triple.variables[*variable].scalar;
+            format!("({}:= {name} {})", if name.sort().width().is_some() { "bv" } else { "" }, text(value))
+        }
         Program::Sequence(steps) => {
             steps.iter().rev().map(text).reduce(|rest, step| format!("(; {step} {rest})")).unwrap_or("skip".into())
         }
@@ -39,6 +42,7 @@ fn expression(term: &Term) -> String {
         (Op::BvUlt, _) => "bv<".into(),
         (Op::BvMul, _) => "bvmult".into(),
         (Op::Eq, _) if *term.args()[0].sort() == Sort::Bool => "<->".into(),
+        (Op::Eq, _) if term.args()[0].sort().width().is_some() => "bv=".into(),
         (op, _) => Printer::verbatim().operator(op),
     };
     format!("({operator} {})", args.join(" "))

@@ -126,9 +126,8 @@ impl Speller {
         }
         // A grammar that counts its `+`s may want more of them than the term needs.
         if *term.sort() == Sort::Int {
-            let zeros = if *term == zero { Rc::new(found.clone()) } else { self.spellings(&zero) };
-            let plain: Spellings =
-                zeros.iter().filter(|(_, it)| **it == zero).map(|(&at, it)| (at, it.clone())).collect();
+            let mut plain = Spellings::default();
+            self.as_written(&zero, &mut plain);
             let mut padded = 0;
             while padded < found.len() {
                 let newest: Spellings = found[padded..].iter().map(|(&state, it)| (state, it.clone())).collect();
