@@ -15,3 +15,6 @@ mod solver;
 mod witness;
 
 mod solve;
+mod threads;
+
+mod kernel;

@@ -11,6 +11,8 @@ pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermPro
 pub use sygus::{Grammar, Nonterminal, Operand, Production, Sygus, SynthFun};
 pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector, VectorCall, VectorRule};
 
+use crate::term::SortDeclaration;
+
 /// One question that a file asks.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -26,4 +28,14 @@ pub enum ProblemKind {
     Sygus(Sygus),
     Semgus(Semgus),
     Triple(Triple),
+}
+
+impl Problem {
+    pub fn sorts(&self) -> &[SortDeclaration] {
+        match &self.kind {
+            ProblemKind::Sygus(sygus) => &sygus.sorts,
+            ProblemKind::Semgus(semgus) => &semgus.sorts,
+            ProblemKind::Triple(triple) => &triple.sorts,
+        }
+    }
 }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::Subject;
-use crate::term::{Sort, SortDeclaration, Term};
+use crate::term::{Op, Printer, Sort, SortDeclaration, Term};
 
 /// How the entries of vectors are indexed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -166,5 +166,37 @@ impl Program {
             _ => {}
         });
         found
+    }
+}
+
+impl Triple {
+    /// The set of programs as text, with nonterminals by their names.
+    pub fn show(&self, program: &Program) -> String {
+        match program {
+            Program::Operator { template, operands } => {
+                let holes = template.free_variables().into_iter().filter_map(|variable| match variable.op() {
+                    Op::Hole(index) => Some((*index, variable.clone())),
+                    _ => None,
+                });
+                let mut printer = Printer::verbatim();
+                holes.for_each(|(index, hole)| printer.show_as(&hole, self.show(&operands[index])));
+                printer.tree(template)
+            }
+            Program::Constant(sort) => format!("(Constant {sort})"),
+            Program::Any(sort) => format!("(Any {sort})"),
+            Program::Nonterminal(index) => self.nonterminals[*index].name.clone(),
+            Program::Skip => "skip".to_owned(),
+            Program::Assign(variable, value) => {
+                format!("(:= {} {})", self.variables[*variable].scalar, self.show(value))
+            }
+            Program::Sequence(parts) => {
+                format!("(;{})", parts.iter().map(|part| format!(" {}", self.show(part))).collect::<String>())
+            }
+            Program::If { guard, then, otherwise } => {
+                format!("(if {} then {} else {})", self.show(guard), self.show(then), self.show(otherwise))
+            }
+            Program::While { guard, body, .. } => format!("(while {} {})", self.show(guard), self.show(body)),
+            Program::Rules { label, .. } => label.clone(),
+        }
     }
 }

@@ -34,6 +34,10 @@ impl Source {
         Ok(source)
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }

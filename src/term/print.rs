@@ -42,6 +42,7 @@ pub struct Printer {
     taken: Map<String, usize>,
     /// Subterms bound by the `let`s that enclose the text being written.
     shared: Map<Term, String>,
+    shown: Map<Term, String>,
 }
 
 impl Printer {
@@ -102,6 +103,11 @@ impl Printer {
     pub fn rename(&mut self, variable: &Term, name: &str) {
         self.reserve(name);
         self.variables.insert(variable.clone(), name.to_owned());
+    }
+
+    /// Writes `text` for `term`, just as it is. Only for text that no solver reads.
+    pub fn show_as(&mut self, term: &Term, text: String) {
+        self.shown.insert(term.clone(), text);
     }
 
     /// A printer for people and for responses, which must use the names in the user's file.
@@ -238,7 +244,7 @@ impl Printer {
     }
 
     fn write(&mut self, term: &Term, out: &mut String) {
-        if let Some(name) = self.shared.get(term) {
+        if let Some(name) = self.shared.get(term).or_else(|| self.shown.get(term)) {
             return out.push_str(name);
         }
         match (term.op(), term.args()) {

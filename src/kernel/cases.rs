@@ -1,0 +1,240 @@
+//! Refutation by exhaustive evaluation, which needs no solver.
+//!
+//! The facts are split into cases that cover every assignment: rows of tables, truth values, and
+//! intervals and residue classes of integers. They are refuted if in each case one evaluates to false.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::regions::{Region, regions};
+use crate::budget::Budget;
+use crate::term::{Approx, Function, FunctionKind, Map, Op, Sort, Term, Value};
+
+/// Past these a solver is the better way.
+const MAX_REGIONS: usize = 1 << 16;
+const MAX_MEMBERS: usize = 1 << 10;
+const MAX_CASES: usize = 4_000_000;
+const MAX_REMEMBERED: usize = 1 << 18;
+
+type Arguments = SmallVec<[Approx; 3]>;
+
+/// Remembers what it learns of definitions from one query to the next.
+#[derive(Default)]
+pub struct Evaluator {
+    calls: Map<(Arc<Function>, Arguments), Approx>,
+    splits: Map<Term, Arc<Split>>,
+}
+
+/// A fact as alternative regions.
+struct Split {
+    regions: Vec<Region>,
+    variables: Vec<Term>,
+}
+
+impl Evaluator {
+    /// True only if the facts cannot all hold. False says nothing.
+    pub fn refutes(&mut self, facts: &[Term], budget: &Budget) -> bool {
+        let mut search = Search { splits: Vec::new(), checks: Vec::new(), scope: Scope::default(), cases: 0, budget };
+        for fact in facts.iter().flat_map(|fact| without_double_negation(fact).conjuncts()) {
+            let split = self.splits.entry(fact.clone()).or_insert_with(|| Arc::new(Split::new(&fact))).clone();
+            // The regions of a summary's table say all that it does, and are cheaper.
+            if fact.callee().is_none() || split.variables.is_empty() {
+                search.checks.push(fact);
+            }
+            match split.regions.as_slice() {
+                [] => return true,
+                [only] => {
+                    if !search.scope.restrict(only, &mut Vec::new()) {
+                        return true;
+                    }
+                }
+                _ => search.splits.push(Some(split)),
+            }
+        }
+        let refuted = search.refute(self);
+        if self.calls.len() > MAX_REMEMBERED || self.splits.len() > MAX_REMEMBERED {
+            *self = Evaluator::default();
+        }
+        refuted
+    }
+
+    fn evaluate(&mut self, term: &Term, scope: &mut Scope) -> Approx {
+        match term.op() {
+            Op::Const(value) => return Approx::Exact(value.clone()),
+            Op::Var(_) | Op::Hole(_) => return scope.look_up(term),
+            op if !op.bound().is_empty() => return Approx::Any,
+            _ if term.size() < 8 => return self.apply(term, scope),
+            _ => {}
+        }
+        if let Some(known) = scope.known.get(term) {
+            return known.clone();
+        }
+        let result = self.apply(term, scope);
+        scope.known.insert(term.clone(), result.clone());
+        result
+    }
+
+    /// Evaluates only the arguments that matter, so that only their variables are split.
+    fn apply(&mut self, term: &Term, scope: &mut Scope) -> Approx {
+        let mut args = Arguments::new();
+        for arg in term.args() {
+            let value = self.evaluate(arg, scope);
+            match (term.op(), value.as_bool()) {
+                (Op::And, Some(false)) | (Op::Or, Some(true)) => return value,
+                (Op::And, Some(true)) | (Op::Or, Some(false)) => {}
+                (Op::Ite, Some(taken)) if args.is_empty() => {
+                    return self.evaluate(&term.args()[if taken { 1 } else { 2 }], scope);
+                }
+                _ => args.push(value),
+            }
+        }
+        let Some((function, FunctionKind::Defined { params, body })) =
+            term.callee().map(|function| (function, &function.kind))
+        else {
+            return Approx::apply(term.op(), &args.iter().collect::<SmallVec<[_; 3]>>());
+        };
+        let call = (function.clone(), args);
+        if let Some(result) = self.calls.get(&call) {
+            return result.clone();
+        }
+        let mut inner =
+            Scope { sets: params.iter().cloned().zip(call.1.iter().cloned()).collect(), ..Scope::default() };
+        let result = self.evaluate(body, &mut inner);
+        self.calls.insert(call, result.clone());
+        result
+    }
+}
+
+fn without_double_negation(fact: &Term) -> &Term {
+    match (fact.op(), fact.args()) {
+        (Op::Not, [inner]) if *inner.op() == Op::Not => without_double_negation(&inner.args()[0]),
+        _ => fact,
+    }
+}
+
+impl Split {
+    fn new(fact: &Term) -> Split {
+        let regions =
+            if fact.callee().is_some() { regions(&fact.expand(), MAX_REGIONS) } else { regions(fact, MAX_MEMBERS) };
+        let variables =
+            itertools::Itertools::unique(regions.iter().flatten().map(|(variable, _)| variable)).cloned().collect();
+        Split { regions, variables }
+    }
+}
+
+/// The current case.
+#[derive(Default)]
+struct Scope {
+    sets: Map<Term, Approx>,
+    known: Map<Term, Approx>,
+    /// The variables without one value that evaluation has met, in order.
+    open: Vec<Term>,
+}
+
+impl Scope {
+    fn look_up(&mut self, variable: &Term) -> Approx {
+        let set = self.sets.get(variable).cloned().unwrap_or(Approx::Any);
+        if set.exact().is_none() {
+            self.open.push(variable.clone());
+        }
+        set
+    }
+
+    /// Narrows the case to `region`, noting the old sets. False if nothing is left.
+    fn restrict(&mut self, region: &Region, undo: &mut Region) -> bool {
+        region.iter().all(|(variable, set)| {
+            let current = self.sets.entry(variable.clone()).or_insert(Approx::Any);
+            current
+                .meet(set)
+                .map(|narrowed| undo.push((variable.clone(), std::mem::replace(current, narrowed))))
+                .is_some()
+        })
+    }
+}
+
+struct Search<'a> {
+    /// `None` while in use.
+    splits: Vec<Option<Arc<Split>>>,
+    checks: Vec<Term>,
+    scope: Scope,
+    cases: usize,
+    budget: &'a Budget,
+}
+
+impl Search<'_> {
+    fn refute(&mut self, evaluator: &mut Evaluator) -> bool {
+        self.cases += 1;
+        if self.cases > MAX_CASES || (self.cases.is_multiple_of(64) && self.budget.is_over()) {
+            return false;
+        }
+        self.scope.known.clear();
+        self.scope.open.clear();
+        if self.checks.iter().any(|check| evaluator.evaluate(check, &mut self.scope).as_bool() == Some(false)) {
+            return true;
+        }
+        let open = std::mem::take(&mut self.scope.open);
+        if let Some(forced) = self.forced_by_equations(evaluator) {
+            return self.refute_each(&[forced], evaluator);
+        }
+        let one_by_one = |variable: &Term, values: Vec<Value>| -> Vec<Region> {
+            values.into_iter().map(|value| vec![(variable.clone(), Approx::Exact(value))]).collect()
+        };
+        for variable in &open {
+            if let Some(position) = self
+                .splits
+                .iter()
+                .position(|split| split.as_ref().is_some_and(|split| split.variables.contains(variable)))
+            {
+                return self.refute_split(position, evaluator);
+            }
+            if *variable.sort() == Sort::Bool {
+                return self.refute_each(&one_by_one(variable, vec![Value::Bool(false), Value::Bool(true)]), evaluator);
+            }
+        }
+        if let Some(position) = self.splits.iter().position(Option::is_some) {
+            return self.refute_split(position, evaluator);
+        }
+        let few = open
+            .iter()
+            .find_map(|variable| Some((variable, self.scope.sets.get(variable)?.range().members(MAX_MEMBERS)?)));
+        few.is_some_and(|(variable, members)| {
+            self.refute_each(&one_by_one(variable, members.into_iter().map(Value::Int).collect()), evaluator)
+        })
+    }
+
+    /// What the facts `variable = term` say of variables of which nothing is known yet.
+    fn forced_by_equations(&mut self, evaluator: &mut Evaluator) -> Option<Region> {
+        let mut forced = Region::new();
+        for equation in self.checks.iter().filter(|check| *check.op() == Op::Eq && check.args().len() == 2) {
+            for (variable, term) in
+                [(&equation.args()[0], &equation.args()[1]), (&equation.args()[1], &equation.args()[0])]
+            {
+                if variable.is_variable() && self.scope.sets.get(variable).is_none_or(|set| *set == Approx::Any) {
+                    forced.extend(
+                        Some(evaluator.evaluate(term, &mut self.scope))
+                            .filter(|set| *set != Approx::Any)
+                            .map(|set| (variable.clone(), set)),
+                    );
+                }
+            }
+        }
+        (!forced.is_empty()).then_some(forced)
+    }
+
+    fn refute_split(&mut self, position: usize, evaluator: &mut Evaluator) -> bool {
+        let split = self.splits[position].take();
+        let refuted = split.as_ref().is_some_and(|split| self.refute_each(&split.regions, evaluator));
+        self.splits[position] = split;
+        refuted
+    }
+
+    fn refute_each(&mut self, regions: &[Region], evaluator: &mut Evaluator) -> bool {
+        let mut undo = Region::new();
+        regions.iter().all(|region| {
+            let refuted = !self.scope.restrict(region, &mut undo) || self.refute(evaluator);
+            self.scope.sets.extend(undo.drain(..).rev());
+            refuted
+        })
+    }
+}

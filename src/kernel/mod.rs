@@ -1,0 +1,170 @@
+//! The trusted checker: the only place where a [`Proof`] is made.
+//!
+//! It derives the conditions from the problem itself, fills in the evidence, and accepts a condition
+//! only when evaluation covers every case or a solver answers `unsat`. It knows nothing of search.
+
+mod cases;
+mod certificate;
+mod checker;
+mod filling;
+mod query;
+mod regions;
+mod verify;
+
+use std::sync::Arc;
+
+pub use cases::Evaluator;
+pub use checker::{Checker, Memory};
+pub use filling::Filling;
+pub use query::{Query, Round};
+pub use regions::{Region, regions};
+pub use verify::{Invalid, verify};
+
+use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Parameter, Skeleton};
+use crate::problem::{Problem, Triple};
+use crate::solver::SolverError;
+use crate::term::Term;
+
+/// A problem, and the triple that some examples make of it.
+#[derive(Clone, Debug)]
+pub struct Claim(Arc<ClaimParts>);
+
+#[derive(Debug)]
+struct ClaimParts {
+    fingerprint: String,
+    universals: Vec<Term>,
+    examples: Vec<Example>,
+    triple: Triple,
+}
+
+impl Claim {
+    pub fn new(problem: &Problem, examples: &[Example]) -> Result<Claim, LogicError> {
+        let universals = logic::universals(problem);
+        if examples.iter().flat_map(|example| &example.values).any(|(variable, _)| !universals.contains(variable)) {
+            return Err(LogicError::Example("no such variable"));
+        }
+        let triple = logic::triple_of(problem, examples)?;
+        Ok(Claim(Arc::new(ClaimParts {
+            fingerprint: problem.fingerprint.clone(),
+            universals,
+            examples: examples.to_vec(),
+            triple,
+        })))
+    }
+
+    pub fn examples(&self) -> &[Example] {
+        &self.0.examples
+    }
+
+    pub fn triple(&self) -> &Triple {
+        &self.0.triple
+    }
+
+    /// The conditions when the marked nonterminals have summaries.
+    pub fn obligations_with(&self, summarized: Vec<bool>) -> Result<Obligations, LogicError> {
+        let skeleton = Skeleton::new(self.triple(), &summarized)?;
+        let conditions = skeleton.conditions(self.triple())?;
+        Ok(Obligations {
+            claim: self.clone(),
+            summarized,
+            parameters: skeleton.parameters.into(),
+            conditions: conditions.into(),
+        })
+    }
+
+    pub fn obligations(&self) -> Result<Obligations, LogicError> {
+        self.obligations_with(Effects::new(self.triple()).usual_summarized())
+    }
+}
+
+/// The parametrized verification conditions of a claim.
+#[derive(Clone, Debug)]
+pub struct Obligations {
+    claim: Claim,
+    summarized: Vec<bool>,
+    parameters: Arc<[Parameter]>,
+    conditions: Arc<[Condition]>,
+}
+
+impl Obligations {
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    pub fn triple(&self) -> &Triple {
+        self.claim.triple()
+    }
+
+    /// The proof tree, built anew. Its parameters are in the same order, but are other symbols.
+    pub fn skeleton(&self) -> Skeleton<'_> {
+        Skeleton::new(self.triple(), &self.summarized).expect("the same skeleton was built before")
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+}
+
+/// Candidates for the parameters. Nothing here is believed, except what `assumed` names.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// A formula for each parameter, over its `params`.
+    pub summaries: Vec<Term>,
+    /// Nonterminals whose summaries the user has asked us to take on trust.
+    pub assumed: Vec<usize>,
+}
+
+impl From<Vec<Term>> for Evidence {
+    fn from(summaries: Vec<Term>) -> Evidence {
+        Evidence { summaries, assumed: Vec::new() }
+    }
+}
+
+/// Supplies the terms that remove quantifiers from the query for the condition at a position.
+pub type Witnesses<'a> = &'a mut dyn FnMut(&mut Checker, usize, Query) -> Query;
+
+/// A triple that holds, if the assumed summaries do.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    obligations: Obligations,
+    evidence: Evidence,
+    filling: Filling,
+    /// The refuted queries, each with the position of the first condition that gave it.
+    queries: Vec<(usize, Query)>,
+}
+
+impl Proof {
+    pub fn obligations(&self) -> &Obligations {
+        &self.obligations
+    }
+
+    pub fn evidence(&self) -> &Evidence {
+        &self.evidence
+    }
+
+    pub fn examples(&self) -> &[Example] {
+        self.obligations.claim.examples()
+    }
+
+    /// Each parameter with its summary.
+    pub fn summaries(&self) -> impl Iterator<Item = (&Parameter, &Term)> {
+        self.obligations.parameters.iter().zip(&self.evidence.summaries)
+    }
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Rejection {
+    #[error("{0}")]
+    Malformed(String),
+    /// With values of the condition's variables that break it.
+    #[error("a condition is false")]
+    False { condition: usize, origin: Origin, counterexample: Vec<(Term, Term)> },
+    #[error("no solver could decide a condition")]
+    Undecided { condition: usize, origin: Origin },
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+}
