@@ -10,6 +10,12 @@ mod problem;
 mod read;
 
 mod logic;
+/// Entry points for the targets in `tests/fuzz`.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    pub use crate::read::fuzzing::{semgus, sygus, uls};
+}
+
 mod solver;
 
 mod witness;

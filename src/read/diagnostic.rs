@@ -108,13 +108,14 @@ impl Diagnostic {
     pub fn render(&self, color: bool) -> String {
         let Details { severity, file, line, column, message, help, excerpt, underlined } = &*self.0;
         let level = if *severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
-        // The excerpt may be clipped, so the renderer cannot be left to work out the column.
-        let origin = annotate_snippets::Origin::path(file).line(*line).char_column(*column);
         let place = AnnotationKind::Primary.span(underlined.clone());
-        let snippet = Snippet::source(excerpt).line_start(*line).annotation(place);
+        let snippet = Snippet::source(excerpt).path(file).line_start(*line).annotation(place);
         let help = help.iter().map(|help| Level::HELP.message(help));
-        let report = level.primary_title(message).element(origin).element(snippet).elements(help);
-        if color { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+        let report = level.primary_title(message).element(snippet).elements(help);
+        let rendered = if color { Renderer::styled() } else { Renderer::plain() }.render(&[report]);
+        // The renderer counts columns in the excerpt, which may be clipped.
+        let counted = excerpt[..underlined.start].chars().count() + 1;
+        rendered.replacen(&format!("{file}:{line}:{counted}"), &format!("{file}:{line}:{column}"), 1)
     }
 
     /// The reason for [`crate::problem::Problem::unsupported`], or the diagnostic itself if it is a true error.

@@ -4,6 +4,8 @@
 
 mod diagnostic;
 mod fingerprint;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod limits;
 mod scope;
 mod script;
@@ -11,6 +13,8 @@ mod semgus;
 mod sexpr;
 mod source;
 mod sygus;
+#[cfg(test)]
+mod tests;
 mod uls;
 
 pub use diagnostic::{Diagnostic, Span};
@@ -35,9 +39,8 @@ pub fn read(source: &Source) -> Result<Parsed, Diagnostic> {
     }
     let commands = sexprs(source)?;
     if commands.is_empty() {
-        return Err(source.error(source.end(), "the file is empty"));
-    }
-    if commands.iter().any(|command| command.arguments_of("declare-term-types").is_some()) {
+        Err(source.error(source.end(), "the file is empty"))
+    } else if commands.iter().any(|command| command.arguments_of("declare-term-types").is_some()) {
         script::read(source, &commands, semgus::SemgusReader::default())
     } else {
         script::read(source, &commands, sygus::SygusReader::default())

@@ -12,13 +12,14 @@ use super::diagnostic::quoted;
 use super::limits::MAX_NESTING;
 use super::{Diagnostic, Source, Span};
 
+/// Two are equal if their tokens are, wherever they stand.
 #[derive(Clone, Debug)]
 pub struct SExpr<'a> {
     pub kind: SExprKind<'a>,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum SExprKind<'a> {
     List(Box<[SExpr<'a>]>),
     /// Without its bars, if it has any.
@@ -33,6 +34,12 @@ pub enum SExprKind<'a> {
     Binary(&'a str),
     /// What stands between the quotes, with `""` and escapes as written.
     String(&'a str),
+}
+
+impl PartialEq for SExpr<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
 }
 
 impl<'a> SExpr<'a> {

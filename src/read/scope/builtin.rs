@@ -7,7 +7,7 @@ use super::literal::{LAST_CHARACTER, natural, negated_literal, number_value};
 use super::sorts::{bit_width, too_wide};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH};
-use crate::read::{Diagnostic, SExpr, SExprKind, Source, Span, sexpr};
+use crate::read::{Diagnostic, SExpr, SExprKind, Span, sexpr};
 use crate::term::{BitVec, Op, Sort, SortError, Term, Value};
 
 /// Operators of theories and extensions that terms cannot express.
@@ -19,38 +19,8 @@ const FOREIGN_PREFIXES: &str = "fp. seq. set. bag. rel. tuple. table. ff. sep. d
 const INDEXED: &str = "extract zero_extend sign_extend repeat rotate_left rotate_right int2bv int_to_bv re.loop re.^ \
     divisible is char";
 
-/// Applies `op`, checking sorts and limits. `blame` tells what to underline for an ill-sorted argument.
-fn apply_checked(
-    source: &Source,
-    op: Op,
-    args: impl IntoIterator<Item = Term>,
-    span: Span,
-    blame: impl FnOnce(usize) -> Option<Span>,
-) -> Result<Term, Diagnostic> {
-    let name = || match &op {
-        Op::Call(function) => quoted(function.name()),
-        _ => op.name().map_or_else(|| "this operator".to_owned(), quoted),
-    };
-    let term = Term::try_app(op.clone(), args).map_err(|error| match error {
-        SortError::Argument { position, expected, found } => {
-            let message = format!("argument {} of {} has sort {found}, expected {expected}", position + 1, name());
-            source.error(blame(position).unwrap_or(span), message)
-        }
-        SortError::Arity { expected, at_least, found } => {
-            let (least, plural) = (if at_least { "at least " } else { "" }, if expected == 1 { "" } else { "s" });
-            source.error(span, format!("{} takes {least}{expected} argument{plural}, found {found}", name()))
-        }
-        SortError::Index => source.error(span, error.to_string()),
-    })?;
-    if term.depth() > MAX_TERM_DEPTH {
-        let message = format!("once expanded, the term is deeper than the limit of {MAX_TERM_DEPTH} levels");
-        return Err(source.error(span, message));
-    }
-    if term.sort().width() > Some(MAX_BIT_WIDTH) { Err(too_wide(source, span)) } else { Ok(term) }
-}
-
 impl<'a> Elaborator<'a> {
-    /// Applies `op` to `args`, which were read from `written` in `whole`.
+    /// Applies `op` to `args`, which were read from `written` in `whole`, checking sorts and limits.
     pub(super) fn apply(
         &self,
         op: Op,
@@ -58,7 +28,27 @@ impl<'a> Elaborator<'a> {
         whole: &SExpr,
         written: &[SExpr],
     ) -> Result<Term, Diagnostic> {
-        apply_checked(self.scope.source, op, args, whole.span, |position| Some(written.get(position)?.span))
+        let (source, span) = (self.scope.source, whole.span);
+        let name = || match &op {
+            Op::Call(function) => quoted(function.name()),
+            _ => op.name().map_or_else(|| "this operator".to_owned(), quoted),
+        };
+        let term = Term::try_app(op.clone(), args).map_err(|error| match error {
+            SortError::Argument { position, expected, found } => {
+                let message = format!("argument {} of {} has sort {found}, expected {expected}", position + 1, name());
+                source.error(written.get(position).map_or(span, |arg| arg.span), message)
+            }
+            SortError::Arity { expected, at_least, found } => {
+                let (least, plural) = (if at_least { "at least " } else { "" }, if expected == 1 { "" } else { "s" });
+                source.error(span, format!("{} takes {least}{expected} argument{plural}, found {found}", name()))
+            }
+            SortError::Index => source.error(span, error.to_string()),
+        })?;
+        if term.depth() > MAX_TERM_DEPTH {
+            let message = format!("once expanded, the term is deeper than the limit of {MAX_TERM_DEPTH} levels");
+            return Err(source.error(span, message));
+        }
+        if term.sort().width() > Some(MAX_BIT_WIDTH) { Err(too_wide(source, span)) } else { Ok(term) }
     }
 
     /// Applies the built-in operator `name`, if there is one.

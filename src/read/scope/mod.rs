@@ -229,7 +229,21 @@ impl<'s> Scope<'s> {
         let mut steps = self.expansion_steps.get();
         let expanded = term.expand_within(&mut steps);
         self.expansion_steps.set(steps);
-        expanded.ok_or_else(|| self.expansion_error(span))
+        let expanded = expanded.ok_or_else(|| self.expansion_error(span))?;
+        if term.has_macros() && expanded.has_quantifiers() {
+            self.spend_on_visit(&expanded, &mut Set::default(), span)?;
+        }
+        Ok(expanded)
+    }
+
+    /// Walks over terms share no work between the bodies of quantifiers, so each body counts afresh.
+    fn spend_on_visit<'t>(&self, term: &'t Term, seen: &mut Set<&'t Term>, span: Span) -> Result<(), Diagnostic> {
+        if term.args().is_empty() || !seen.insert(term) {
+            return Ok(());
+        }
+        self.spend(term.args().len(), span)?;
+        let seen = if term.op().bound().is_empty() { seen } else { &mut Set::default() };
+        term.args().iter().try_for_each(|arg| self.spend_on_visit(arg, seen, span))
     }
 
     /// Draws on the same allowance for other work that may multiply the size of the input.

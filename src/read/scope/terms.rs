@@ -119,11 +119,15 @@ impl<'a> Elaborator<'a> {
             return match head.application() {
                 Some(("_", _)) => self.indexed(head, whole, args),
                 Some(("as", [name, sort])) => self.qualified(name, sort, whole, args),
+                _ if self.grammar.is_some() && matches!(args, [weight] if weight.keyword().is_some()) => {
+                    Err(source.error(whole.span, "a weighted production is QSyGuS, not SyGuS"))
+                }
                 _ => Err(source.expected(head, "the name of a function")),
             };
         };
+        let is_reserved = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists") && head.text(source) == name;
         match (name, args) {
-            _ if self.scope.is_declared(name) => self.application(name, head, whole, args),
+            _ if !is_reserved && self.scope.is_declared(name) => self.application(name, head, whole, args),
             ("_", _) => self.indexed(whole, whole, &[]),
             ("!", [term, attributes @ ..]) if attributes.first().is_none_or(|first| first.keyword().is_some()) => {
                 self.term(term)
@@ -184,10 +188,15 @@ impl<'a> Elaborator<'a> {
         let args = self.terms(written)?;
         if let Some(Global::Function(function)) = global {
             self.mentions_declared_variable |= self.scope.open_definitions.contains(function);
+            let call = Op::Call(function.clone());
             // SyGuS 1 lets a definition overload a built-in operator.
-            let builtin = || self.apply_builtin(name, &args, whole, written)?.ok();
-            let call = self.apply(Op::Call(function.clone()), args.iter().cloned(), whole, written);
-            return call.or_else(|error| builtin().ok_or(error));
+            if Op::from_name(name).is_some()
+                && Term::try_app(call.clone(), args.iter().cloned()).is_err()
+                && let Some(Ok(builtin)) = self.apply_builtin(name, &args, whole, written)
+            {
+                return Ok(builtin);
+            }
+            return self.apply(call, args, whole, written);
         }
         self.apply_builtin(name, &args, whole, written).unwrap_or_else(|| {
             Err(if global.is_some() || self.local(name).is_some() {

@@ -131,9 +131,9 @@ impl SemgusReader {
                     let position = self.term_types.get_index_of(&scope.sort_or_term_type(child)?);
                     position.ok_or_else(|| source.unsupported(child.span, "a constructor that holds a value"))
                 };
-                let children = children.iter().map(child).try_collect()?;
-                if self.term_types[index].1.insert(name.to_owned(), children).is_some() {
-                    let feature = format!("a second constructor {} in one term type", quoted(name));
+                let children: Vec<usize> = children.iter().map(child).try_collect()?;
+                if *self.term_types[index].1.entry(name.to_owned()).or_insert_with(|| children.clone()) != children {
+                    let feature = format!("overloading the constructor {} within a term type", quoted(name));
                     return Err(source.unsupported(constructor.span, feature));
                 }
                 scope.term_constructors.insert(name.to_owned());

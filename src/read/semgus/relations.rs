@@ -93,7 +93,8 @@ impl SemgusReader {
             }
             _ => return constructors.keys().map(|_| alternatives(&Vec::new(), std::slice::from_ref(body))).collect(),
         };
-        let mut rules: Vec<Option<Vec<Rule>>> = vec![None; constructors.len()];
+        let mut rules = vec![Vec::new(); constructors.len()];
+        let mut arms_of: Vec<Option<&SExpr>> = vec![None; constructors.len()];
         for arm in arms {
             let (pattern, bodies) = match arm.list() {
                 Some([pattern, bodies @ ..]) if !bodies.is_empty() => (pattern, bodies),
@@ -105,23 +106,29 @@ impl SemgusReader {
                 }
                 _ => self.pattern(scope, term_type, pattern).map(|(names, constructor)| (names, vec![constructor]))?,
             };
-            covered.retain(|&constructor| rules[constructor].is_none());
+            if let [only] = covered[..]
+                && arms_of[only] == Some(arm)
+            {
+                continue;
+            }
+            covered.retain(|&constructor| arms_of[constructor].is_none());
             if covered.is_empty() {
                 // SMT-LIB would ignore the arm, and a reader of Horn clauses would add its rules.
                 return Err(source.unsupported(pattern.span, "an arm for terms that earlier arms match"));
             }
             for constructor in covered {
-                rules[constructor] = Some(alternatives(&names, bodies)?);
+                rules[constructor] = alternatives(&names, bodies)?;
+                arms_of[constructor] = Some(arm);
             }
         }
-        if let Some((name, _)) = constructors.keys().zip(&rules).find(|(_, rules)| rules.is_none()) {
+        if let Some((name, _)) = constructors.keys().zip(&arms_of).find(|(_, arm)| arm.is_none()) {
             warnings.add(
                 source,
                 body.span,
                 &format!("no arm matches {}, so the relation holds of no such term", quoted(name)),
             );
         }
-        Ok(rules.into_iter().map(Option::unwrap_or_default).collect())
+        Ok(rules)
     }
 
     /// The children that a constructor's pattern binds, and the constructor.

@@ -83,9 +83,8 @@ impl Flattener<'_> {
         let mut locals = locals.into_iter().unique().collect_vec();
         let mut renaming = Substitution::default();
         if share_locals {
-            locals
-                .iter_mut()
-                .for_each(|local| *local = renaming.entry(local.clone()).or_insert(local.fresh_copy()).clone());
+            let copies = locals.iter().map(Term::fresh_copy).collect_vec();
+            renaming.extend(std::mem::replace(&mut locals, copies.clone()).into_iter().zip(copies));
         }
         let (mut calls, mut guards) = (Vec::new(), Vec::new());
         for literal in literals.iter().unique().map(|literal| literal.substitute(&renaming)) {

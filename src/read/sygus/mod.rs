@@ -144,10 +144,12 @@ impl SygusReader {
             _ => Some(grammar::grammar(scope, &bindings, &function.range, parts)?),
         };
         if let ([rules], Some(grammar)) = (parts, &grammar)
-            && grammar.nonterminals[0].name != "Start"
+            && let Some([first, ..]) = rules.list()
+            && first.arguments_of("Start").is_none()
         {
-            let message = "the grammar has no predeclaration and no `Start`; its first nonterminal is the start symbol";
-            warnings.add(scope.source, rules.span, message);
+            let start = quoted(&grammar.nonterminals[0].name);
+            let message = format!("the grammar has no predeclaration; its start symbol is taken to be {start}");
+            warnings.add(scope.source, first.span, &message);
         }
         self.targets.insert(function.clone(), self.problem.functions.len());
         self.problem.functions.push(SynthFun { function, params, grammar });

@@ -7,10 +7,42 @@ use crate::read::diagnostic::quoted;
 use crate::read::{Diagnostic, Source, Span};
 use crate::term::Sort;
 
-const KEYWORDS: &str = "Int Bitvec Bool AInt ABitvec ABool Stmt Nonterm None Some Hole AutoHole AAutoHole not and or \
-    bvadd bvmult bvor bvxor bvand bvsub bvnot skip while if then else exists forall true false";
+const KEYWORDS: &[&str] = &[
+    "Int",
+    "Bitvec",
+    "Bool",
+    "AInt",
+    "ABitvec",
+    "ABool",
+    "Stmt",
+    "Nonterm",
+    "None",
+    "Some",
+    "Hole",
+    "AutoHole",
+    "AAutoHole",
+    "not",
+    "and",
+    "or",
+    "bvadd",
+    "bvmult",
+    "bvor",
+    "bvxor",
+    "bvand",
+    "bvsub",
+    "bvnot",
+    "skip",
+    "while",
+    "if",
+    "then",
+    "else",
+    "exists",
+    "forall",
+    "true",
+    "false",
+];
 
-pub(super) type Parsed<T> = Result<T, Diagnostic>;
+pub(super) type Outcome<T> = Result<T, Diagnostic>;
 
 pub(super) struct Parser<'t, 'a> {
     pub source: &'a Source,
@@ -19,7 +51,7 @@ pub(super) struct Parser<'t, 'a> {
     pub depth: usize,
 }
 
-pub(super) fn parse<'a>(source: &'a Source, tokens: &[Token<'a>]) -> Parsed<File<'a>> {
+pub(super) fn parse<'a>(source: &'a Source, tokens: &[Token<'a>]) -> Outcome<File<'a>> {
     let mut parser = Parser { source, rest: tokens, depth: 0 };
     let nonterminals = parser.list(";", Parser::definition)?;
     let context = if parser.peek().text == "[" { parser.list(",", Parser::claim)? } else { Vec::new() };
@@ -51,7 +83,7 @@ impl<'a> Parser<'_, 'a> {
         found
     }
 
-    pub fn expect(&mut self, text: &str) -> Parsed<()> {
+    pub fn expect(&mut self, text: &str) -> Outcome<()> {
         if self.accept(text) { Ok(()) } else { Err(self.expected(self.peek(), &format!("`{text}`"))) }
     }
 
@@ -60,13 +92,13 @@ impl<'a> Parser<'_, 'a> {
         self.source.error(found.span, format!("expected {what}, found {shown}"))
     }
 
-    pub fn identifier(&mut self) -> Parsed<Token<'a>> {
+    pub fn identifier(&mut self) -> Outcome<Token<'a>> {
         let token = self.next();
         if is_identifier(token.text) { Ok(token) } else { Err(self.expected(token, "a name")) }
     }
 
     /// `[item separator item ...]`.
-    pub fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
         self.expect("[")?;
         let mut items = Vec::new();
         while !self.accept("]") {
@@ -78,7 +110,7 @@ impl<'a> Parser<'_, 'a> {
         Ok(items)
     }
 
-    fn kind(&mut self) -> Parsed<Kind> {
+    fn kind(&mut self) -> Outcome<Kind> {
         let token = self.next();
         let kinds = [Some(Sort::Int), Some(Sort::Bool), Some(BIT_VECTOR), None];
         let kind = kinds.into_iter().find(|kind| keyword(kind.as_ref()) == token.text);
@@ -86,7 +118,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// The sort of a variable, and whether it is a vector of that sort.
-    fn variable_sort(&mut self) -> Parsed<(Sort, bool)> {
+    fn variable_sort(&mut self) -> Outcome<(Sort, bool)> {
         let token = self.next();
         let sort = match token.text {
             "Int" | "AInt" => Sort::Int,
@@ -98,14 +130,14 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// `Int x`.
-    pub fn listed_variable(&mut self) -> Parsed<Name<'a>> {
+    pub fn listed_variable(&mut self) -> Outcome<Name<'a>> {
         let (sort, _) = self.variable_sort()?;
         let Token { text, span } = self.identifier()?;
         Ok(Name { text, sort, span })
     }
 
     /// `((x Int) ...)`.
-    pub fn bound_variables(&mut self) -> Parsed<Vec<Bound<'a>>> {
+    pub fn bound_variables(&mut self) -> Outcome<Vec<Bound<'a>>> {
         self.expect("(")?;
         let mut bound = Vec::new();
         while !self.accept(")") {
@@ -122,7 +154,7 @@ impl<'a> Parser<'_, 'a> {
         Ok(bound)
     }
 
-    fn definition(&mut self) -> Parsed<Definition<'a>> {
+    fn definition(&mut self) -> Outcome<Definition<'a>> {
         let kind = self.kind()?;
         let Token { text: name, span } = self.identifier()?;
         self.expect(":")?;
@@ -146,7 +178,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// `(Int x, Int x_2)`.
-    fn ghost(&mut self) -> Parsed<(Name<'a>, Name<'a>)> {
+    fn ghost(&mut self) -> Outcome<(Name<'a>, Name<'a>)> {
         self.expect("(")?;
         let variable = self.listed_variable()?;
         self.expect(",")?;
@@ -160,13 +192,13 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// `{| formula |}`.
-    pub fn condition(&mut self, place: Place) -> Parsed<Node<'a>> {
+    pub fn condition(&mut self, place: Place) -> Outcome<Node<'a>> {
         self.expect("{|")?;
         let formula = self.phrase(Some(&Sort::Bool), place)?;
         self.expect("|}").map(|()| formula)
     }
 
-    fn claim(&mut self) -> Parsed<Claim<'a>> {
+    fn claim(&mut self) -> Outcome<Claim<'a>> {
         let start = self.peek().span.start;
         let pre = self.condition(Place::Condition)?;
         let kind = self.kind()?;
@@ -179,5 +211,5 @@ impl<'a> Parser<'_, 'a> {
 pub(super) fn is_identifier(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && !text.ends_with(['=', '<'])
-        && !KEYWORDS.split(' ').any(|keyword| keyword == text)
+        && !KEYWORDS.contains(&text)
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::lexer::Token;
-use super::parser::{Parsed, Parser, is_identifier};
+use super::parser::{Outcome, Parser, is_identifier};
 use super::syntax::{BIT_VECTOR, Name, Node, keyword};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::MAX_NESTING;
@@ -62,7 +62,7 @@ static OPERATORS: [Operator; 22] = [
 
 impl<'a> Parser<'_, 'a> {
     /// An expression of the sort `kind`, or a statement.
-    pub fn phrase(&mut self, kind: Option<&Sort>, place: Place) -> Parsed<Node<'a>> {
+    pub fn phrase(&mut self, kind: Option<&Sort>, place: Place) -> Outcome<Node<'a>> {
         let token = self.next();
         if self.depth > MAX_NESTING {
             return Err(sexpr::too_deep(self.source, token.span));
@@ -99,7 +99,7 @@ impl<'a> Parser<'_, 'a> {
         Ok(node)
     }
 
-    fn variable(&self, Token { text, span }: Token<'a>, sort: &Sort, place: Place) -> Parsed<Name<'a>> {
+    fn variable(&self, Token { text, span }: Token<'a>, sort: &Sort, place: Place) -> Outcome<Name<'a>> {
         let name = Name { text, sort: sort.clone(), span };
         if place == Place::Program && name.is_result() {
             return Err(self.source.error(span, format!("a program cannot mention `{text}`")));
@@ -107,7 +107,7 @@ impl<'a> Parser<'_, 'a> {
         Ok(name)
     }
 
-    fn literal(&self, token: Token, kind: Option<&Sort>) -> Parsed<Term> {
+    fn literal(&self, token: Token, kind: Option<&Sort>) -> Outcome<Term> {
         let digits = token.text.strip_prefix('-');
         let Ok(("", number)) = sexpr::number(digits.unwrap_or(token.text)) else {
             return Err(self.wrong_kind(token, kind));
@@ -129,7 +129,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// What stands between parentheses.
-    fn compound(&mut self, kind: Option<&Sort>, place: Place) -> Parsed<Node<'a>> {
+    fn compound(&mut self, kind: Option<&Sort>, place: Place) -> Outcome<Node<'a>> {
         let head = self.next();
         Ok(match (head.text, kind) {
             ("if", _) => {
@@ -162,7 +162,7 @@ impl<'a> Parser<'_, 'a> {
         })
     }
 
-    fn operation(&mut self, head: Token, kind: Option<&Sort>, place: Place) -> Parsed<Node<'a>> {
+    fn operation(&mut self, head: Token, kind: Option<&Sort>, place: Place) -> Outcome<Node<'a>> {
         let operator = match OPERATORS.iter().find(|operator| operator.name == head.text) {
             Some(operator) if Some(&operator.result) == kind => operator,
             None if is_identifier(head.text) => {
@@ -181,7 +181,7 @@ impl<'a> Parser<'_, 'a> {
         })
     }
 
-    fn phrases(&mut self, kind: Option<&Sort>, count: RangeInclusive<usize>, place: Place) -> Parsed<Vec<Node<'a>>> {
+    fn phrases(&mut self, kind: Option<&Sort>, count: RangeInclusive<usize>, place: Place) -> Outcome<Vec<Node<'a>>> {
         let mut nodes = Vec::new();
         let at_closer = |token: Token| matches!(token.text, ")" | "]" | "|}" | "{|" | "," | "");
         while nodes.len() < *count.start() || (nodes.len() < *count.end() && !at_closer(self.peek())) {

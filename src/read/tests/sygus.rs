@@ -1,0 +1,180 @@
+//! SyGuS commands and grammars.
+
+use super::*;
+use crate::problem::{Nonterminal, Operand, ProblemKind, Production, Sygus};
+use crate::term::Substitution;
+
+const F: &str = "(synth-fun f ((x Int)) Int)";
+
+fn sygus(text: &str) -> Sygus {
+    let problem = problem_from_text(text);
+    assert_eq!(problem.unsupported, None, "{text}");
+    let ProblemKind::Sygus(sygus) = problem.kind else { panic!("not SyGuS: {text}") };
+    sygus
+}
+
+/// The first function's grammar, with each hole shown as its operand.
+fn grammar(text: &str) -> String {
+    let grammar = sygus(text).functions.remove(0).grammar.unwrap();
+    let name = |operand: &Operand| match operand {
+        Operand::Nonterminal(index) => format!("<{}>", grammar.nonterminals[*index].name),
+        Operand::Constant(sort) => format!("<any-{sort}>"),
+    };
+    let production = |production: &Production| {
+        let holes = grammar.holes(production).into_iter().zip(&production.operands);
+        let names = holes.map(|(hole, operand)| (hole.clone(), Term::fresh(&name(operand), hole.sort().clone())));
+        show(&production.template.substitute(&names.collect::<Substitution>()))
+    };
+    let rules = |rule: &Nonterminal| format!("{}: {}", rule.name, rule.productions.iter().map(production).join(", "));
+    grammar.nonterminals.iter().map(rules).join("; ")
+}
+
+#[test]
+fn grammars() {
+    for (written, expected) in [
+        ("((S Int)) ((S Int (x -1 (+ S S))))", "S: x, (- 1), (+ <S> <S>)"),
+        ("((A Int (1)) (Start Int (A)))", "Start: <A>; A: 1"),
+        ("((A Int (1)) (B Int (A)))", "A: 1; B: <A>"),
+        ("((A Int) (Start Int)) ((A Int (1)) (Start Int (A)))", "A: 1; Start: <A>"),
+        ("((Start Int ((Variable Int) (Constant Int))))", "Start: x, y, <any-Int>"),
+        ("((Start Int ((InputVariable Int) (LocalVariable Int))))", "Start: x, y"),
+        ("((Start Int ((* (Constant Int) (Variable Int)))))", "Start: (* <any-Int> <Variable1>); Variable1: x, y"),
+        (
+            "((Start Int ((double Start) shadowed)) (shadowed Int (x)))",
+            "Start: (double <Start>), <shadowed>; shadowed: x",
+        ),
+        ("((Start Int ((let ((z Int Start)) (+ z z)))))", "Start: (let ((z <Start>)) (+ z z))"),
+        ("((Start Int (x (let ((x Int Start)) x))))", "Start: x, (let ((x <Start>)) x)"),
+        ("((Start Int ((let ((z Int 1)) (+ z Start)))))", "Start: (let ((z 1)) (+ z <Start>))"),
+        ("((S Int)) ((S Int ((! (- S) :weight 2))))", "S: (- <S>)"),
+    ] {
+        let globals = "(declare-var x Int) (declare-var shadowed Int) (define-fun double ((n Int)) Int (+ n n))";
+        assert_eq!(grammar(&format!("{globals} (synth-fun f ((x Int) (p Bool) (y Int)) Int {written})")), expected);
+    }
+}
+
+#[test]
+fn constraints_and_their_variables() {
+    for (commands, variables, constraints) in [
+        ("(declare-var a Int) (declare-fun b () Int) (constraint (= (f a) b))", "a, b", "(= (f a) b)"),
+        ("(declare-primed-var a Int) (constraint (= a a!))", "a, a!", "(= a a!)"),
+        ("(constraint (forall ((a Int)) (forall ((b Int)) (= (f a) b))))", "a, b", "(= (f a) b)"),
+        ("(constraint (not (forall ((a Int)) (= (f a) a))))", "", "(not (forall ((a Int)) (= (f a) a)))"),
+        ("(chc-constraint ((a Int)) (> a 0) (> (f a) 0))", "a", "(=> (> a 0) (> (f a) 0))"),
+        ("(define-sort Way (Enum (Up Down))) (constraint (= Way::Up Way::Down))", "", "(= Way::Up Way::Down)"),
+        ("(define-sort Byte (BitVec 8)) (declare-var a Byte) (constraint (= a #x00))", "a", "(= a #x00)"),
+        ("(constraint true) (check-synth) (exit) (nonsense)", "", "true"),
+    ] {
+        let sygus = sygus(&format!("{F} {commands}"));
+        assert_eq!((show_all(&sygus.variables), show_all(&sygus.constraints)), (variables.into(), constraints.into()));
+    }
+}
+
+#[test]
+fn an_invariant_has_three_constraints() {
+    let sygus = sygus(SYGUS);
+    assert_eq!(show_all(&sygus.variables), "table, k, i, i!, k");
+    let expected = "(=> (pre i) (inv i)), (=> (and (inv i) (step i i!)) (inv i!)), (=> (inv i) (pre i))";
+    assert_eq!(show_all(&sygus.constraints[1..4]), expected);
+    assert_eq!(sygus.helpers.iter().map(|helper| helper.name()).join(" "), "twice first pre step g");
+    assert_eq!((sygus.logic.as_deref(), sygus.sorts.len(), sygus.assumptions.len()), (Some("ALL"), 1, 1));
+}
+
+#[test]
+fn a_definition_shadows_or_overloads_a_built_in_operator() {
+    let definitions = "(define-fun div ((a Int) (b Int)) Int (+ 100 (div a b)))
+        (define-fun implies ((a Bool) (b Bool)) Bool false) (define-fun + ((a Bool) (b Bool)) Bool a)";
+    let constraints = "(constraint (= (div 6 2) (+ 100 3))) (constraint (+ (not (implies true true)) false))";
+    for constraint in sygus(&format!("{definitions} {F} {constraints}")).constraints {
+        assert_eq!(constraint.expand().fold(), Term::bool(true), "{constraint}");
+    }
+}
+
+#[test]
+fn each_check_synth_sees_the_commands_before_it() {
+    let text = format!("{F} (constraint true) (check-synth) (constraint false) (check-synth) (pop 1) (check-synth)");
+    let seen = read_marked(&text).unwrap().problems.into_iter().map(|problem| match problem.kind {
+        ProblemKind::Sygus(sygus) => (sygus.constraints.len(), problem.unsupported.is_some()),
+        _ => panic!("not SyGuS"),
+    });
+    assert_eq!(seen.collect_vec(), [(1, false), (2, false), (2, true)]);
+}
+
+#[test]
+fn malformed_commands() {
+    for (marked, expected) in [
+        ("(»constriant true)", "unknown command `constriant`; did you mean `constraint`?"),
+        ("(»assert true)", "a command of SMT-LIB"),
+        ("»(constraint true false)", "expected `(constraint formula)`"),
+        ("(constraint »(f 1))", "has sort Int, expected Bool"),
+        ("(constraint (= »x 1))", "unknown symbol `x`"),
+        ("(declare-var »f Int)", "`f` is already declared"),
+        ("(declare-var »1 Int)", "expected a name"),
+        ("(define-fun g ((a Int)) Int (»g a))", "unknown function `g`"),
+        ("(define-sort »Int () Bool)", "the sort `Int` is already declared"),
+        ("(declare-datatype »Stream ((more (rest Stream))))", "no finite value"),
+        ("(check-synth »f)", "takes no arguments"),
+        ("(synth-fun g ((a Int) (»a Int)) Int)", "`a` occurs twice"),
+        ("(synth-fun g () Int ((»Start Bool (true))))", "the start symbol `Start` has sort Bool, expected Int"),
+        ("(synth-fun g () Int ((Start Int (»true))))", "has sort Bool, expected Int"),
+        ("(synth-fun g () Int ((Start Int (»(Variable Bool)))))", "has sort Bool, expected Int"),
+        ("(synth-fun g () Int ((Start Int ((+ »Strat 1)))))", "did you mean `Start`?"),
+        ("(synth-fun g () Int ((Start Int (1)) (»Start Int (2))))", "`Start` occurs twice"),
+        ("(synth-fun g () Int ((Start Int (»((+ 1 1) :1)))))", "a weighted production"),
+        ("(synth-fun g () Int ((S Int)) ((S Int (1)) (»T Int (2))))", "`T` is not predeclared"),
+        ("(synth-fun g () Int »((S Int) (T Int)) ((S Int (1))))", "`T` is predeclared but has no rules"),
+        ("(synth-fun g () Int ((S Int)) ((S Int (»z (let ((z S)) S)))))", "unknown symbol `z`"),
+        ("(synth-fun g () Int (»(S Int)))", "expected `(Nonterminal Sort (productions))`"),
+        ("(define-fun p ((a Int)) Bool true) (inv-constraint »p p p p)", "expected a function to synthesize"),
+        ("(synth-inv i ((a Int))) (inv-constraint i i »i i)", "`i` must map (Int Int) to Bool"),
+    ] {
+        assert_error(&format!("{F}\n{marked}"), expected);
+    }
+    assert_error("(set-logic LIA) »(check-synth)", "nothing to synthesize");
+}
+
+#[test]
+fn doubtful_commands_get_a_warning() {
+    for (marked, expected) in [
+        ("(constraint true)»", "no `check-synth`"),
+        ("(check-synth) »(constraint false)", "has no effect"),
+        ("»(declare-const a Int) (declare-const b Int) (check-synth)", "read as `declare-var`"),
+        ("(»set-weight (w TROP)) (check-synth)", "`set-weight` is ignored"),
+        ("(»set-options ((samples \"0\"))) (check-synth)", "`set-options` is ignored"),
+        ("(synth-fun g () Int (»(S Int (1)))) (check-synth)", "no predeclaration; its start symbol is taken to be `S`"),
+        ("(synth-fun g () Int (»(S Int (1)) (Start Int (S)))) (check-synth)", "taken to be `Start`"),
+    ] {
+        assert_warning(&format!("{F}\n{marked}"), expected);
+    }
+    assert!(read_marked(SYGUS).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn what_problems_cannot_express_is_unsupported() {
+    for (commands, expected) in [
+        ("(synth-fun g () Int ((Start Int ((f Start)))))", "calls a declared or synthesized function"),
+        ("(synth-fun g () Int ((Start Int (g))))", "calls a declared or synthesized function"),
+        ("(define-fun h () Int (f 1)) (synth-fun g () Int ((Start Int (h))))", "synthesized function"),
+        ("(declare-var a Int) (synth-fun g () Int ((Start Int (a))))", "mentions a declared variable"),
+        (
+            "(declare-var a Int) (define-fun h () Int a) (define-fun k ((b Int)) Int h)
+             (synth-fun g () Int ((Start Int ((k 1)))))",
+            "mentions a declared variable",
+        ),
+        ("(synth-fun g () Int ((Start Int (z (let ((z Int Start)) Start)))))", "`z` in other productions"),
+        ("(synth-fun g ((z Int)) Int ((Start Int (z (let ((z Int 1)) Start)))))", "`z` in other productions"),
+        ("(define-fun z () Int 0) (synth-fun g () Int ((Start Int (z (let ((z Int 1)) Start)))))", "`z` in other"),
+        ("(synth-fun g () Int ((Start Int ((Variable Int) (let ((z Int 1)) Start)))))", "`z` in other productions"),
+        ("(declare-oracle-fun o (Int) Int binary) (constraint (= (o 1) 1))", "`declare-oracle-fun`"),
+        ("(optimize-synth ((f 1)))", "`optimize-synth`"),
+        ("(declare-weight w) (constraint (< (_ w f) 3))", "the weight of a function"),
+        ("(define-fun-rec r ((a Int)) Int (r a))", "`define-fun-rec`"),
+        ("(declare-var a (_ FloatingPoint 8 24))", "the sort `FloatingPoint`"),
+        ("(declare-var a (Set Int))", "the sort `Set`"),
+        ("(constraint (= 0 (seq.len (seq.unit 1))))", "the operator `seq.len` is not supported (line 2)"),
+        ("(declare-datatype Box (par (T) ((box (item T)))))", "a datatype with parameters"),
+        ("(set-logic LIA) (constraint (= (f 1) (/ 1 2)))", "`/` in a logic of integers"),
+    ] {
+        assert_unsupported(&format!("{F}\n{commands}"), expected);
+    }
+}
