@@ -124,8 +124,7 @@ impl Solvers {
     fn start(&self, kind: SolverKind, options: &[&str], capped: bool) -> Result<Dialogue, Stop> {
         let memory = format!("-memory:{MEMORY_MEGABYTES}");
         let common: &[&str] = match kind {
-            // Constant arrays need `--arrays-exp`, which in cvc5 1.0 would switch on `--fmf-bound`.
-            SolverKind::Cvc5 => &["-q", "--no-interactive", "--strings-exp", "--arrays-exp", "--no-fmf-bound"],
+            SolverKind::Cvc5 => &["-q", "--no-interactive", "--strings-exp"],
             SolverKind::Z3 => &["-in", "-smt2", &memory],
         };
         let args = common.iter().chain(options).map(|arg| arg.to_string()).collect();

@@ -23,7 +23,8 @@ const KEPT_ERROR_BYTES: u64 = 4096;
 
 /// Why no s-expression came.
 pub enum Silence {
-    OutOfTime,
+    /// The budget is over, or the reply is larger than we can hold.
+    Exhausted,
     /// With what went wrong, and what the process wrote to standard error.
     Ended(String),
 }
@@ -74,12 +75,13 @@ impl Process {
             let patience = budget.remaining().unwrap_or(Duration::MAX).min(CANCELLATION_DELAY);
             match self.replies.recv_timeout(patience) {
                 Ok(Ok(reply)) => return Ok(reply),
+                Ok(Err(error)) if error.kind() == io::ErrorKind::FileTooLarge => break,
                 Ok(Err(error)) => return Err(self.end(&error.to_string())),
                 Err(RecvTimeoutError::Disconnected) => return Err(self.end("it has ended")),
                 Err(RecvTimeoutError::Timeout) => {}
             }
         }
-        Err(Silence::OutOfTime)
+        Err(Silence::Exhausted)
     }
 
     fn end(&mut self, cause: &str) -> Silence {

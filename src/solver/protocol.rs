@@ -9,6 +9,9 @@ use crate::budget::Budget;
 
 /// A solver that has answered needs no time to echo.
 const ECHO_MILLIS: u64 = 5000;
+const ERROR: &str = "(error \"";
+/// How a sound installation of cvc5 reports that this one query hit a bug.
+const INTERNAL_FAILURE: &[&str] = &["Fatal failure within", "cvc5 suffered a segfault"];
 const OUT_OF_MEMORY: &[&str] =
     &["bad_alloc", "out of memory", "outofmemory", "memory exceeded", "cannot allocate", "memoryerror"];
 
@@ -79,19 +82,22 @@ impl Dialogue {
     }
 
     fn next(&mut self, budget: &Budget) -> Result<String, Stop> {
-        let is_out_of_memory = |message: &str| OUT_OF_MEMORY.iter().any(|sign| message.to_lowercase().contains(sign));
-        match self.process.receive(budget) {
-            Ok(reply) => match reply.strip_prefix("(error ") {
-                None => Ok(reply),
-                Some(message) if is_out_of_memory(message) => Err(Stop::Exhausted),
-                Some(message) => {
-                    let message = message.strip_suffix(')').unwrap_or(message).trim().trim_matches('"');
-                    Err(Stop::Error(SolverError::Rejected(self.kind, excerpt(message))))
-                }
-            },
-            Err(Silence::Ended(cause)) if !is_out_of_memory(&cause) => Err(self.broken(&cause)),
-            Err(_) => Err(Stop::Exhausted),
-        }
+        let complaint = match self.process.receive(budget) {
+            Ok(reply) if !reply.starts_with(ERROR) => return Ok(reply),
+            Ok(complaint) | Err(Silence::Ended(complaint)) => complaint,
+            Err(Silence::Exhausted) => return Err(Stop::Exhausted),
+        };
+        Err(match complaint.split_once(ERROR) {
+            _ if OUT_OF_MEMORY.iter().any(|sign| complaint.to_lowercase().contains(sign)) => Stop::Exhausted,
+            Some((_, message)) => {
+                let message = message.rsplit_once("\")").map_or(message, |(message, _)| message);
+                Stop::Error(SolverError::Rejected(self.kind, excerpt(message)))
+            }
+            None if INTERNAL_FAILURE.iter().any(|sign| complaint.contains(sign)) => {
+                Stop::Error(SolverError::Rejected(self.kind, excerpt(&complaint)))
+            }
+            None => self.broken(&complaint),
+        })
     }
 
     fn broken(&self, cause: &str) -> Stop {

@@ -38,10 +38,8 @@ impl Session {
     pub(super) fn new(solvers: Solvers, kind: SolverKind, sorts: &[SortDeclaration], budget: Budget) -> Session {
         let preamble = match kind {
             SolverKind::Cvc5 => "(set-logic ALL)",
-            // Without the second option, arrays in models are lambdas.
-            SolverKind::Z3 => {
-                "(set-option :error-behavior immediate-exit)\n(set-option :model.compact false)\n(set-logic ALL)"
-            }
+            // Otherwise z3 would go on without the command that failed.
+            SolverKind::Z3 => "(set-option :error-behavior immediate-exit)\n(set-logic ALL)",
         };
         let mut script = Script::new(preamble, sorts);
         let vocabulary = Vocabulary::new(sorts, [], &mut script.printer);
@@ -201,7 +199,10 @@ impl Session {
             Some(dialogue) => Ok(dialogue),
             None => {
                 let options: &[&str] = match self.kind {
-                    SolverKind::Cvc5 => &["--lang=smt2", "--incremental", "--produce-models"],
+                    // Constant arrays need `--arrays-exp`, which in cvc5 1.0 would switch on `--fmf-bound`.
+                    SolverKind::Cvc5 => {
+                        &["--lang=smt2", "--incremental", "--produce-models", "--arrays-exp", "--no-fmf-bound"]
+                    }
                     SolverKind::Z3 => &[],
                 };
                 let mut dialogue = self.solvers.start(self.kind, options, true)?;

@@ -35,7 +35,7 @@ pub fn read_expression(input: &mut impl BufRead) -> io::Result<String> {
             text.push(byte);
         }
     }
-    Err(io::Error::other("its reply is too long"))
+    Err(io::Error::new(io::ErrorKind::FileTooLarge, "its reply is too long"))
 }
 
 /// The elements of a list that [`read_expression`] returned.

@@ -147,6 +147,14 @@ fn a_crash_is_reported_with_its_message() {
 }
 
 #[test]
+fn a_bug_that_cvc5_itself_reports_is_no_fault_of_the_installation() {
+    let stand_in = StandIn::answering("echo 'cvc5 suffered a segfault.' >&2; exit 139");
+    let solvers = stand_in.solvers();
+    assert!(errors_of(&solvers, &Budget::default()).iter().all(|error| matches!(error, SolverError::Rejected(..))));
+    assert_eq!(solvers.fault(), None);
+}
+
+#[test]
 fn unsat_next_to_an_error_is_not_believed() {
     for action in [r#"echo '(error "né ) ""x""")'; echo unsat"#, r#"echo unsat; echo '(error "late")'"#] {
         let stand_in = StandIn::answering(action);

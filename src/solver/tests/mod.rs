@@ -1,3 +1,4 @@
 mod faults;
 mod queries;
 mod replies;
+mod synthesis;
