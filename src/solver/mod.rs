@@ -62,6 +62,7 @@ pub enum SolverError {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::enum_variant_names, reason = "these are the answers' names in SMT-LIB")]
 pub enum Sat {
     Sat,
     Unsat,
