@@ -5,15 +5,23 @@ use sha2::{Digest, Sha256};
 
 use super::{SExpr, Source};
 
+/// Bytes gathered before they are hashed, which is slow for one short token at a time.
+const BATCH: usize = 4096;
+
 #[derive(Default)]
 pub(super) struct Fingerprint {
     hasher: Sha256,
+    pending: String,
 }
 
 impl Fingerprint {
     pub fn add_token(&mut self, token: &str) {
-        self.hasher.update(token);
-        self.hasher.update("\n");
+        self.pending.push_str(token);
+        self.pending.push('\n');
+        if self.pending.len() >= BATCH {
+            self.hasher.update(&self.pending);
+            self.pending.clear();
+        }
     }
 
     pub fn add(&mut self, source: &Source, expr: &SExpr) {
@@ -29,6 +37,6 @@ impl Fingerprint {
 
     /// The fingerprint of the tokens so far, in hexadecimal.
     pub fn current(&self) -> String {
-        self.hasher.clone().finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        self.hasher.clone().chain_update(&self.pending).finalize().iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }

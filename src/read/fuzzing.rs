@@ -2,17 +2,17 @@
 
 use super::semgus::SemgusReader;
 use super::sygus::SygusReader;
-use super::{Diagnostic, Parsed, Source, script, sexprs};
+use super::{Diagnostic, Parsed, Source, script};
 use crate::term::STACK_BYTES;
 
 /// Reads the bytes as SyGuS.
 pub fn sygus(bytes: &[u8]) {
-    exercise(bytes, |source| script::read(source, &sexprs(source)?, SygusReader::default()));
+    exercise(bytes, |source| script::read(source, SygusReader::default()));
 }
 
 /// Reads the bytes as SemGuS.
 pub fn semgus(bytes: &[u8]) {
-    exercise(bytes, |source| script::read(source, &sexprs(source)?, SemgusReader::default()));
+    exercise(bytes, |source| script::read(source, SemgusReader::default()));
 }
 
 /// Reads the bytes as a `.uls` triple.

@@ -35,16 +35,19 @@ pub struct Parsed {
 /// Reads a file of any format, which is told from its content.
 pub fn read(source: &Source) -> Result<Parsed, Diagnostic> {
     if sexpr::skip_blanks(source.text()).starts_with(['[', '{']) {
-        return uls::read(source);
-    }
-    let commands = sexprs(source)?;
-    if commands.is_empty() {
-        Err(source.error(source.end(), "the file is empty"))
-    } else if commands.iter().any(|command| command.arguments_of("declare-term-types").is_some()) {
-        script::read(source, &commands, semgus::SemgusReader::default())
+        uls::read(source)
+    } else if declares_term_types(source) {
+        script::read(source, semgus::SemgusReader::default())
     } else {
-        script::read(source, &commands, sygus::SygusReader::default())
+        script::read(source, sygus::SygusReader::default())
     }
+}
+
+fn declares_term_types(source: &Source) -> bool {
+    const COMMAND: &str = "declare-term-types";
+    // The search of the text spares a SyGuS file from being parsed twice.
+    source.text().contains(COMMAND)
+        && sexpr::SExprs::new(source).flatten().any(|command| command.arguments_of(COMMAND).is_some())
 }
 
 /// The last problem of a file that is known to be well-formed.

@@ -3,6 +3,7 @@
 use super::diagnostic::{Warnings, quoted};
 use super::fingerprint::Fingerprint;
 use super::limits::MAX_PROBLEMS;
+use super::sexpr::SExprs;
 use super::{Diagnostic, Parsed, SExpr, Scope, Source, Span};
 use crate::problem::{Problem, ProblemKind};
 
@@ -17,14 +18,14 @@ const UNSUPPORTED: &str = "declare-oracle-fun oracle-assume oracle-constraint or
     declare-codatatype declare-codatatypes push pop reset reset-assertions";
 
 /// The commands that are particular to a format.
-pub(super) trait Dialect {
+pub(super) trait Dialect: Clone + Default {
     /// Carries out the command, and says whether it is one of this format.
     fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic>;
 
     fn has_target(&self) -> bool;
 
     /// The problem that the commands so far state.
-    fn problem(&self, scope: &Scope) -> ProblemKind;
+    fn into_problem(self, scope: &Scope) -> ProblemKind;
 }
 
 struct Script<'s, D> {
@@ -37,7 +38,7 @@ struct Script<'s, D> {
     problems: Vec<Problem>,
 }
 
-pub(super) fn read(source: &Source, commands: &[SExpr], dialect: impl Dialect) -> Result<Parsed, Diagnostic> {
+pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed, Diagnostic> {
     let mut script = Script {
         dialect,
         scope: Scope::new(source),
@@ -46,38 +47,53 @@ pub(super) fn read(source: &Source, commands: &[SExpr], dialect: impl Dialect) -
         unsupported: None,
         problems: Vec::new(),
     };
-    let mut unchecked_constraint = None;
-    for command in commands {
-        let (name, args) = command.application().ok_or_else(|| source.expected(command, "a command in parentheses"))?;
-        if name == "exit" {
-            break;
-        }
-        script.fingerprint.add(source, command);
-        if name.ends_with("constraint") {
-            unchecked_constraint.get_or_insert(command.span);
-        }
-        match (name, args) {
-            ("check-synth", [extra, ..]) => return Err(source.error(extra.span, "`check-synth` takes no arguments")),
-            ("check-synth" | "optimize-synth", _) => {
-                if name == "optimize-synth" {
-                    script.run(name, command)?;
-                }
-                script.ask(command.span)?;
-                unchecked_constraint = None;
-            }
-            _ => script.run(name, command)?,
-        }
+    let mut commands = SExprs::new(source);
+    if commands.is_empty() {
+        return Err(source.error(source.end(), "the file is empty"));
     }
-    if script.problems.is_empty() {
-        script.ask(source.end())?;
-        script.warnings.add(source, source.end(), "the file has no `check-synth`; it is read as if it ended with one");
-    } else if let Some(span) = unchecked_constraint {
-        script.warnings.add(source, span, "no `check-synth` follows this constraint, so it has no effect");
-    }
+    // A stray parenthesis further on is the likely cause of any other error.
+    script.run_all(&mut commands).map_err(|error| commands.find_map(Result::err).unwrap_or(error))?;
     Ok(Parsed { problems: script.problems, warnings: script.warnings.0 })
 }
 
 impl<D: Dialect> Script<'_, D> {
+    fn run_all(&mut self, commands: &mut SExprs) -> Result<(), Diagnostic> {
+        let source = self.scope.source;
+        let mut unchecked_constraint = None;
+        while let Some(command) = commands.next().transpose()? {
+            let not_a_command = || source.expected(&command, "a command in parentheses");
+            let (name, args) = command.application().ok_or_else(not_a_command)?;
+            if name == "exit" {
+                break;
+            }
+            self.fingerprint.add(source, &command);
+            match (name, args) {
+                ("check-synth", []) => {}
+                ("check-synth", [extra, ..]) => {
+                    return Err(source.error(extra.span, "`check-synth` takes no arguments"));
+                }
+                _ => self.run(name, &command)?,
+            }
+            if matches!(name, "check-synth" | "optimize-synth") {
+                self.ask(command.span, commands.is_empty())?;
+                unchecked_constraint = None;
+            } else if name.ends_with("constraint") {
+                unchecked_constraint.get_or_insert(command.span);
+            }
+        }
+        if self.problems.is_empty() {
+            self.ask(source.end(), true)?;
+            self.warnings.add(
+                source,
+                source.end(),
+                "the file has no `check-synth`; it is read as if it ended with one",
+            );
+        } else if let Some(span) = unchecked_constraint {
+            self.warnings.add(source, span, "no `check-synth` follows this constraint, so it has no effect");
+        }
+        Ok(())
+    }
+
     fn run(&mut self, name: &str, command: &SExpr) -> Result<(), Diagnostic> {
         if self.unsupported.is_none()
             && let Err(diagnostic) = self.carry_out(name, command)
@@ -117,7 +133,7 @@ impl<D: Dialect> Script<'_, D> {
         Ok(())
     }
 
-    fn ask(&mut self, span: Span) -> Result<(), Diagnostic> {
+    fn ask(&mut self, span: Span, is_last: bool) -> Result<(), Diagnostic> {
         let source = self.scope.source;
         if self.unsupported.is_none() && !self.dialect.has_target() {
             return Err(source.error(span, "there is nothing to synthesize: no `synth-fun` comes before this point"));
@@ -127,7 +143,8 @@ impl<D: Dialect> Script<'_, D> {
                 source.error(span, format!("the file has more than the limit of {MAX_PROBLEMS} `check-synth`s"))
             );
         }
-        let (kind, unsupported) = (self.dialect.problem(&self.scope), self.unsupported.clone());
+        let dialect = if is_last { std::mem::take(&mut self.dialect) } else { self.dialect.clone() };
+        let (kind, unsupported) = (dialect.into_problem(&self.scope), self.unsupported.clone());
         self.problems.push(Problem { kind, unsupported, fingerprint: self.fingerprint.current() });
         Ok(())
     }

@@ -4,7 +4,7 @@ use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while1};
 use nom::character::complete::{char, digit1, hex_digit1};
 use nom::combinator::{all_consuming, recognize};
-use nom::multi::{many0_count, many1_count};
+use nom::multi::many1_count;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
@@ -111,38 +111,71 @@ impl Source {
     }
 }
 
-/// All s-expressions of the source. Open lists are kept on the heap, not on the call stack.
+/// All s-expressions of the source.
 pub fn sexprs(source: &Source) -> Result<Vec<SExpr<'_>>, Diagnostic> {
-    let text = source.text();
-    let mut finished = Vec::new();
-    // For each open list, its offset in the text and the position of its first item in `finished`.
-    let mut open: Vec<(usize, usize)> = Vec::new();
-    let mut rest = skip_blanks(text);
-    while let Some(first) = rest.chars().next() {
-        let start = text.len() - rest.len();
-        let here = Span { start, end: start + first.len_utf8() };
-        let mut after = &text[here.end..];
-        match first {
-            '(' if open.len() == MAX_NESTING => return Err(too_deep(source, here)),
-            '(' => open.push((start, finished.len())),
-            ')' => {
-                let (start, first_item) = open.pop().ok_or_else(|| source.error(here, "this `)` closes nothing"))?;
-                let items = finished.drain(first_item..).collect();
-                finished.push(SExpr { kind: SExprKind::List(items), span: Span { start, end: here.end } });
-            }
-            _ => {
-                let kind;
-                (after, kind) = atom(rest).map_err(|_| bad_atom(source, here, first))?;
-                let span = Span { start, end: text.len() - after.len() };
-                let malformed = || source.error(span, format!("malformed number {}", quoted(&text[start..span.end])));
-                finished.push(SExpr { kind: kind.ok_or_else(malformed)?, span });
-            }
-        }
-        rest = skip_blanks(after);
+    SExprs::new(source).collect()
+}
+
+/// The s-expressions of a source, parsed one at a time so that a large file needs little memory.
+/// They end at the first error. Open lists are kept on the heap, not on the call stack.
+pub(super) struct SExprs<'a> {
+    source: &'a Source,
+    rest: &'a str,
+    /// The items so far of all open lists.
+    items: Vec<SExpr<'a>>,
+    /// For each open list, its offset in the text and the position of its first item.
+    open: Vec<(usize, usize)>,
+}
+
+impl<'a> SExprs<'a> {
+    pub fn new(source: &'a Source) -> SExprs<'a> {
+        SExprs { source, rest: skip_blanks(source.text()), items: Vec::new(), open: Vec::new() }
     }
-    match open.first() {
-        Some(&(start, _)) => Err(source.error(Span { start, end: start + 1 }, "this `(` is never closed")),
-        None => Ok(finished),
+
+    pub fn is_empty(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    fn parse(&mut self) -> Result<SExpr<'a>, Diagnostic> {
+        let (source, text) = (self.source, self.source.text());
+        while let Some(first) = self.rest.chars().next() {
+            let start = text.len() - self.rest.len();
+            let here = Span { start, end: start + first.len_utf8() };
+            let expr = match first {
+                '(' if self.open.len() == MAX_NESTING => return Err(too_deep(source, here)),
+                '(' => {
+                    self.open.push((start, self.items.len()));
+                    self.rest = skip_blanks(&text[here.end..]);
+                    continue;
+                }
+                ')' => {
+                    let (start, from) = self.open.pop().ok_or_else(|| source.error(here, "this `)` closes nothing"))?;
+                    SExpr { kind: SExprKind::List(self.items.drain(from..).collect()), span: Span { start, ..here } }
+                }
+                _ => {
+                    let (after, kind) = atom(self.rest).map_err(|_| bad_atom(source, here, first))?;
+                    let span = Span { start, end: text.len() - after.len() };
+                    let malformed =
+                        || source.error(span, format!("malformed number {}", quoted(&text[start..span.end])));
+                    SExpr { kind: kind.ok_or_else(malformed)?, span }
+                }
+            };
+            self.rest = skip_blanks(&text[expr.span.end..]);
+            if self.open.is_empty() {
+                return Ok(expr);
+            }
+            self.items.push(expr);
+        }
+        let (start, _) = self.open[0];
+        Err(source.error(Span { start, end: start + 1 }, "this `(` is never closed"))
+    }
+}
+
+impl<'a> Iterator for SExprs<'a> {
+    type Item = Result<SExpr<'a>, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (!self.is_empty()).then(|| self.parse().inspect_err(|_| self.rest = ""))
     }
 }
 
@@ -154,9 +187,11 @@ type Lexed<'a, T> = IResult<&'a str, T, ()>;
 
 /// Skips white space and comments.
 pub(super) fn skip_blanks(input: &str) -> &str {
-    let comment = preceded(char::<_, ()>(';'), take_till(|c| c == '\n'));
-    let space = take_while1(|c: char| c.is_ascii_whitespace());
-    many0_count(alt((space, comment))).parse(input).map_or(input, |(rest, _)| rest)
+    let mut rest = input.trim_ascii_start();
+    while let Ok((after, _)) = preceded(char::<_, ()>(';'), take_till(|c| c == '\n')).parse(rest) {
+        rest = after.trim_ascii_start();
+    }
+    rest
 }
 
 /// An atom, or `None` for a word that starts like a number and is none.

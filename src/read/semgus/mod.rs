@@ -19,7 +19,7 @@ use crate::term::{Function, Map, OrderedMap, Sort, Term};
 /// The constructors of a term type, each with the term types of its children.
 type Constructors = OrderedMap<String, Vec<usize>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SemgusReader {
     /// While formulas are read, a term is a variable whose sort is its term type.
     term_types: OrderedMap<Sort, (String, Constructors)>,
@@ -84,7 +84,7 @@ impl Dialect for SemgusReader {
         self.target.is_some()
     }
 
-    fn problem(&self, scope: &Scope) -> ProblemKind {
+    fn into_problem(self, scope: &Scope) -> ProblemKind {
         let term_type = |(name, constructors): &(String, Constructors)| TermType {
             name: name.clone(),
             constructors: constructors.keys().cloned().collect(),
@@ -92,10 +92,10 @@ impl Dialect for SemgusReader {
         ProblemKind::Semgus(Semgus {
             sorts: scope.sorts.clone(),
             term_types: self.term_types.values().map(term_type).collect(),
-            relations: self.relations.clone(),
+            relations: self.relations,
             name: self.target.as_ref().and_then(Term::name).unwrap_or_default().to_owned(),
-            nonterminals: self.nonterminals.clone(),
-            constraints: self.constraints.clone(),
+            nonterminals: self.nonterminals,
+            constraints: self.constraints,
         })
     }
 }

@@ -15,7 +15,7 @@ use super::{Diagnostic, SExpr, Scope, Span};
 use crate::problem::{ProblemKind, Sygus, SynthFun};
 use crate::term::{Function, FunctionKind, Map, Op, Sort, Term};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct SygusReader {
     /// Without what the scope holds.
     problem: Sygus,
@@ -81,9 +81,9 @@ impl Dialect for SygusReader {
         !self.problem.functions.is_empty()
     }
 
-    fn problem(&self, scope: &Scope) -> ProblemKind {
+    fn into_problem(self, scope: &Scope) -> ProblemKind {
         let (logic, sorts, helpers) = (scope.logic.clone(), scope.sorts.clone(), scope.helpers.clone());
-        ProblemKind::Sygus(Sygus { logic, sorts, helpers, ..self.problem.clone() })
+        ProblemKind::Sygus(Sygus { logic, sorts, helpers, ..self.problem })
     }
 }
 

@@ -84,6 +84,8 @@ fn atoms_keep_their_text_and_place() {
 /// The digests are those that `sha256sum` gives for the tokens, one a line.
 #[test]
 fn the_fingerprint_is_frozen() {
+    let long = format!("(synth-fun f () Int){}", "(constraint true)".repeat(1_000));
+    assert_eq!(fingerprint(long.as_bytes()), "e8b8c48b75e39affa948a4f51f78f5843f7dcbfcd4921d8b891f7cb51a2d9228");
     let sygus = b"(synth-fun |f| () Int) ; why\n(constraint (= f 1))(check-synth)";
     assert_eq!(fingerprint(sygus), "afa2225b651eedab6e05567a823c355fc717dfda8dfa1a37431db2bf051e7ae6");
     assert_eq!(
