@@ -1,21 +1,23 @@
 //! Bottom-up enumeration of a tree grammar by size, which keeps one term for each signature.
 
-use std::hash::{BuildHasher, Hash};
+use std::cmp::Reverse;
+use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
-use dashu_base::BitTest;
+use fastrand::Rng;
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use super::values::ValueId;
 use crate::budget::Budget;
-use crate::term::{OrderedSet, Set, Value};
+use crate::term::Set;
 
 /// A term in a [`Bank`].
 pub type Entry = u32;
-/// A value in a [`ValueTable`].
-pub type ValueId = u32;
 
 const MAX_BYTES: usize = 100 << 20;
 const MAX_TERM_SIZE: usize = 2_000;
+const MAX_WANDERED: usize = 100;
 
 pub struct Rule {
     pub nonterminal: usize,
@@ -69,13 +71,46 @@ pub struct Bank {
 }
 
 impl Bank {
+    /// Enumerates the terms of the first rule, which no rule may have as a child, smallest first.
     pub fn fill(rules: &[Rule], limits: Limits, budget: &Budget, judge: impl Judge) -> (Bank, Ending) {
         let named = rules.iter().flat_map(|rule| rule.children.iter().chain([&rule.nonterminal]));
         let bank = Bank { levels: vec![Vec::new(); named.max().map_or(0, |last| last + 1)], ..Bank::default() };
-        let (children, signature) = (Vec::new(), Vec::new());
-        let mut filler = Filler { bank, rules, limits, budget, judge, children, signature, steps: 0, width_left: 0 };
+        let mut filler = Filler::new(bank, rules, limits, budget, judge);
         let ending = filler.fill();
         (filler.bank, ending)
+    }
+
+    /// Adds terms of any size, each a random rule on one random entry and otherwise small ones.
+    pub fn wander(self, rules: &[Rule], terms: usize, rng: &mut Rng, budget: &Budget, judge: impl Judge) {
+        let mut pools = (0..self.levels.len()).map(|nonterminal| self.entries(nonterminal).collect_vec()).collect_vec();
+        let mut filler = Filler::new(self, rules, Limits::complete(terms), budget, judge);
+        let small = pools.iter().map(Vec::len).collect_vec();
+        let mut sizes = vec![1; filler.bank.len()];
+        for step in (0..terms).take_while(|step| step % 16 != 0 || !budget.is_over()) {
+            let mut next = Some(step % rules.len());
+            let parts = &rules[step % rules.len()].children;
+            let free = rng.usize(..parts.len().max(1));
+            let pick = |(position, &part): (usize, &usize)| {
+                let reach = if position == free { pools[part].len() } else { rng.usize(..=small[part]) };
+                pools[part].get(rng.usize(..reach.max(1))).copied()
+            };
+            let Some(children) = parts.iter().enumerate().map(pick).collect() else { continue };
+            filler.children = children;
+            // A new term is passed up through the rules that take it alone, the first among them.
+            while let Some(rule) = next.take().filter(|_| !filler.children.is_empty()) {
+                let size = 1 + filler.children.iter().map(|&child| sizes[child as usize]).sum::<usize>();
+                filler.width_left = usize::MAX;
+                if size < MAX_WANDERED && filler.offer(rule, MAX_TERM_SIZE).is_break() {
+                    return;
+                } else if filler.bank.len() > sizes.len() {
+                    let (entry, nonterminal) = (sizes.len() as Entry, rules[rule].nonterminal);
+                    sizes.push(size);
+                    pools[nonterminal].push(entry);
+                    filler.children = vec![entry];
+                    next = rules.iter().position(|parent| parent.children == [nonterminal]);
+                }
+            }
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -128,13 +163,35 @@ struct Filler<'a, J> {
     width_left: usize,
 }
 
-impl<J: Judge> Filler<'_, J> {
+impl<'a, J: Judge> Filler<'a, J> {
+    fn new(bank: Bank, rules: &'a [Rule], limits: Limits, budget: &'a Budget, judge: J) -> Self {
+        Filler {
+            bank,
+            rules,
+            limits,
+            budget,
+            judge,
+            children: Vec::new(),
+            signature: Vec::new(),
+            steps: 0,
+            width_left: 0,
+        }
+    }
+
     fn fill(&mut self) -> Ending {
+        let contexts = context_sizes(self.rules, self.bank.levels.len());
+        let usable =
+            self.rules.iter().enumerate().filter_map(|(index, rule)| Some((contexts[rule.nonterminal]?, index)));
+        let order = usable.sorted_by_key(|(context, _)| Reverse(*context)).collect_vec();
         let mut complete = true;
-        for size in 1..MAX_TERM_SIZE {
+        for total in 1..MAX_TERM_SIZE {
             let mut open = false;
-            for (index, rule) in self.rules.iter().enumerate() {
-                if rule.children.iter().map(|&child| self.bank.largest(child)).sum::<usize>() + 1 < size {
+            for &(context, index) in &order {
+                let Some(size) = total.checked_sub(context).filter(|size| *size > 0) else {
+                    open = true;
+                    continue;
+                };
+                if self.rules[index].children.iter().map(|&child| self.bank.largest(child)).sum::<usize>() + 1 < size {
                     continue;
                 }
                 open = true;
@@ -156,7 +213,7 @@ impl<J: Judge> Filler<'_, J> {
     /// when the rule has used up its width.
     fn choose(&mut self, rule: usize, size: usize, left: usize) -> ControlFlow<Option<Ending>> {
         self.steps += 1;
-        if self.steps / 4 > self.limits.terms || (self.steps.is_multiple_of(32) && self.budget.is_over()) {
+        if self.steps / 16 > self.limits.terms || (self.steps.is_multiple_of(16) && self.budget.is_over()) {
             return ControlFlow::Break(Some(Ending::Cut));
         }
         let [next, later @ ..] = &self.rules[rule].children[self.children.len()..] else {
@@ -183,11 +240,11 @@ impl<J: Judge> Filler<'_, J> {
 
     fn offer(&mut self, rule: usize, size: usize) -> ControlFlow<Option<Ending>> {
         let nonterminal = self.rules[rule].nonterminal;
-        self.steps += 3;
+        self.limits.terms = self.limits.terms.saturating_sub(1);
         self.signature.clear();
         match (self.judge)(&self.bank, rule, &self.children, &mut self.signature) {
             Fate::Stop => return ControlFlow::Break(Some(Ending::Stopped)),
-            Fate::Keep if self.bank.seen.insert(fingerprint((nonterminal, &self.signature))) => {
+            Fate::Keep if self.bank.seen.insert(FxBuildHasher.hash_one((nonterminal, &self.signature))) => {
                 let Bank { starts, words, levels, .. } = &mut self.bank;
                 let entry = starts.len() as Entry;
                 starts.push(words.len() as u32);
@@ -208,44 +265,33 @@ impl<J: Judge> Filler<'_, J> {
     }
 }
 
-fn fingerprint(key: impl Hash) -> u64 {
-    FxBuildHasher.hash_one(key)
-}
-
-/// Numbers values, so that signatures are small and quick to compare.
-pub struct ValueTable {
-    values: OrderedSet<Option<Value>>,
-    bytes: usize,
-}
-
-impl ValueTable {
-    /// Stands for a value that is unspecified or too large to be worth keeping.
-    pub const UNKNOWN: ValueId = 0;
-
-    pub fn new() -> ValueTable {
-        ValueTable { values: [None].into_iter().collect(), bytes: 0 }
+/// For each nonterminal that the first rule can use, the least size of what stands around it there.
+/// A term is built only when the whole terms that hold it are due.
+fn context_sizes(rules: &[Rule], count: usize) -> Vec<Option<usize>> {
+    fn lower(slot: &mut Option<usize>, size: Option<usize>) -> bool {
+        let is_lower = size.is_some_and(|size| size < slot.unwrap_or(MAX_TERM_SIZE));
+        *slot = if is_lower { size } else { *slot };
+        is_lower
     }
-
-    pub fn id(&mut self, value: Option<Value>) -> ValueId {
-        let extra = match &value {
-            Some(Value::Int(number)) => number.bit_len() / 8,
-            Some(Value::String(points)) => 4 * points.len() + 32,
-            Some(Value::Data(..) | Value::Opaque(_) | Value::Real(_)) => 200,
-            _ => 0,
-        };
-        if extra > 4096 {
-            return ValueTable::UNKNOWN;
+    let least_of = |rule: &Rule, least: &[Option<usize>]| {
+        Some(1 + rule.children.iter().map(|&child| least[child]).sum::<Option<usize>>()?)
+    };
+    let (mut least, mut contexts) = (vec![None; count], vec![None; count]);
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for rule in rules.iter().chain(rules.iter().rev()) {
+            let size = least_of(rule, &least);
+            changed |= lower(&mut least[rule.nonterminal], size);
         }
-        let (id, is_new) = self.values.insert_full(value);
-        self.bytes += usize::from(is_new) * (80 + extra);
-        id as ValueId
     }
-
-    pub fn value(&self, id: ValueId) -> &Option<Value> {
-        &self.values[id as usize]
+    changed = rules.first().is_some_and(|first| lower(&mut contexts[first.nonterminal], Some(0)));
+    while std::mem::take(&mut changed) {
+        for rule in rules {
+            let Some((context, size)) = contexts[rule.nonterminal].zip(least_of(rule, &least)) else { continue };
+            for &child in &rule.children {
+                changed |= lower(&mut contexts[child], least[child].map(|own| context + size - own));
+            }
+        }
     }
-
-    pub fn is_full(&self) -> bool {
-        self.bytes > MAX_BYTES * 2 / 3
-    }
+    contexts
 }

@@ -9,6 +9,7 @@ mod sample;
 mod semgus;
 mod sygus;
 mod triple;
+mod values;
 
 pub use semgus::semgus;
 pub use sygus::{Search, sygus};

@@ -18,6 +18,8 @@ use crate::term::{BitVec, Circuit, IBig, Op, OrderedSet, Sort, Term, Value};
 struct Expression {
     circuit: Circuit,
     inputs: Vec<(usize, Sort)>,
+    /// Whether it has no value until all inputs have one.
+    is_strict: bool,
 }
 
 /// Says that a variable equals an expression, or with no `target`, that the expression is true.
@@ -68,7 +70,9 @@ impl Clause {
             }
             let free: Vec<Term> = value.free_variables().into_iter().collect();
             let inputs = free.iter().map(|variable| (number(variable), variable.sort().clone())).collect();
-            let expression = Expression { circuit: Circuit::new(&value, &free), inputs };
+            let is_strict =
+                !value.subterms().iter().any(|it| matches!(it.op(), Op::And | Op::Or | Op::Implies | Op::Ite));
+            let expression = Expression { circuit: Circuit::new(&value, &free), inputs, is_strict };
             clause.conditions.push(Condition { target, expression });
         }
         Clause { variables: variables.len(), ..clause }
@@ -193,7 +197,7 @@ impl<'a> Search<'a> {
 
     /// Takes one step, which is undone if it fails.
     fn attempt(&mut self, step: impl FnOnce(&mut Self) -> bool) -> bool {
-        if *self.steps % 256 == 0 && (*self.steps == 0 || self.budget.is_over()) {
+        if self.steps.is_multiple_of(64) && (*self.steps == 0 || self.budget.is_over()) {
             *self.steps = 0;
             return false;
         }
@@ -208,7 +212,10 @@ impl<'a> Search<'a> {
     }
 
     fn evaluate(&self, (condition, frame): &Delayed) -> Option<Value> {
-        let Expression { circuit, inputs } = &condition.expression;
+        let Expression { circuit, inputs, is_strict } = &condition.expression;
+        if *is_strict && inputs.iter().any(|(input, _)| self.value(frame[*input]).is_none()) {
+            return None;
+        }
         circuit.evaluate(&inputs.iter().map(|(input, _)| self.value(frame[*input])).collect::<SmallVec<[_; 4]>>())
     }
 

@@ -10,7 +10,7 @@ use crate::term::{Op, Term, quote};
 
 const MAX_NODES: usize = 10_000;
 /// Turns of each loop and steps in all, with which derivations are looked for, one after the other.
-const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_000, 100_000)];
+const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_000, 40_000)];
 /// Turns of each loop in the unfoldings that are tried.
 const UNFOLDING_TURNS: [usize; 4] = [1, 3, 8, 32];
 

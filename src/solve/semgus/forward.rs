@@ -4,7 +4,7 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use crate::problem::{Relation, Rule, Semgus, Subject};
-use crate::solve::bank::{ValueId, ValueTable};
+use crate::solve::values::{ValueId, ValueTable};
 use crate::term::{Circuit, Op, OrderedSet, Term, Value};
 
 pub type Values = SmallVec<[ValueId; 8]>;
@@ -46,15 +46,34 @@ pub struct Routines {
     pub rules: Vec<Vec<Vec<Routine>>>,
 }
 
-impl Routines {
-    /// `None` unless the marked inputs determine all of every rule. Literals are entered in `values`.
-    pub fn new(problem: &Semgus, values: &mut ValueTable) -> Option<Routines> {
-        let mode = |relation: &Relation| {
-            // Without marks, the last argument is taken for the result.
-            let inputs = relation.inputs.clone().unwrap_or((0..relation.params.len().saturating_sub(1)).collect());
-            Mode { outputs: (0..relation.params.len()).filter(|position| !inputs.contains(position)).collect(), inputs }
+impl Mode {
+    /// Without marks, the outputs are what constraints leave open, or else the first or last argument.
+    fn new(problem: &Semgus, index: usize, result_first: bool) -> Mode {
+        let relation = &problem.relations[index];
+        let count = relation.params.len();
+        let outputs = match &relation.inputs {
+            Some(inputs) => (0..count).filter(|position| !inputs.contains(position)).collect(),
+            None => {
+                let existential = problem.constraints.iter().filter(|it| matches!(it.op(), Op::Exists(_)));
+                let call = existential.flat_map(Term::subterms).find(|part| problem.applied_by(part) == Some(index));
+                let result = if result_first { 0..count.min(1) } else { count.saturating_sub(1)..count };
+                call.map_or(result.collect_vec(), |call| call.args().iter().positions(Term::has_variables).collect())
+            }
         };
-        let modes = problem.relations.iter().map(mode).collect_vec();
+        Mode { inputs: (0..count).filter(|position| !outputs.contains(position)).collect(), outputs }
+    }
+}
+
+impl Routines {
+    /// `None` unless the inputs determine all of every rule. Literals are entered in `values`.
+    pub fn new(problem: &Semgus, values: &mut ValueTable) -> Option<Routines> {
+        [false, true].into_iter().find_map(|result_first| {
+            let modes = (0..problem.relations.len()).map(|relation| Mode::new(problem, relation, result_first));
+            Routines::in_modes(problem, modes.collect(), values)
+        })
+    }
+
+    fn in_modes(problem: &Semgus, modes: Vec<Mode>, values: &mut ValueTable) -> Option<Routines> {
         let rules = problem.relations.iter().zip(&modes).map(|(relation, mode)| {
             let mut compile = |rule| Compiler::new(&modes, values).routine(rule, &relation.params, mode);
             relation.rules.iter().map(|rules| rules.iter().map(&mut compile).collect()).collect()

@@ -1,5 +1,7 @@
 //! Search for rules that are functions: enumeration in which terms that agree on some inputs count as one.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use super::forward::{Mode, Values};
@@ -7,8 +9,9 @@ use super::grammar::Language;
 use super::probes::Probes;
 use crate::budget::Budget;
 use crate::problem::Semgus;
-use crate::solve::bank::{Bank, Entry, Fate, Limits};
+use crate::solve::bank::{Bank, Ending, Entry, Fate, Limits};
 use crate::solve::sample::Sampler;
+use crate::solve::values::ValueId;
 use crate::term::{Circuit, Op, OrderedSet, Term, Value};
 use crate::witness::{SemgusChecker, Solution};
 
@@ -18,6 +21,8 @@ const WORK: usize = 6_000;
 const SAMPLES: usize = 200;
 /// Random states on which statements must also agree.
 const STATES: usize = 3;
+/// Terms that are enumerated as parts for a wandering search.
+const SMALL_TERMS: usize = 1_000;
 
 /// An instance of a constraint that applies one relation to known inputs.
 struct Test {
@@ -35,6 +40,18 @@ pub struct Functional<'a> {
     /// The first `active` tests tell terms apart. Another joins them when a candidate fails it.
     tests: Vec<Test>,
     active: usize,
+}
+
+/// Statements that agree on the start states may differ later on. The orders that ignore this miss
+/// programs, but reach larger ones.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    /// Smallest first, comparing terms on random states too.
+    BySize,
+    /// A few terms of each size, compared on the start states.
+    Narrow,
+    /// Small terms as by size, and then random extensions that reach a new state.
+    Wandering,
 }
 
 enum Outcome {
@@ -59,11 +76,9 @@ impl<'a> Functional<'a> {
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        // Statements that agree on the start states may differ later on. Ignoring that finds large
-        // programs of a simple build, so it is tried first, with a narrow search.
-        for (states, share, width) in [(0, 8, 8 * effort), (STATES, 1, usize::MAX)] {
+        for (order, share) in [(Order::Narrow, 8), (Order::BySize, 1), (Order::Wandering, 4)] {
             loop {
-                match self.pass(checker, states, effort, share, width) {
+                match self.pass(checker, order, 4 * WORK * effort / share) {
                     Outcome::Solved(solution) => return Some(solution),
                     Outcome::Failed(test) => self.tests.swap(self.active, test),
                     Outcome::Nothing => break,
@@ -99,19 +114,20 @@ impl<'a> Functional<'a> {
         Some(probes)
     }
 
-    fn pass(
-        &mut self,
-        checker: &mut SemgusChecker,
-        states: usize,
-        effort: usize,
-        share: usize,
-        width: usize,
-    ) -> Outcome {
+    fn pass(&mut self, checker: &mut SemgusChecker, order: Order, work: usize) -> Outcome {
+        let states = if order == Order::Narrow { 0 } else { STATES };
         let Some(mut probes) = self.probes(states) else { return Outcome::Nothing };
-        let limits = Limits { terms: 4 * WORK * effort / share / (probes.count() + 1), width };
+        let terms = work / (probes.count() + 1);
+        let limits = match order {
+            Order::BySize => Limits::complete(terms),
+            Order::Narrow => Limits { terms, width: work / 400 },
+            Order::Wandering => Limits::complete(terms.min(SMALL_TERMS)),
+        };
         let inputs = self.tests.iter().map(|test| test.input_ids(&mut probes)).collect_vec();
-        let (mut outcome, mut checks_left) = (Outcome::Nothing, effort.isqrt());
-        Bank::fill(&self.language.rules, limits, self.budget, |bank, rule, children, signature| {
+        let (mut outcome, mut checks_left) = (Outcome::Nothing, (work / WORK).isqrt() + 1);
+        let is_wandering = Cell::new(false);
+        let mut judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
+            probes.is_coarse = is_wandering.get();
             if probes.values.is_full() || checks_left == 0 {
                 return Fate::Stop;
             } else if rule > 0 {
@@ -130,7 +146,12 @@ impl<'a> Functional<'a> {
                 }
             };
             Fate::Stop
-        });
+        };
+        let (bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, &mut judge);
+        if order == Order::Wandering && ending == Ending::Cut {
+            is_wandering.set(true);
+            bank.wander(&self.language.rules, terms, &mut self.sampler.rng, self.budget, judge);
+        }
         outcome
     }
 }

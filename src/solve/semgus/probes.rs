@@ -3,7 +3,8 @@
 use super::forward::{Instruction, Routine, Routines, Values};
 use super::grammar::Language;
 use crate::problem::{Semgus, Subject};
-use crate::solve::bank::{Bank, Entry, ValueId, ValueTable};
+use crate::solve::bank::{Bank, Entry};
+use crate::solve::values::{ValueId, ValueTable};
 use crate::term::OrderedSet;
 
 const MAX_PROBES: usize = 1_024;
@@ -20,6 +21,8 @@ pub struct Probes<'a> {
     required: Vec<usize>,
     /// Turns of loops that one probe may take.
     pub turns: usize,
+    /// Whether terms are compared on the required probes alone.
+    pub is_coarse: bool,
 }
 
 /// A term whose children are in the bank.
@@ -34,7 +37,7 @@ impl<'a> Probes<'a> {
         let (mut values, count) = (ValueTable::new(), problem.relations.len());
         let routines = Routines::new(problem, &mut values)?;
         let (inputs, required) = (vec![OrderedSet::default(); count], vec![0; count]);
-        Some(Probes { problem, language, routines, values, inputs, required, turns: 0 })
+        Some(Probes { problem, language, routines, values, inputs, required, turns: 0, is_coarse: false })
     }
 
     /// Adds a probe, and those that the relation's rules pass on whatever their children yield. Marks in
@@ -86,13 +89,15 @@ impl<'a> Probes<'a> {
             signature.extend(bank.signature(children[0]));
             return true;
         };
-        let Probes { problem, language, routines, values, inputs, required, turns, .. } = self;
-        let mut run = Run { problem, language, routines, values, probes: inputs, bank, turns_left: 0, hint: 0 };
+        let Probes { problem, language, routines, values, inputs, required, turns, is_coarse } = self;
+        let known = is_coarse.then_some(required.as_slice());
+        let mut run = Run { problem, language, routines, values, probes: inputs, known, bank, turns_left: 0, hint: 0 };
         for relation in (0..inputs.len()).filter(|&relation| problem.relations[relation].term_type == term_type) {
             for (probe, inputs) in inputs[relation].iter().enumerate() {
                 (run.turns_left, run.hint) = (*turns, probe);
                 let (start, width) = (signature.len(), routines.modes[relation].outputs.len());
-                let ends = run.node(relation, Node { rule, children }, inputs, signature);
+                let ends = (!*is_coarse || probe < required[relation])
+                    && run.node(relation, Node { rule, children }, inputs, signature);
                 if !ends && probe < required[relation] && run.turns_left == 0 {
                     return false;
                 }
@@ -105,8 +110,9 @@ impl<'a> Probes<'a> {
 
     /// What the entry yields on any inputs.
     pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[ValueId]) -> Option<Vec<ValueId>> {
-        let Probes { problem, language, routines, values, inputs: probes, turns, .. } = self;
-        let mut run = Run { problem, language, routines, values, probes, bank, turns_left: *turns, hint: 0 };
+        let Probes { problem, language, routines, values, inputs: probes, required, turns, is_coarse } = self;
+        let known = is_coarse.then_some(required.as_slice());
+        let mut run = Run { problem, language, routines, values, probes, known, bank, turns_left: *turns, hint: 0 };
         let mut outputs = Vec::new();
         run.entry(relation, entry, inputs, &mut outputs).then_some(outputs)
     }
@@ -119,6 +125,8 @@ struct Run<'a> {
     routines: &'a Routines,
     values: &'a mut ValueTable,
     probes: &'a [OrderedSet<Values>],
+    /// How many probes of each relation signatures tell of, if not all.
+    known: Option<&'a [usize]>,
     bank: &'a Bank,
     turns_left: usize,
     /// The probe that children are most likely called on.
@@ -129,7 +137,8 @@ impl Run<'_> {
     fn entry(&mut self, relation: usize, entry: Entry, inputs: &[ValueId], out: &mut Vec<ValueId>) -> bool {
         let probes = &self.probes[relation];
         let hinted = probes.get_index(self.hint).filter(|probe| probe.as_slice() == inputs).map(|_| self.hint);
-        let Some(probe) = hinted.or_else(|| probes.get_index_of(inputs)) else {
+        let is_known = |probe: &usize| self.known.is_none_or(|known| *probe < known[relation]);
+        let Some(probe) = hinted.or_else(|| probes.get_index_of(inputs)).filter(is_known) else {
             let node = Node { rule: self.bank.rule(entry), children: self.bank.children(entry) };
             return self.node(relation, node, inputs, out);
         };

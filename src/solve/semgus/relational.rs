@@ -10,7 +10,7 @@ use crate::solve::bank::{Bank, Fate, Limits};
 use crate::witness::{Goal, Prover, SemgusChecker, Solution, Tree};
 
 /// Resolution steps that a unit of effort pays for.
-const WORK: usize = 6_000;
+const WORK: usize = 12_000;
 /// What a call of the checker counts for, since it may need a solver.
 const CHECK_WORK: usize = 2_000;
 const WALK_LENGTH: usize = 400;
@@ -33,11 +33,20 @@ impl<'a> Relational<'a> {
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        self.work_left = WORK * effort / 2;
-        self.enumerate(checker).or_else(|| {
-            self.work_left = WORK * effort;
-            std::iter::from_fn(|| self.has_work().then(|| self.walk(checker))).flatten().next()
-        })
+        // Where rules leave values open, long loops are costly and seldom needed.
+        for (turns, share) in [(1, 4), (2, 8), (24, 8)] {
+            self.work_left = WORK * effort / share;
+            if let Some(solution) = self.enumerate(checker, turns) {
+                return Some(solution);
+            }
+            self.work_left = 2 * WORK * effort / share;
+            while self.has_work() {
+                if let Some(solution) = self.walk(checker, turns) {
+                    return Some(solution);
+                }
+            }
+        }
+        None
     }
 
     fn has_work(&self) -> bool {
@@ -69,7 +78,7 @@ impl<'a> Relational<'a> {
         checker.check(tree).ok()
     }
 
-    fn enumerate(&mut self, checker: &mut SemgusChecker) -> Option<Solution> {
+    fn enumerate(&mut self, checker: &mut SemgusChecker, turns: usize) -> Option<Solution> {
         let (language, mut found) = (self.language, None);
         Bank::fill(
             &language.rules,
@@ -81,7 +90,7 @@ impl<'a> Relational<'a> {
                     return Fate::Keep;
                 }
                 let tree = language.tree_of_entry(bank, children[0]);
-                if self.misses(&tree, 2, 0) == 0 || self.misses(&tree, 24, 0) == 0 {
+                if self.misses(&tree, turns, 0) == 0 {
                     found = self.check(checker, &tree);
                 }
                 if found.is_none() && self.has_work() { Fate::Drop } else { Fate::Stop }
@@ -90,8 +99,7 @@ impl<'a> Relational<'a> {
         found
     }
 
-    fn walk(&mut self, checker: &mut SemgusChecker) -> Option<Solution> {
-        let turns = [1, 1, 2, 24][self.rng.usize(..4)];
+    fn walk(&mut self, checker: &mut SemgusChecker, turns: usize) -> Option<Solution> {
         let Some(mut current) = self.language.random(0, self.rng.usize(1..4), &mut self.rng) else {
             self.work_left = 0;
             return None;

@@ -1,1 +1,57 @@
+use super::*;
+use crate::problem::ProblemKind;
+use crate::read::problem_from_text;
+use crate::witness::tests::semgus_problem;
 
+/// The term in the response.
+fn solved(problem: &Semgus) -> String {
+    let solution = semgus(problem, &Solvers::default(), 7, &Budget::default()).expect("there is a solution");
+    solution.response().trim_start_matches("(\n(define-fun f () S ").trim_end_matches(")\n)").to_owned()
+}
+
+/// Statements over `x` and `y`, whose rules are functions.
+fn imperative(commands: &str) -> Semgus {
+    let text = format!(
+        "(declare-term-types ((S 0) (E 0)) ((($x= E) ($y= E) ($seq S S) ($while_x S)) (($x) ($y) ($1) ($+ E E) ($- E E))))
+         (define-funs-rec ((S.Sem ((t S) (x Int) (y Int) (a Int) (b Int)) Bool) (E.Sem ((t E) (x Int) (y Int) (r Int)) Bool))
+           ((! (match t ((($x= e) (and (E.Sem e x y a) (= b y))) (($y= e) (and (E.Sem e x y b) (= a x)))
+                 (($seq s u) (exists ((m Int) (n Int)) (and (S.Sem u m n a b) (S.Sem s x y m n))))
+                 (($while_x s) (and (<= x 0) (= a x) (= b y))
+                   (exists ((m Int) (n Int)) (and (> x 0) (S.Sem s x y m n) (S.Sem t m n a b))))))
+               :input (x y) :output (a b))
+            (! (match t (($x (= r x)) ($y (= r y)) ($1 (= r 1))
+                 (($+ e g) (exists ((m Int) (n Int)) (and (E.Sem e x y m) (E.Sem g x y n) (= r (+ m n)))))
+                 (($- e g) (exists ((m Int) (n Int)) (and (E.Sem e x y m) (E.Sem g x y n) (= r (- m n)))))))
+               :input (x y) :output (r))))
+         (synth-fun f () S) {commands} (check-synth)"
+    );
+    let ProblemKind::Semgus(problem) = problem_from_text(&text).kind else { panic!("not SemGuS: {text}") };
+    problem
+}
+
+#[test]
+fn a_loop_is_found_from_examples() {
+    let problem = imperative(
+        "(constraint (S.Sem f 0 5 0 5)) (constraint (S.Sem f 3 1 0 7)) (constraint (S.Sem f 4 0 0 10))
+         (constraint (S.Sem f 9 2 0 47))",
+    );
+    assert_eq!(solved(&problem), "($while_x ($seq ($y= ($+ $x $y)) ($x= ($- $x $1))))");
+}
+
+#[test]
+fn a_universal_constraint_is_met() {
+    let problem = imperative(
+        "(constraint (forall ((x Int) (y Int) (a Int) (b Int)) (= (S.Sem f x y a b) (and (= a (- y x)) (= b y)))))",
+    );
+    assert_eq!(solved(&problem), "($x= ($- $y $x))");
+}
+
+#[test]
+fn rules_need_not_be_functions() {
+    for (constraints, term) in [
+        ("(constraint (Sem f 0 5)) (constraint (Sem f 0 6))", "$any"),
+        ("(constraint (exists ((x Int)) (Sem f x 8))) (constraint (not (Sem f 0 1)))", "$double"),
+    ] {
+        assert_eq!(solved(&semgus_problem(&format!("(synth-fun f () S) {constraints}"))), term);
+    }
+}

@@ -2,56 +2,140 @@
 //! meets it then that term, else if the second…". The terms come from the specification itself.
 
 use std::ops::ControlFlow::Continue;
+use std::slice::from_ref;
+use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::Step;
-use super::decision::{LaneSet, cover, lanes_where};
-use super::examples::Examples;
+use super::decision::{LaneSet, cover, lanes_where, without};
+use super::guards::Guards;
 use super::linear::Linear;
 use super::oracle::Oracle;
 use super::spell::Speller;
+use crate::solver::{Found, Session};
 use crate::term::{Circuit, IBig, Op, OrderedSet, Sort, Term, Value};
 
 const MAX_CASES: usize = 64;
+const SAMPLES: usize = 32;
+const QUERY_TIME: Duration = Duration::from_secs(1);
+/// Beyond this size it is worth looking for a shorter solution.
+const READABLE: u32 = 60;
 
 pub fn solve(oracle: &mut Oracle) -> Step {
     let [target] = oracle.problem.functions.as_slice() else { return Continue(()) };
-    let result = Term::fresh("result", target.function.range.clone());
-    let is_examples = oracle.closed_constraints().len() == oracle.obligations().len();
-    if oracle.obligations().len() > 4 * MAX_CASES || (is_examples && target.grammar.is_some()) {
-        return Continue(());
-    }
-    let parts = oracle.obligations().iter().map(|obligation| over_params(oracle, obligation, &result));
-    let Some(specification) = parts.collect::<Option<Vec<Term>>>().map(Term::and) else { return Continue(()) };
     let mut speller = target.grammar.as_ref().map(|grammar| Speller::new(grammar, oracle.budget));
-    let mut pieces = candidates(&specification, &result);
-    pieces.retain(|piece| speller.as_mut().is_none_or(|speller| speller.can_say(piece)));
-    let test = Circuit::new(&specification, &[&target.params[..], std::slice::from_ref(&result)].concat());
-    let circuits = pieces.iter().map(|piece| Circuit::new(piece, &target.params)).collect_vec();
-    let mut covers = vec![LaneSet::ZERO; pieces.len()];
-    let mut chosen = (0..pieces.len().min(1)).collect_vec();
-    for point in 0..2 * MAX_CASES {
-        let Some((&last, others)) = chosen.split_last() else { break };
-        let body = others.iter().rfold(pieces[last].clone(), |rest, &piece| {
-            let guard = specification.instantiate(std::slice::from_ref(&result), &pieces[piece..=piece]);
-            simplified(&guard.ite(&pieces[piece], &rest))
-        });
-        let Some(body) = speller.as_mut().map_or(Some(body.clone()), |speller| speller.spell(&body)) else { break };
-        let counterexamples = oracle.submit(&[body], 1)?;
-        let examples = Examples::new(oracle, &counterexamples);
-        let Some((input, _)) = examples.inputs[0].first() else { break };
-        let input = input.iter().cloned().map(Some).collect_vec();
-        for (circuit, lanes) in circuits.iter().zip(&mut covers) {
-            let value = circuit.evaluate(&input.iter().collect_vec());
-            if test.evaluate(&input.iter().chain([&value]).collect_vec()) == Some(Value::Bool(true)) {
-                lanes.set_bit(point);
-            }
-        }
-        let needed = cover(&lanes_where(vec![true; point + 1]), &covers).unwrap_or_default();
-        chosen = needed.into_iter().map(|(piece, _)| piece).sorted().collect();
+    let Some(mut cases) = Cases::new(oracle, speller.as_mut()) else { return Continue(()) };
+    let Some(pieces) = cases.needed_pieces(oracle) else { return Continue(()) };
+    let mut spell = |body: Term| speller.as_mut().map_or(Some(body.clone()), |speller| speller.spell(&body));
+    let plain = cases.guarded_by_specification(&pieces);
+    let learned = (plain.size() > READABLE).then(|| cases.with_learned_guards(&pieces, oracle)).flatten();
+    if let Some(body) = learned.filter(|it| it.size() < plain.size()).and_then(&mut spell).or_else(|| spell(plain)) {
+        oracle.submit(&[body], 1)?;
     }
     Continue(())
+}
+
+struct Cases<'a> {
+    params: &'a [Term],
+    result: Term,
+    /// Over `params` and `result`.
+    specification: Term,
+    candidates: Vec<Term>,
+    /// The inputs met so far.
+    points: Vec<Vec<Option<Value>>>,
+    session: Session,
+}
+
+impl<'a> Cases<'a> {
+    fn new(oracle: &Oracle<'a>, mut speller: Option<&mut Speller>) -> Option<Self> {
+        let (target, obligations) = (&oracle.problem.functions[0], oracle.obligations());
+        let is_examples = oracle.closed_constraints().len() == obligations.len();
+        if obligations.len() > 4 * MAX_CASES || (is_examples && speller.is_some()) {
+            return None;
+        }
+        let result = Term::fresh("result", target.function.range.clone());
+        let parts = obligations.iter().map(|obligation| over_params(oracle, obligation, &result));
+        let specification = Term::and(parts.collect::<Option<Vec<Term>>>()?);
+        let mut candidates = candidates(&specification, &result);
+        candidates.retain(|piece| speller.as_mut().is_none_or(|speller| speller.can_say(piece)));
+        let (params, session) = (&target.params, oracle.session());
+        Some(Cases { params, result, specification, candidates, points: Vec::new(), session })
+    }
+
+    /// The formula that holds where `body` meets the specification.
+    fn met_by(&self, body: &Term) -> Term {
+        simplified(&self.specification.instantiate(from_ref(&self.result), from_ref(body)))
+    }
+
+    fn points_where(&self, formula: &Term) -> LaneSet {
+        let circuit = Circuit::new(formula, self.params);
+        lanes_where(self.points.iter().map(|it| circuit.evaluate(&it.iter().collect_vec()) == Some(Value::Bool(true))))
+    }
+
+    /// Whether the formula holds on all inputs. If not, one on which it fails joins the points.
+    fn is_valid(&mut self, formula: &Term, oracle: &mut Oracle) -> Option<bool> {
+        oracle.keep_going().continue_value()?;
+        let circuit = Circuit::new(formula, self.params);
+        let samples = (0..SAMPLES).map_while(|_| oracle.sampler.values(self.params));
+        let mut samples = samples.map(|values| values.into_iter().map(Some).collect_vec());
+        let point = match samples.find(|it| circuit.evaluate(&it.iter().collect_vec()) == Some(Value::Bool(false))) {
+            Some(point) => point,
+            None => match self.session.find_model(&formula.negated(), self.params, Some(QUERY_TIME)).ok()? {
+                Found::Unsat => return Some(true),
+                Found::Model(values) => values.iter().map(Term::value).collect(),
+                Found::Unknown => return None,
+            },
+        };
+        self.points.push(point);
+        Some(false)
+    }
+
+    /// Few candidates of which one meets the specification on every input.
+    fn needed_pieces(&mut self, oracle: &mut Oracle) -> Option<Vec<Term>> {
+        let domains = self.candidates.iter().map(|candidate| self.met_by(candidate)).collect_vec();
+        while self.points.len() < 2 * MAX_CASES {
+            let covers = domains.iter().map(|domain| self.points_where(domain)).collect_vec();
+            let chosen = cover(&lanes_where(vec![true; self.points.len()]), &covers)?;
+            let chosen = chosen.into_iter().map(|(candidate, _)| candidate).sorted().collect_vec();
+            if self.is_valid(&Term::or(chosen.iter().map(|&candidate| domains[candidate].clone())), oracle)? {
+                return Some(chosen.into_iter().map(|candidate| self.candidates[candidate].clone()).collect());
+            }
+        }
+        None
+    }
+
+    fn guarded_by_specification(&self, pieces: &[Term]) -> Term {
+        let last_first = pieces.iter().rev().cloned();
+        last_first.reduce(|rest, piece| self.met_by(&piece).ite(&piece, &rest).fold()).unwrap_or(self.result.clone())
+    }
+
+    /// The same cases under shorter guards, learned from the specification's own comparisons.
+    fn with_learned_guards(&mut self, pieces: &[Term], oracle: &mut Oracle) -> Option<Term> {
+        let domains = pieces.iter().map(|piece| self.met_by(piece)).collect_vec();
+        let is_atom = |part: &Term| *part.sort() == Sort::Bool && part.args().iter().all(|it| *it.sort() != Sort::Bool);
+        let atoms = Term::and(domains.clone()).subterms().into_iter().filter(is_atom).collect_vec();
+        for _ in 0..4 * pieces.len() {
+            let guards = Guards { terms: atoms.clone(), lanes: atoms.iter().map(|it| self.points_where(it)).collect() };
+            let covers = domains.iter().map(|domain| self.points_where(domain)).collect_vec();
+            let (mut left, mut list) = (lanes_where(vec![true; self.points.len()]), Vec::new());
+            for position in 0..pieces.len() - 1 {
+                let later = covers[position + 1..].iter().fold(LaneSet::ZERO, |all, lanes| all | lanes);
+                let guard =
+                    guards.separating(&without(&left, &later), &without(&left, &covers[position]), oracle.budget)?;
+                left = without(&left, &self.points_where(&guard));
+                list.push(guard);
+            }
+            let choose = |values: &[Term]| {
+                let last = values[list.len()].clone();
+                list.iter().zip(values).rfold(last, |rest, (guard, value)| guard.ite(value, &rest)).fold()
+            };
+            if self.is_valid(&choose(&domains), oracle)? {
+                return Some(choose(pieces));
+            }
+        }
+        None
+    }
 }
 
 /// The obligation as a formula over the function's parameters and `result`, if it has one call and

@@ -10,7 +10,8 @@ use super::examples::Examples;
 use super::oracle::Oracle;
 use super::{Search, Step, constants, divide};
 use crate::problem::{Grammar, Operand};
-use crate::solve::bank::{Bank, Ending, Entry, Fate, Limits, Rule, ValueId, ValueTable};
+use crate::solve::bank::{Bank, Ending, Entry, Fate, Limits, Rule};
+use crate::solve::values::{ValueId, ValueTable};
 use crate::term::{Circuit, Op, OrderedMap, Set, Sort, Term, Value};
 use crate::witness::{Counterexample, with_bodies};
 

@@ -1,1 +1,158 @@
+use itertools::Itertools;
 
+use super::*;
+use crate::witness::tests::sygus_problem;
+
+fn search(text: &str) -> Search {
+    sygus(&sygus_problem(text), &Solvers::default(), 7, &Budget::default())
+}
+
+/// The response, which the checker has accepted.
+fn solved(text: &str) -> String {
+    match search(text) {
+        Search::Solved(solution) => solution.response().to_owned(),
+        other => panic!("{other:?} for {text}"),
+    }
+}
+
+/// `f` over `x` and `y`, with the given productions for `S` and comparisons for `B`.
+fn over_x_and_y(productions: &str, commands: &str) -> String {
+    format!(
+        "(synth-fun f ((x Int) (y Int)) Int ((S Int) (B Bool)) ((S Int ({productions})) (B Bool ((<= S S)))))
+         (declare-var x Int) (declare-var y Int) {commands}"
+    )
+}
+
+#[test]
+fn enumeration_finds_the_smallest_solution() {
+    for (productions, commands, body) in [
+        ("x y (- S S)", "(constraint (= (f x y) (- y x)))", "(- y x)"),
+        ("x 1 (+ S S)", "(constraint (= (f (f x y) y) (+ x 2)))", "(+ x 1)"),
+        ("y x (+ S S)", "(assume (> x 0)) (constraint (= (f x y) (abs x)))", "x"),
+        ("(div x 0) (div x 2)", "(constraint (= (f 1 1) 0))", "(div x 2)"),
+        ("y (+ x (Constant Int))", "(constraint (= (f 1000 y) 1777)) (constraint (= (f 5 y) 782))", "(+ x 777)"),
+    ] {
+        let response = solved(&over_x_and_y(productions, commands));
+        assert_eq!(response, format!("(\n(define-fun f ((x Int) (y Int)) Int {body})\n)"));
+    }
+}
+
+#[test]
+fn several_functions_are_found_together() {
+    let grammar = "((x Int)) Int ((S Int)) ((S Int (x 1 (+ S S))))";
+    let response = solved(&format!(
+        "(synth-fun f {grammar}) (synth-fun g {grammar}) (declare-var x Int)
+         (constraint (= (+ (f x) (g x)) (+ x x 1))) (constraint (= (f 0) 0)) (constraint (= (g 1) 2))"
+    ));
+    assert!(response.contains("f ((x Int)) Int x)") && response.contains("g ((x Int)) Int (+ x 1))"), "{response}");
+}
+
+#[test]
+fn a_finite_grammar_is_exhausted_on_examples_that_no_term_fits() {
+    let text = "(synth-fun f ((p Bool) (q Bool)) Bool ((B Bool)) ((B Bool (p q (and B B) (or B B)))))
+                (declare-var p Bool) (declare-var q Bool) (constraint (= (f p q) (xor p q)))";
+    let Search::Exhausted(examples) = search(text) else { panic!("monotone functions are few") };
+    let all_true = |example: &Counterexample| example.values.iter().all(|(_, value)| value.as_bool() == Some(true));
+    assert!(examples.iter().any(all_true), "{examples:?}");
+}
+
+#[test]
+fn a_grammar_with_any_constant_is_never_exhausted() {
+    let result = search(&over_x_and_y("(Constant Int)", "(constraint (= (f x y) x))"));
+    assert!(matches!(result, Search::GaveUp), "{result:?}");
+}
+
+#[test]
+fn a_cancelled_search_gives_up() {
+    let (problem, budget) = (sygus_problem(&over_x_and_y("x", "(constraint (= (f x y) x))")), Budget::default());
+    budget.cancel();
+    assert!(matches!(sygus(&problem, &Solvers::default(), 0, &budget), Search::GaveUp));
+}
+
+#[test]
+fn conditionals_join_terms_that_fit_some_examples() {
+    let examples = (0u8..40).map(|x| {
+        let y = [x << 1, !x, x >> 1, x ^ (x << 1)][usize::from(x % 4)];
+        format!("(constraint (= (f #x{x:02x}) #x{y:02x}))")
+    });
+    let response = solved(&format!(
+        "(define-sort Byte () (_ BitVec 8))
+         (define-fun if0 ((c Byte) (a Byte) (b Byte)) Byte (ite (= c #x00) a b))
+         (synth-fun f ((x Byte)) Byte ((S Byte))
+           ((S Byte (x #x01 (bvnot S) (bvand S S) (bvxor S S) (bvshl S #x01) (bvlshr S #x01) (if0 S S S))))) {}",
+        examples.format(" ")
+    ));
+    assert!(response.matches("if0").count() >= 3, "{response}");
+}
+
+#[test]
+fn large_coefficients_are_solved_for_and_spelled() {
+    let response = solved(&over_x_and_y("x y 1 (+ S S) (- S S)", "(constraint (= (f x y) (- (* 37 x) (* 21 y) 400)))"));
+    assert!(response.matches('x').count() > 37, "{response}");
+}
+
+/// A grammar with at most `count` conditionals, nested only in the branch that is taken on true.
+fn rationed_conditionals(count: usize) -> String {
+    let names = (0..=count).rev().map(|level| format!("(L{level} Int)")).join(" ");
+    let levels = (1..=count).rev().map(|level| format!("(L{level} Int (L{0} (ite B L{0} L0)))", level - 1)).join(" ");
+    format!(
+        "(synth-fun f ((x Int) (y Int)) Int ({names} (B Bool))
+           ({levels} (L0 Int (x y 0 1 (+ L0 L0))) (B Bool ((<= L0 L0) (not B) (and B B) (or B B)))))"
+    )
+}
+
+#[test]
+fn a_specification_is_solved_by_cases_within_a_ration_of_conditionals() {
+    let response = solved(&format!(
+        "{} (declare-var x Int) (declare-var y Int)
+         (constraint (ite (< x (- 9)) (= (f x y) 12) (ite (> (- x y) 7) (= (f x y) (* 5 y))
+                       (ite (= x 3) (= (f x y) 0) (= (f x y) (+ x 8))))))",
+        rationed_conditionals(3)
+    ));
+    assert_eq!(response.matches("ite").count(), 3, "{response}");
+}
+
+#[test]
+fn examples_are_fitted_within_a_ration_of_conditionals() {
+    let outputs = |x: i32, y: i32| if (x + y) % 3 == 0 { 13 * x + 9 } else { 11 * y + 2 * x + 17 };
+    let examples = (1..9).map(|x| format!("(constraint (= (f {x} {0}) {1}))", x * x % 11, outputs(x, x * x % 11)));
+    let response = solved(&format!("{} {}", rationed_conditionals(1), examples.format(" ")));
+    assert_eq!(response.matches("ite").count(), 1, "{response}");
+}
+
+#[test]
+fn examples_are_fitted_within_a_ration_of_additions() {
+    let names = (0..=20).rev().map(|level| format!("(L{level} Int)")).join(" ");
+    let levels = (1..=20).rev().map(|level| format!("(L{level} Int (L{0} (+ L{0} L0)))", level - 1)).join(" ");
+    let response = solved(&format!(
+        "(synth-fun f ((x Int) (y Int)) Int ({names} (B Bool)) ({levels} (L0 Int (x y 0 1 (ite B L0 L0))) (B Bool ((<= L0 L0)))))
+         (constraint (= (f 100 1000) 9703)) (constraint (= (f 1000 100) 11405)) (constraint (= (f (- 100) 1000) 7300))"
+    ));
+    assert!((18..=20).contains(&response.matches('+').count()), "{response}");
+}
+
+#[test]
+fn functions_without_a_grammar_are_found() {
+    let names = (0..9).map(|index| format!("x{index}")).collect_vec();
+    let call = format!("(f {})", names.join(" "));
+    let response = solved(&format!(
+        "(synth-fun f ({}) Int) {} {} (constraint (or {}))",
+        names.iter().map(|name| format!("({name} Int)")).join(" "),
+        names.iter().map(|name| format!("(declare-var {name} Int)")).join(" "),
+        names.iter().map(|name| format!("(constraint (>= {call} {name}))")).join(" "),
+        names.iter().map(|name| format!("(= {call} {name})")).join(" "),
+    ));
+    assert_eq!(response.matches("ite").count(), 8, "{response}");
+}
+
+#[test]
+fn invariants_are_found() {
+    let response = solved(
+        "(synth-inv inv ((x Int) (y Int)))
+         (define-fun pre ((x Int) (y Int)) Bool (and (= x 0) (= y 0)))
+         (define-fun step ((x Int) (y Int) (a Int) (b Int)) Bool (and (= a (+ x 1)) (= b (+ y 2))))
+         (define-fun post ((x Int) (y Int)) Bool (=> (= x 50) (>= y 100)))
+         (inv-constraint inv pre step post)",
+    );
+    assert!(response.starts_with("(\n(define-fun inv ((x Int) (y Int)) Bool "), "{response}");
+}
