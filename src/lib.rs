@@ -24,3 +24,7 @@ mod solve;
 mod threads;
 
 mod kernel;
+
+mod infer;
+
+mod prove;

@@ -7,8 +7,8 @@ use std::fmt::Write;
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
-use super::Proof;
-use crate::logic::{Origin, Owner, lane_index};
+use super::{Claim, Proof};
+use crate::logic::{Example, Origin, Owner, lane_index};
 use crate::term::{FunctionKind, OrderedSet, Printer, Term, quote};
 
 pub(super) const VERSION: u32 = 1;
@@ -29,6 +29,16 @@ pub(super) fn constant_name(position: usize) -> String {
 /// The user's text on one line, so that it cannot end a comment.
 fn one_line(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).take(200).collect()
+}
+
+/// `(example (CONSTRAINT…) (VARIABLE VALUE)…)`, with constraints and variables by position.
+pub fn example_text(claim: &Claim, example: &Example) -> String {
+    let mut printer = Printer::default();
+    printer.rename(&lane_index(), INDEX);
+    let mut values = example.values.iter().filter_map(|(variable, value)| {
+        Some(format!(" ({} {})", claim.0.universals.iter().position(|known| known == variable)?, printer.term(value)))
+    });
+    format!("(example ({}){})", example.constraints.iter().join(" "), values.join(""))
 }
 
 impl Proof {
@@ -83,21 +93,10 @@ impl Proof {
     }
 
     fn evidence_lines(&self, printer: &mut Printer) -> Vec<String> {
-        let claim = &self.obligations.claim.0;
+        let claim = &self.obligations.claim;
         let mut lines =
-            vec![format!("(wuldo-sygus-certificate {VERSION})"), format!("(problem \"{}\")", claim.fingerprint)];
-        let mut values_printer = printer.clone();
-        values_printer.rename(&lane_index(), INDEX);
-        for example in &claim.examples {
-            let mut values = example.values.iter().filter_map(|(variable, value)| {
-                Some(format!(
-                    " ({} {})",
-                    claim.universals.iter().position(|known| known == variable)?,
-                    values_printer.term(value)
-                ))
-            });
-            lines.push(format!("(example ({}){})", example.constraints.iter().join(" "), values.join("")));
-        }
+            vec![format!("(wuldo-sygus-certificate {VERSION})"), format!("(problem \"{}\")", claim.fingerprint())];
+        lines.extend(claim.examples().iter().map(|example| example_text(claim, example)));
         for (parameter, definition) in self.obligations.parameters.iter().zip(self.filling.definitions()) {
             let name = printer.function_name(definition);
             lines.push(match parameter.owner {
@@ -108,7 +107,7 @@ impl Proof {
         lines.extend(self.evidence.assumed.iter().map(|index| format!("(assume {index})")));
         for (position, query) in &self.queries {
             for (constants, round) in query.history() {
-                let mut printer = values_printer.clone();
+                let mut printer = Printer::default();
                 constants
                     .iter()
                     .enumerate()

@@ -14,14 +14,15 @@ mod verify;
 use std::sync::Arc;
 
 pub use cases::Evaluator;
+pub use certificate::example_text;
 pub use checker::{Checker, Memory};
 pub use filling::Filling;
 pub use query::{Query, Round};
 pub use regions::{Region, regions};
-pub use verify::{Invalid, verify};
+pub use verify::{Invalid, read_example, verify};
 
-use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Parameter, Skeleton};
-use crate::problem::{Problem, Triple};
+use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Owner, Parameter, Skeleton};
+use crate::problem::{Problem, ProblemKind, StateVariable, SynthFun, Triple};
 use crate::solver::SolverError;
 use crate::term::Term;
 
@@ -33,6 +34,8 @@ pub struct Claim(Arc<ClaimParts>);
 struct ClaimParts {
     fingerprint: String,
     universals: Vec<Term>,
+    /// For each nonterminal of a SyGuS problem, the parameters of its function.
+    params: Vec<Arc<[Term]>>,
     examples: Vec<Example>,
     triple: Triple,
 }
@@ -44,12 +47,28 @@ impl Claim {
             return Err(LogicError::Example("no such variable"));
         }
         let triple = logic::triple_of(problem, examples)?;
+        let functions = if let ProblemKind::Sygus(sygus) = &problem.kind { &sygus.functions[..] } else { &[] };
+        let count = |target: &SynthFun| target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len());
+        let params =
+            functions.iter().flat_map(|target| vec![Arc::from(target.params.clone()); count(target)]).collect();
         Ok(Claim(Arc::new(ClaimParts {
             fingerprint: problem.fingerprint.clone(),
             universals,
+            params,
             examples: examples.to_vec(),
             triple,
         })))
+    }
+
+    pub fn fingerprint(&self) -> &str {
+        &self.0.fingerprint
+    }
+
+    /// For a nonterminal of a SyGuS problem, the inputs of its function.
+    pub fn inputs_of(&self, owner: Owner) -> Option<Vec<&StateVariable>> {
+        let Owner::Nonterminal(index) = owner else { return None };
+        let params = self.0.params.get(index)?;
+        Some(self.triple().variables.iter().filter(|variable| params.contains(&variable.scalar)).collect())
     }
 
     pub fn examples(&self) -> &[Example] {

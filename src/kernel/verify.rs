@@ -38,7 +38,7 @@ pub fn verify(
 ) -> Result<Proof, Invalid> {
     let source = Source::new(certificate.name(), evidence_of(certificate.text())?.as_bytes())?;
     let commands = sexprs(&source)?;
-    let mut reader = Reader { source: &source, scope: Scope::for_problem(&source, problem) };
+    let mut scope = Scope::for_problem(&source, problem);
     let mut by_head = commands.iter().filter_map(|command| Some((command.application()?.0, command))).into_group_map();
     let mut take = |head: &str| by_head.remove(head).unwrap_or_default();
     let only_argument = |commands: Vec<&'_ SExpr>| {
@@ -54,13 +54,14 @@ pub fn verify(
     }
     let universals = logic::universals(problem);
     let examples: Vec<Example> =
-        take("example").into_iter().map(|command| reader.example(command, &universals)).try_collect()?;
+        take("example").into_iter().map(|command| read_example(&source, &scope, command, &universals)).try_collect()?;
     let claim = Claim::new(problem, &examples)?;
 
     let definitions: Vec<Definition> =
-        take("define-fun").into_iter().map(|command| reader.scope.define_fun(command)).try_collect()?;
+        take("define-fun").into_iter().map(|command| scope.define_fun(command)).try_collect()?;
     let definitions: Map<&str, &Definition> =
         definitions.iter().map(|definition| (&*definition.name, definition)).collect();
+    let reader = Reader { source: &source, scope: &scope };
     let mut given = Map::default();
     for (head, owner) in [("summary", Owner::Nonterminal as fn(usize) -> Owner), ("invariant", Owner::Loop)] {
         for command in take(head) {
@@ -126,7 +127,17 @@ fn summaries(obligations: &Obligations, given: &Map<Owner, &Definition>) -> Resu
 
 struct Reader<'s> {
     source: &'s Source,
-    scope: Scope<'s>,
+    scope: &'s Scope<'s>,
+}
+
+/// Reads what [`super::example_text`] writes.
+pub fn read_example(
+    source: &Source,
+    scope: &Scope,
+    command: &SExpr,
+    universals: &[Term],
+) -> Result<Example, Diagnostic> {
+    Reader { source, scope }.example(command, universals)
 }
 
 impl Reader<'_> {

@@ -93,11 +93,11 @@ impl<'t> Effects<'t> {
         });
     }
 
-    pub(super) fn of_nonterminal(&self, index: usize) -> &Footprint {
+    pub fn of_nonterminal(&self, index: usize) -> &Footprint {
         &self.footprints[index]
     }
 
-    pub(super) fn of_program(&self, program: &Program) -> Footprint {
+    pub fn of_program(&self, program: &Program) -> Footprint {
         let mut footprint = Footprint::default();
         self.add_direct(program, &mut footprint);
         program.nonterminals().into_iter().for_each(|used| footprint.absorb(&self.footprints[used]));

@@ -125,9 +125,13 @@ impl Range {
         )
     }
 
-    /// The same congruence within looser bounds.
-    pub fn loosened(&self, low: Option<IBig>, high: Option<IBig>) -> Range {
-        Range::enclosing(low, high, self.modulus.clone().max(IBig::ONE), self.residue.clone())
+    /// Without the bounds that differ from those of `earlier`, so that a growing range settles.
+    pub fn widened_from(&self, earlier: &Range) -> Range {
+        let (low, high) = (
+            self.low.clone().filter(|_| self.low == earlier.low),
+            self.high.clone().filter(|_| self.high == earlier.high),
+        );
+        Range::enclosing(low, high, self.modulus.clone(), self.residue.clone())
     }
 
     pub fn plus(&self, other: &Range) -> Range {

@@ -1,0 +1,162 @@
+//! The bounds engine, for infinitely many examples: some facts hold of each term, though no one
+//! bound holds of all. "Each term has a largest value" is one.
+//!
+//! It starts from all such facts and drops those that a production breaks.
+
+use itertools::Itertools;
+
+use super::{Engine, Progress, Search, Task, allowance, witness};
+use crate::kernel::{Claim, Filling, Obligations, Proof, Query};
+use crate::logic::{Example, Owner, Parameter, entry_at, lane_index};
+use crate::problem::{Lanes, ProblemKind, Triple};
+use crate::term::{Op, Sort, Term};
+
+const MAX_PRODUCTIONS: usize = 60;
+
+pub struct Bounds {
+    /// The sets of examples still to try.
+    families: Vec<Vec<Example>>,
+}
+
+impl Bounds {
+    pub fn new(task: &Task) -> Option<Bounds> {
+        let families = match &task.problem.kind {
+            ProblemKind::Triple(triple) if triple.lanes == Lanes::Infinite => vec![Vec::new()],
+            ProblemKind::Sygus(_) if task.view?.only_grammar()?.size <= MAX_PRODUCTIONS => {
+                let lines = task.pool.open_clauses().take(4).flat_map(|clause| {
+                    // Each integer variable runs over all integers by itself, and then all do together.
+                    let along = move |moving: Option<&Term>| {
+                        let value = |variable: &Term| match variable.sort() {
+                            Sort::Int if moving.is_none_or(|moving| moving == variable) => Some(lane_index()),
+                            sort => crate::term::Value::default_of(sort).map(Term::constant),
+                        };
+                        Some(vec![clause.at(clause.variables.iter().map(value).collect::<Option<Vec<_>>>()?)])
+                    };
+                    clause.variables.iter().take(3).map(Some).chain([None]).filter_map(along)
+                });
+                lines.filter(|family| family[0].is_infinite()).unique().collect()
+            }
+            _ => Vec::new(),
+        };
+        (!families.is_empty()).then(|| Bounds { families: families.into_iter().rev().collect() })
+    }
+}
+
+impl Engine for Bounds {
+    fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
+        for _ in 0..effort {
+            let Some(examples) = self.families.pop() else { return Progress::Exhausted };
+            search.checker.set_patience(Some(allowance(4)));
+            let obligations = Claim::new(search.task.problem, &examples).and_then(|claim| claim.obligations());
+            if let Some(proof) = obligations.ok().and_then(|obligations| prove(search, &obligations)) {
+                return Some(proof).into();
+            }
+        }
+        Progress::Open
+    }
+}
+
+fn prove(search: &mut Search, obligations: &Obligations) -> Option<Proof> {
+    let parameters = obligations.parameters();
+    let mut facts = parameters.iter().map(|parameter| candidates(obligations.triple(), parameter)).collect_vec();
+    let summaries = |facts: &[Vec<Term>]| facts.iter().map(|facts| Term::and(facts.clone())).collect_vec();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        // The productions without operands weed out most, and cheaply.
+        for condition in obligations.conditions().iter().sorted_by_key(|condition| condition.hypotheses.len()) {
+            let Some(head) =
+                parameters.iter().position(|parameter| condition.conclusion.callee() == Some(&parameter.predicate))
+            else {
+                continue;
+            };
+            let mut filling = Filling::new(obligations, &summaries(&facts)).ok()?;
+            let hypotheses = condition.hypotheses.iter().map(|hypothesis| filling.fill(hypothesis)).collect_vec();
+            facts[head].retain(|fact| {
+                let denial = fact.instantiate(&parameters[head].params, condition.conclusion.args()).fold().negated();
+                let query = Query::new(hypotheses.iter().cloned().chain([denial]).collect());
+                let holds = witness::refute_by_bounds(&mut search.checker, &query).is_some();
+                changed |= !holds;
+                holds
+            });
+            if search.is_over() {
+                return None;
+            }
+        }
+    }
+    // Fewer facts explain better.
+    let mut proof = prove_with(search, obligations, summaries(&facts))?;
+    for (head, position) in facts
+        .iter()
+        .enumerate()
+        .flat_map(|(head, facts)| (0..facts.len()).rev().map(move |position| (head, position)))
+        .collect_vec()
+    {
+        let mut fewer = facts.clone();
+        fewer[head].remove(position);
+        if let Some(simpler) = prove_with(search, obligations, summaries(&fewer)) {
+            (facts, proof) = (fewer, simpler);
+        }
+    }
+    Some(proof)
+}
+
+fn prove_with(search: &mut Search, obligations: &Obligations, summaries: Vec<Term>) -> Option<Proof> {
+    let mut failed = false;
+    let mut witnesses = |checker: &mut _, _, query: Query| {
+        let refuted = if failed { None } else { witness::refute_by_bounds(checker, &query) };
+        failed |= refuted.is_none();
+        // With no instance at all, the solver rejects the query at once.
+        refuted
+            .or_else(|| {
+                query.instantiate((0..query.universals().len()).map(|position| (position, Vec::new())).collect())
+            })
+            .unwrap_or(query)
+    };
+    search.checker.prove(obligations, summaries.into(), &mut witnesses).ok()
+}
+
+fn candidates(triple: &Triple, parameter: &Parameter) -> Vec<Term> {
+    let Owner::Nonterminal(index) = parameter.owner else { return Vec::new() };
+    let (lane, bound) = (Term::fresh("i", Sort::Int), Term::fresh("n", Sort::Int));
+    let here = |vector: &Term| entry_at(vector, &lane).fold();
+    let is_known = |vector: &&Term| parameter.params.contains(vector) || !vector.is_variable();
+    let (written, read): (Vec<_>, Vec<_>) = triple
+        .variables
+        .iter()
+        .partition(|variable| variable.before[0].is_variable() && is_known(&&variable.before[0]));
+    let inputs = written
+        .iter()
+        .map(|variable| &variable.before[0])
+        .chain(read.iter().map(|variable| &variable.now[0]))
+        .filter(is_known)
+        .map(here);
+    let inputs = inputs.filter(|input| *input.sort() == Sort::Int && input.has_variables()).unique().collect_vec();
+    let everywhere = |fact: Term| Term::forall(std::slice::from_ref(&lane), fact);
+    let within = |term: Term| [Op::Le, Op::Ge].map(|op| term.binary(op, &bound));
+    let mut facts = Vec::new();
+    for vector in triple.nonterminals[index]
+        .results
+        .iter()
+        .map(|result| &result[0])
+        .chain(written.iter().map(|variable| &variable.now[0]))
+    {
+        let output = here(vector);
+        let bounded: Vec<Term> = match output.sort() {
+            Sort::Int => [output.clone()]
+                .into_iter()
+                .chain(inputs.iter().map(|input| output.binary(Op::Sub, input)))
+                .flat_map(within)
+                .collect(),
+            Sort::Bool => inputs
+                .iter()
+                .cloned()
+                .flat_map(within)
+                .flat_map(|bounded| [output.implies(&bounded), output.negated().implies(&bounded)])
+                .collect(),
+            _ => Vec::new(),
+        };
+        facts.extend(bounded.into_iter().map(|fact| Term::exists(std::slice::from_ref(&bound), everywhere(fact))));
+        facts.push(everywhere(output.equals(&entry_at(vector, &Term::int(0)))));
+    }
+    facts
+}

@@ -1,0 +1,190 @@
+//! What the condition engines share: the choice of examples, and the conditions as a system to solve.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::{Engine, Pool, Progress, Search, Task, allowance, shrink};
+use crate::kernel::{Claim, Obligations, Proof};
+use crate::logic::{Condition, Example, Owner};
+use crate::problem::{Lanes, ProblemKind, Triple};
+use crate::term::{Function, Map, Set, Term};
+
+/// Larger grammars are beyond the solvers.
+const MAX_PRODUCTIONS: usize = 1500;
+const MAX_EXAMPLES: usize = 12;
+
+/// Conditions over unknown predicates.
+pub struct System {
+    /// Each with its parameters.
+    pub predicates: Vec<(Arc<Function>, Vec<Term>)>,
+    pub conditions: Vec<Condition>,
+}
+
+pub enum Solved {
+    /// A formula for each predicate.
+    With(Vec<Term>),
+    /// More effort would not help this method.
+    Never,
+    NotYet,
+}
+
+/// A way to solve systems.
+pub trait Method: Send {
+    fn solve(&self, system: &System, search: &mut Search, effort: usize) -> Solved;
+}
+
+impl System {
+    /// The conditions, with the summaries that are `fixed` put in. `None` for infinite vectors.
+    pub fn new(obligations: &Obligations, fixed: &[Option<Term>]) -> Option<System> {
+        let given = |position: usize| fixed.get(position).and_then(Option::as_ref);
+        let parameters = obligations.parameters().iter().enumerate();
+        let known: Map<_, _> = parameters
+            .clone()
+            .filter_map(|(position, parameter)| Some((&parameter.predicate, (&parameter.params, given(position)?))))
+            .collect();
+        let fill = |formula: &Term| {
+            fill(formula, |function| known.get(function).map(|(params, body)| (params.as_slice(), *body)))
+        };
+        let conditions = obligations.conditions().iter().map(|condition| Condition {
+            origin: condition.origin,
+            hypotheses: condition.hypotheses.iter().map(fill).collect(),
+            conclusion: fill(&condition.conclusion),
+        });
+        let predicates = parameters
+            .filter(|(position, _)| given(*position).is_none())
+            .map(|(_, parameter)| (parameter.predicate.clone(), parameter.params.clone()));
+        (obligations.triple().lanes != Lanes::Infinite)
+            .then(|| System { predicates: predicates.collect(), conditions: conditions.collect() })
+    }
+
+    pub fn formulas(&self) -> Vec<Term> {
+        self.conditions.iter().map(Condition::formula).unique().collect()
+    }
+
+    /// The position of the predicate that `term` applies.
+    pub fn applied_by(&self, term: &Term) -> Option<usize> {
+        let callee = term.callee()?;
+        self.predicates.iter().position(|(predicate, _)| predicate == callee)
+    }
+}
+
+/// Replaces the calls of the functions for which `definition` has parameters and a body.
+pub fn fill<'a>(formula: &Term, definition: impl Fn(&Arc<Function>) -> Option<(&'a [Term], &'a Term)>) -> Term {
+    formula.transform(Term::has_uninterpreted, |term| {
+        term.callee().and_then(&definition).map_or(term.clone(), |(params, body)| body.instantiate(params, term.args()))
+    })
+}
+
+/// For each parameter, the summary or invariant that the file gives.
+pub fn given_in_file(obligations: &Obligations) -> Vec<Option<Term>> {
+    let triple: &Triple = obligations.triple();
+    let given = |owner: Owner| match owner {
+        Owner::Nonterminal(index) => {
+            triple.nonterminals[index].summary.clone().or_else(|| triple.nonterminals[index].context.clone())
+        }
+        Owner::Loop(index) => triple.invariants[index].clone(),
+    };
+    obligations.parameters().iter().map(|parameter| given(parameter.owner)).collect()
+}
+
+/// Sets of examples to try, small ones first. A triple has one, which is empty.
+pub fn example_sets(pool: &Pool, count: usize, rng: &mut Rng) -> Vec<Vec<Example>> {
+    // The first examples of a file tend to be its easy cases.
+    let closed = pool.closed.iter().rev().take(count).cloned();
+    let sampled =
+        (pool.closed.len()..).map_while(|position| pool.nth(position, rng)).take(count.div_ceil(2)).collect_vec();
+    let alone = closed.chain(sampled).map(|example| vec![example]);
+    let sizes = [2, 3, MAX_EXAMPLES.min(if pool.is_finite() { usize::MAX } else { 5 })];
+    let several = (0..count.div_ceil(4)).flat_map(|_| sizes).map(|size| pool.some(size, rng)).collect_vec();
+    alone
+        .chain(several)
+        .map(|examples| examples.into_iter().sorted_by_key(|example| example.constraints.clone()).collect_vec())
+        .unique()
+        .collect()
+}
+
+/// The engine that tries a method on the conditions for one set of examples after another.
+pub struct OnConditions<M> {
+    method: M,
+    hopeless: Set<(Vec<Example>, bool)>,
+}
+
+impl<M: Method> OnConditions<M> {
+    pub fn new(task: &Task, method: M) -> Option<Self> {
+        let productions = match &task.problem.kind {
+            ProblemKind::Sygus(_) => task.view?.size(),
+            ProblemKind::Triple(triple) if triple.lanes == Lanes::Infinite => return None,
+            _ => 1,
+        };
+        (1..=MAX_PRODUCTIONS).contains(&productions).then(|| OnConditions { method, hopeless: Set::default() })
+    }
+
+    /// `Err` tells whether more effort might help.
+    fn attempt(
+        &self,
+        search: &mut Search,
+        examples: &[Example],
+        keep_given: bool,
+        effort: usize,
+    ) -> Result<Proof, bool> {
+        let obligations =
+            Claim::new(search.task.problem, examples).and_then(|claim| claim.obligations()).map_err(|_| false)?;
+        let fixed = if keep_given { given_in_file(&obligations) } else { vec![None; obligations.parameters().len()] };
+        let is_new = !keep_given || (fixed.iter().any(Option::is_some) && fixed.iter().any(Option::is_none));
+        let system = System::new(&obligations, &fixed).filter(|_| is_new).ok_or(false)?;
+        search.checker.set_patience(Some(allowance(effort)));
+        let solved = if system.predicates.is_empty() {
+            Solved::With(Vec::new())
+        } else {
+            self.method.solve(&system, search, effort)
+        };
+        let mut found = match solved {
+            Solved::With(found) => found.into_iter(),
+            other => return Err(matches!(other, Solved::NotYet)),
+        };
+        let summaries = fixed.into_iter().filter_map(|given| given.or_else(|| found.next())).collect_vec();
+        search.checker.set_patience(Some(allowance(effort) * 4));
+        search
+            .prove(&obligations, summaries.into())
+            .map_err(|rejection| matches!(rejection, crate::kernel::Rejection::Undecided { .. }))
+    }
+}
+
+impl<M: Method> Engine for OnConditions<M> {
+    fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
+        let is_triple = matches!(search.task.problem.kind, ProblemKind::Triple(_));
+        let attempts = match is_triple {
+            true => vec![(Vec::new(), true), (Vec::new(), false)],
+            false => example_sets(search.task.pool, 4 * effort.isqrt(), &mut search.rng)
+                .into_iter()
+                .map(|examples| (examples, false))
+                .collect(),
+        };
+        let (started, mut is_open) =
+            (Instant::now(), !search.task.pool.is_finite() || search.task.pool.closed.len() > 4 * effort.isqrt());
+        for attempt in attempts {
+            if search.is_over() || started.elapsed() > allowance(effort) * 3 {
+                return Progress::Open;
+            }
+            if self.hopeless.contains(&attempt) {
+                continue;
+            }
+            match self.attempt(search, &attempt.0, attempt.1, effort) {
+                Ok(proof) => {
+                    let until = Instant::now() + started.elapsed() / 2;
+                    let smaller = |fewer: &[Example]| {
+                        (Instant::now() < until && !self.hopeless.contains(&(fewer.to_vec(), false)))
+                            .then(|| self.attempt(search, fewer, false, 1).ok())?
+                    };
+                    return Some(shrink(attempt.0, proof, smaller).1).into();
+                }
+                Err(true) => is_open = true,
+                Err(false) => drop(self.hopeless.insert(attempt)),
+            }
+        }
+        if is_open && effort < 1024 { Progress::Open } else { Progress::Exhausted }
+    }
+}

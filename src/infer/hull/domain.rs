@@ -1,0 +1,120 @@
+//! The facts that a set of tuples has in common: a lattice, bounds, fixed bits and equal entries.
+
+use itertools::Itertools;
+
+use crate::infer::lattice::Lattice;
+use crate::term::{BitVec, IBig, Op, Range, Sort, Term, UBig, Value};
+
+/// With more integers than this, their differences are not bounded.
+const MAX_RELATED: usize = 10;
+
+pub struct Hull {
+    first: Vec<Term>,
+    /// Of the integers and truth values.
+    lattice: Lattice,
+    /// On an entry, or on one less another.
+    bounds: Vec<(usize, Option<usize>, Range)>,
+    /// For each bit-vector, the positions at which all tuples agree.
+    fixed_bits: Vec<(usize, UBig)>,
+    /// For the remaining sorts, the entries that never vary.
+    constant: Vec<usize>,
+    equal: Vec<(usize, usize)>,
+}
+
+fn numbers(tuple: &[Term]) -> Vec<IBig> {
+    tuple.iter().filter_map(|entry| entry.as_int().cloned().or_else(|| entry.as_bool().map(IBig::from))).collect()
+}
+
+fn measure(tuple: &[Term], this: usize, less: Option<usize>) -> IBig {
+    let number = |position: usize| tuple[position].as_int().cloned().unwrap_or_default();
+    number(this) - less.map(number).unwrap_or_default()
+}
+
+fn bits(entry: &Term) -> UBig {
+    entry.literal().and_then(Value::as_bits).map(|vector| vector.unsigned().clone()).unwrap_or_default()
+}
+
+impl Hull {
+    /// The tuple's entries are values.
+    pub fn new(tuple: Vec<Term>) -> Hull {
+        let with = |is: fn(&Sort) -> bool| tuple.iter().positions(|entry| is(entry.sort())).collect_vec();
+        let (integers, unordered) =
+            (with(|sort| *sort == Sort::Int), with(|sort| !matches!(sort, Sort::Int | Sort::Bool)));
+        let pairs = integers
+            .iter()
+            .array_combinations()
+            .filter(|_| integers.len() <= MAX_RELATED)
+            .map(|[&less, &this]| (this, Some(less)));
+        let measured = integers.iter().map(|&this| (this, None)).chain(pairs);
+        Hull {
+            lattice: Lattice::new(numbers(&tuple)),
+            bounds: measured.map(|(this, less)| (this, less, Range::single(measure(&tuple, this, less)))).collect(),
+            fixed_bits: tuple
+                .iter()
+                .enumerate()
+                .filter_map(|(position, entry)| {
+                    Some((position, BitVec::ones(entry.sort().width()?).unsigned().clone()))
+                })
+                .collect(),
+            constant: unordered.iter().copied().filter(|&position| tuple[position].sort().width().is_none()).collect(),
+            equal: unordered
+                .into_iter()
+                .array_combinations()
+                .filter(|&[this, that]| tuple[this] == tuple[that])
+                .map(Into::into)
+                .collect(),
+            first: tuple,
+        }
+    }
+
+    /// Grows to hold the tuple. A bound that must move goes to the next of the sorted `thresholds`.
+    pub fn add(&mut self, tuple: &[Term], thresholds: &[IBig]) {
+        self.lattice.add(numbers(tuple));
+        let near_zero = [IBig::NEG_ONE, IBig::ZERO, IBig::ONE];
+        for (this, less, range) in &mut self.bounds {
+            let (value, stops) =
+                (measure(tuple, *this, *less), if less.is_some() { &near_zero[..] } else { thresholds });
+            let low = range
+                .low()
+                .and_then(|low| if *low <= value { Some(low) } else { stops.iter().rfind(|stop| **stop <= value) });
+            let high = range
+                .high()
+                .and_then(|high| if *high >= value { Some(high) } else { stops.iter().find(|stop| **stop >= value) });
+            *range = Range::between(low.cloned(), high.cloned());
+        }
+        for (position, fixed) in &mut self.fixed_bits {
+            *fixed ^= &*fixed & (bits(&tuple[*position]) ^ bits(&self.first[*position]));
+        }
+        self.constant.retain(|&position| tuple[position] == self.first[position]);
+        self.equal.retain(|&(this, that)| tuple[this] == tuple[that]);
+    }
+
+    pub fn facts(&self, params: &[Term]) -> Vec<Term> {
+        let as_number = |param: &Term| match param.sort() {
+            Sort::Int => Some(param.clone()),
+            Sort::Bool => Some(param.ite(&Term::int(1), &Term::int(0))),
+            _ => None,
+        };
+        let mut facts = self.lattice.holds_of(&params.iter().filter_map(as_number).collect_vec());
+        for (this, less, range) in self.bounds.iter().filter(|(_, _, range)| range.only().is_none()) {
+            facts.extend(
+                range
+                    .holds_of(&less.map_or(params[*this].clone(), |less| params[*this].binary(Op::Sub, &params[less])))
+                    .conjuncts(),
+            );
+        }
+        for (position, fixed) in self.fixed_bits.iter().filter(|(_, fixed)| !fixed.is_zero()) {
+            let vector = |bits: UBig| {
+                Term::constant(Value::BitVec(BitVec::new(params[*position].sort().width().unwrap_or(1), bits)))
+            };
+            facts.push(
+                params[*position]
+                    .binary(Op::BvAnd, &vector(fixed.clone()))
+                    .equals(&vector(fixed & bits(&self.first[*position]))),
+            );
+        }
+        facts.extend(self.constant.iter().map(|&position| params[position].equals(&self.first[position])));
+        facts.extend(self.equal.iter().map(|&(this, that)| params[this].equals(&params[that])));
+        facts
+    }
+}

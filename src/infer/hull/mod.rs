@@ -1,0 +1,137 @@
+//! The hull engine: each summary starts as `false` and grows by the solver's counterexamples until
+//! the conditions hold.
+//!
+//! If that loses too much, it first finds on which arguments each summary is *demanded*, and
+//! describes it on those alone. That gives summaries such as "even inputs give even outputs".
+
+mod domain;
+
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use self::domain::Hull;
+use super::conditions::{Method, Solved, System, fill};
+use super::{Search, allowance};
+use crate::logic::Condition;
+use crate::solver::Found;
+use crate::term::{Function, IBig, Sort, Term};
+
+/// The solver's calls grow with the square of this.
+const MAX_PARAMS: usize = 32;
+const MAX_CONDITIONS: usize = 400;
+
+pub struct Hulls;
+
+impl Method for Hulls {
+    fn solve(&self, system: &System, search: &mut Search, effort: usize) -> Solved {
+        if system.conditions.len() > MAX_CONDITIONS
+            || system.predicates.iter().any(|(_, params)| params.len() > MAX_PARAMS)
+        {
+            return Solved::Never;
+        }
+        let until = Instant::now() + allowance(effort) * 2;
+        match grow(system, search, until) {
+            Solved::Never => {}
+            solved => return solved,
+        }
+        match grow(&with_demands(system), search, until) {
+            Solved::With(found) => {
+                let (results, demands) = found.split_at(system.predicates.len());
+                Solved::With(demands.iter().zip(results).map(|(demand, result)| given(demand, result)).collect())
+            }
+            unsolved => unsolved,
+        }
+    }
+}
+
+/// `demand` implies `result`, said without repeating facts.
+fn given(demand: &Term, result: &Term) -> Term {
+    let known = demand.conjuncts();
+    demand.implies(&Term::and(result.conjuncts().into_iter().filter(|fact| !known.contains(fact)))).fold()
+}
+
+fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
+    let literals = Term::and(system.formulas()).subterms().into_iter().filter_map(|term| term.as_int().cloned());
+    let thresholds = literals
+        .chain([IBig::ZERO])
+        .flat_map(|number| [&number - 1, &number + 1, number])
+        .sorted()
+        .dedup()
+        .collect_vec();
+    let mut hulls: Vec<Option<Hull>> = system.predicates.iter().map(|_| None).collect();
+    let mut summaries = vec![Term::bool(false); hulls.len()];
+    // Each condition as it stood when it last held.
+    let mut held = vec![None; system.conditions.len()];
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for (condition, held) in system.conditions.iter().zip(&mut held) {
+            loop {
+                let definition = |function: &_| {
+                    system.predicates.iter().zip(&summaries).find(|((predicate, _), _)| predicate == function)
+                };
+                let denial = fill(&condition.formula().negated(), |function| {
+                    definition(function).map(|((_, params), body)| (params.as_slice(), body))
+                })
+                .fold();
+                if denial.as_bool() == Some(false) || held.as_ref() == Some(&denial) {
+                    break;
+                }
+                let head = system.applied_by(&condition.conclusion);
+                let args = if head.is_some() { condition.conclusion.args() } else { &[] };
+                let Some(left) = until.checked_duration_since(Instant::now()) else { return Solved::NotYet };
+                match (search.checker.try_model(&denial, args, left), head) {
+                    (Ok(Found::Unsat), _) => *held = Some(denial),
+                    (Ok(Found::Unknown), _) => return Solved::NotYet,
+                    (Ok(Found::Model(tuple)), Some(head)) => {
+                        let hull = hulls[head].get_or_insert_with(|| Hull::new(tuple.clone()));
+                        hull.add(&tuple, &thresholds);
+                        let grown = Term::and(hull.facts(&system.predicates[head].1));
+                        if std::mem::replace(&mut summaries[head], grown.clone()) == grown {
+                            return Solved::Never;
+                        }
+                        changed = true;
+                    }
+                    _ => return Solved::Never,
+                }
+            }
+        }
+    }
+    Solved::With(summaries)
+}
+
+/// The system with a second predicate for each, which holds of the arguments on which it is needed.
+fn with_demands(system: &System) -> System {
+    let demands = system
+        .predicates
+        .iter()
+        .map(|(_, params)| (Function::uninterpreted("demanded", params, Sort::Bool), params.clone()))
+        .collect_vec();
+    let demand =
+        |call: &Term| system.applied_by(call).map(|position| demands[position].0.call(call.args().iter().cloned()));
+    let mut conditions = Vec::new();
+    for condition in &system.conditions {
+        let is_call = |term: &Term| term.subterms().iter().any(|part| system.applied_by(part).is_some());
+        let (calls, facts): (Vec<Term>, Vec<Term>) = condition.hypotheses.iter().cloned().partition(is_call);
+        let context = demand(&condition.conclusion);
+        let unless_moot =
+            Some(condition.conclusion.negated()).filter(|denial| !denial.has_quantifiers() && !is_call(denial));
+        let mut known = facts.into_iter().chain(context).collect_vec();
+        for hypothesis in calls {
+            for conclusion in hypothesis.subterms().iter().filter_map(demand) {
+                conditions.push(Condition {
+                    origin: condition.origin,
+                    hypotheses: known.iter().chain(&unless_moot).cloned().collect(),
+                    conclusion,
+                });
+            }
+            known.push(hypothesis);
+        }
+        conditions.push(Condition {
+            origin: condition.origin,
+            hypotheses: known,
+            conclusion: condition.conclusion.clone(),
+        });
+    }
+    System { predicates: [system.predicates.clone(), demands].concat(), conditions }
+}

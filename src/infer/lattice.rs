@@ -1,0 +1,132 @@
+//! Affine lattices: the smallest sets of integer vectors given by linear equalities and congruences.
+
+use dashu_base::{DivEuclid, RemEuclid};
+use itertools::Itertools;
+
+use crate::term::{IBig, Op, Term, gcd};
+
+/// A point plus all integer combinations of a basis, which is kept in Hermite normal form.
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    point: Vec<IBig>,
+    /// At each position, the basis vector whose first entry other than 0 stands there.
+    basis: Vec<Option<Vec<IBig>>>,
+}
+
+fn subtract(vector: &mut [IBig], times: &IBig, other: &[IBig]) {
+    vector.iter_mut().zip(other).for_each(|(entry, other)| *entry -= times * other);
+}
+
+impl Lattice {
+    pub fn new(point: Vec<IBig>) -> Lattice {
+        Lattice { basis: vec![None; point.len()], point }
+    }
+
+    /// All integer vectors.
+    pub fn full(dimension: usize) -> Lattice {
+        let unit = |position: usize| Some((0..dimension).map(|other| IBig::from(other == position)).collect());
+        Lattice { point: vec![IBig::ZERO; dimension], basis: (0..dimension).map(unit).collect() }
+    }
+
+    /// Grows to hold `point`, and says whether it had to.
+    pub fn add(&mut self, mut point: Vec<IBig>) -> bool {
+        subtract(&mut point, &IBig::ONE, &self.point);
+        let (mut vector, mut changed) = (point, false);
+        for (position, row) in self.basis.iter_mut().enumerate() {
+            // Euclid's algorithm on this position of the two vectors.
+            while !vector[position].is_zero() {
+                let row = row.get_or_insert_with(|| vec![IBig::ZERO; vector.len()]);
+                if !row[position].is_zero() {
+                    let times = (&vector[position]).div_euclid(&row[position]);
+                    subtract(&mut vector, &times, row);
+                }
+                if !vector[position].is_zero() {
+                    std::mem::swap(row, &mut vector);
+                    changed = true;
+                }
+            }
+        }
+        if changed {
+            self.reduce();
+        }
+        changed
+    }
+
+    /// Keeps the entries small.
+    fn reduce(&mut self) {
+        for position in 0..self.basis.len() {
+            let (above, rest) = self.basis.split_at_mut(position);
+            let Some(row) = &mut rest[0] else { continue };
+            if row[position] < IBig::ZERO {
+                row.iter_mut().for_each(|entry| *entry = -&*entry);
+            }
+            for other in above.iter_mut().flatten().chain([&mut self.point]) {
+                let times = (&other[position]).div_euclid(&row[position]);
+                subtract(other, &times, row);
+            }
+        }
+    }
+
+    /// Members whose lattice this is.
+    pub fn generators(&self) -> Vec<Vec<IBig>> {
+        let shifted = self
+            .basis
+            .iter()
+            .flatten()
+            .map(|row| row.iter().zip(&self.point).map(|(step, start)| step + start).collect());
+        [self.point.clone()].into_iter().chain(shifted).collect()
+    }
+
+    /// Whether some member has these entries at the positions where one is given.
+    pub fn meets(&self, entries: &[Option<&IBig>]) -> bool {
+        let project = |member: Vec<IBig>| {
+            member.into_iter().zip(entries).filter(|(_, entry)| entry.is_some()).map(|(number, _)| number).collect_vec()
+        };
+        let mut members = self.generators().into_iter().map(project);
+        let mut projection = Lattice::new(members.next().unwrap_or_default());
+        for member in members {
+            projection.add(member);
+        }
+        !projection.add(entries.iter().flatten().map(|&entry| entry.clone()).collect())
+    }
+
+    /// Equalities and congruences that hold of `terms` exactly when they are a member.
+    pub fn holds_of(&self, terms: &[Term]) -> Vec<Term> {
+        // For each position, what is left of its entry once the basis vectors so far are taken
+        // off: coefficients, then a constant, all over `denominator`.
+        let dimension = terms.len();
+        let own = |position: usize| {
+            (0..dimension).map(|other| IBig::from(other == position)).chain([-&self.point[position]]).collect_vec()
+        };
+        let (mut left, mut denominator) = ((0..dimension).map(own).collect_vec(), IBig::ONE);
+        let mut facts = Vec::new();
+        for position in 0..dimension {
+            let form = left[position].clone();
+            let Some(row) = &self.basis[position] else {
+                facts.extend(vanishes(&form, &IBig::ZERO, terms));
+                continue;
+            };
+            denominator *= &row[position];
+            facts.extend(vanishes(&form, &denominator, terms));
+            for (later, step) in left.iter_mut().zip(row).skip(position + 1) {
+                later.iter_mut().for_each(|entry| *entry *= &row[position]);
+                subtract(later, step, &form);
+            }
+        }
+        facts
+    }
+}
+
+/// That the linear form is 0 modulo `modulus`, which is 0 for an equality; `None` if it always is.
+fn vanishes(form: &[IBig], modulus: &IBig, terms: &[Term]) -> Option<Term> {
+    let divisor = form.iter().fold(modulus.clone(), |all, entry| gcd(&all, entry));
+    let modulus = Some(modulus / &divisor).filter(|modulus| !modulus.is_one())?;
+    let reduced = |entry: IBig| if modulus.is_zero() { entry } else { entry.rem_euclid(&modulus).into() };
+    let summands = form.iter().zip(terms).filter_map(|(coefficient, term)| match reduced(coefficient / &divisor) {
+        coefficient if coefficient.is_zero() => None,
+        coefficient if coefficient.is_one() => Some(term.clone()),
+        coefficient => Some(Term::int(coefficient).binary(Op::Mul, term)),
+    });
+    let (sum, constant) = (Term::sum(summands), Term::int(reduced(-&form[terms.len()] / &divisor)));
+    Some(if modulus.is_zero() { sum } else { sum.binary(Op::Mod, &Term::int(modulus)) }.equals(&constant))
+}

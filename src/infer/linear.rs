@@ -1,0 +1,251 @@
+//! The linear engine, for grammars of linear terms with a bounded number of `ite`s.
+//!
+//! A term with d `ite`s has linear functions L0 … Ld such that on each lane it equals L0 plus some
+//! of the others. The summary says that they exist; the shape of a production gives their witnesses.
+
+mod form;
+
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use self::form::{Form, Shape};
+use super::cell::Cell;
+use super::trial::Trial;
+use super::view::{Compiled, Summaries};
+use super::{Engine, Progress, Search, View, allowance, shrink};
+use crate::kernel::{Obligations, Query};
+use crate::logic::{Example, Origin, Owner};
+use crate::problem::Operand;
+use crate::solver::Found;
+use crate::term::{IBig, Sort, Term, Value};
+
+/// A summary doubles in size with each `ite`.
+const MAX_ITES: usize = 4;
+const MAX_EXAMPLES: usize = 64;
+/// Samples among which a counterexample is sought.
+const SAMPLES: usize = 300;
+
+pub struct Linear {
+    /// `None` for the nonterminals whose values do not reach the result.
+    shapes: Vec<Option<Shape>>,
+    examples: Vec<Example>,
+}
+
+/// The coefficients of L0 … Ld, each with the constant last.
+type Functions = Vec<Vec<Term>>;
+
+impl Linear {
+    pub fn new(view: &View) -> Option<Linear> {
+        Some(Linear { shapes: form::shapes(view.only_grammar()?, MAX_ITES)?, examples: Vec::new() })
+    }
+
+    fn summaries(&self, grammar: &Compiled, inputs: &[Vec<IBig>]) -> Summaries {
+        let summary = |(index, shape): (usize, &Option<Shape>)| {
+            let Some(shape) = shape else { return Term::bool(true) };
+            let functions = unknown_functions(grammar, shape);
+            Term::exists(&functions.concat(), lies_on(shape, &functions, inputs, &grammar.outputs(index, inputs.len())))
+        };
+        vec![self.shapes.iter().enumerate().map(summary).collect()]
+    }
+
+    /// Asks for pieces that meet the examples. Also gives the examples' inputs.
+    fn fit(&self, view: &View, search: &mut Search, examples: &[Example]) -> Option<(Found, Vec<Vec<IBig>>)> {
+        let (grammar, shape) = (view.only_grammar()?, self.shapes[0].as_ref()?);
+        let functions = unknown_functions(grammar, shape);
+        let trial = Trial::new(view, examples)?;
+        let inputs = integer_inputs(&trial)?;
+        let fits = Term::and([lies_on(shape, &functions, &inputs, &trial.outputs), trial.requirement]);
+        Some((search.checker.find_model(&fits, &functions.concat()).ok()?, inputs))
+    }
+
+    /// An example that none of the pieces meets.
+    fn counterexample(&self, view: &View, search: &mut Search, coefficients: &[Term]) -> Option<Example> {
+        let shape = self.shapes[0].as_ref()?;
+        let functions = coefficients.chunks(shape.coefficients.len()).map(<[Term]>::to_vec).collect_vec();
+        let pieces =
+            pieces(&functions).filter(|piece| shape.allows(piece).value() == Some(Value::Bool(true))).collect_vec();
+        let is_unmet = |example: &Example| {
+            let trial = Trial::new(view, std::slice::from_ref(example)).filter(|trial| trial.outputs.len() <= 3)?;
+            let values = |inputs: &Vec<IBig>| {
+                pieces.iter().filter_map(|piece| at(piece, inputs).value().map(Cell::of)).collect_vec()
+            };
+            let mut choices = integer_inputs(&trial)?.iter().map(values).multi_cartesian_product();
+            Some(!choices.any(|cells| trial.admits(&cells)))
+        };
+        let start = if view.pool.is_finite() { 0 } else { self.examples.len().min(2) };
+        let mut candidates =
+            (start..view.pool.closed.len() + SAMPLES).map_while(|position| view.pool.nth(position, &mut search.rng));
+        candidates.find(|example| is_unmet(example) == Some(true))
+    }
+}
+
+impl Engine for Linear {
+    fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
+        let (Some(view), started) = (search.task.view, Instant::now()) else { return Progress::Exhausted };
+        let (Some(grammar), Some(shape)) = (view.only_grammar(), &self.shapes[0]) else { return Progress::Exhausted };
+        search.checker.set_patience(Some(allowance(effort) * 2));
+        let mut coefficients = vec![Term::int(0); shape.coefficients.len() * (shape.ites + 1)];
+        while started.elapsed() < allowance(effort) * 2 && self.examples.len() < MAX_EXAMPLES {
+            match self.fit(view, search, &self.examples) {
+                Some((Found::Model(values), _)) => coefficients = values,
+                None if self.examples.is_empty() => {}
+                Some((Found::Unsat, inputs)) => {
+                    // Shrinking may take as long as the search did, and never most of what is left.
+                    let spare = started
+                        .elapsed()
+                        .max(allowance(1))
+                        .min(search.checker.budget().remaining().map_or(allowance(16), |left| left / 8));
+                    let until = Instant::now() + spare;
+                    search.checker.set_patience(Some(spare / 2));
+                    let refuted = |fewer: &[Example]| {
+                        (Instant::now() < until)
+                            .then(|| self.fit(view, search, fewer))?
+                            .filter(|fit| fit.0 == Found::Unsat)
+                            .map(|fit| fit.1)
+                    };
+                    let (examples, inputs) = shrink(self.examples.clone(), inputs, refuted);
+                    search.checker.set_patience(None);
+                    return view.conclude(search, &examples, self.summaries(grammar, &inputs)).into();
+                }
+                _ => return Progress::Open,
+            }
+            match self.counterexample(view, search, &coefficients) {
+                Some(example) => self.examples.push(example),
+                None if view.pool.is_finite() && !self.examples.is_empty() => return Progress::Exhausted,
+                None if self.examples.is_empty() => self.examples = view.pool.some(2, &mut search.rng),
+                None => return Progress::Open,
+            }
+            if self.examples.is_empty() {
+                return Progress::Exhausted;
+            }
+        }
+        if self.examples.len() < MAX_EXAMPLES { Progress::Open } else { Progress::Exhausted }
+    }
+}
+
+/// For each lane, its integer inputs and then 1.
+fn integer_inputs(trial: &Trial) -> Option<Vec<Vec<IBig>>> {
+    let lane = |inputs: &Vec<crate::term::Approx>| {
+        let values: Vec<&Value> = inputs.iter().map(|input| input.exact()).collect::<Option<_>>()?;
+        Some(values.into_iter().filter_map(Value::as_int).cloned().chain([IBig::ONE]).collect())
+    };
+    trial.inputs[0].iter().map(lane).collect()
+}
+
+fn unknown_functions(grammar: &Compiled, shape: &Shape) -> Functions {
+    let names = grammar
+        .params
+        .iter()
+        .filter(|param| *param.sort() == Sort::Int)
+        .map(|param| format!("_{param}"))
+        .chain([String::new()])
+        .collect_vec();
+    (b'a'..)
+        .take(shape.ites + 1)
+        .map(|letter| {
+            names.iter().map(|name| Term::fresh(&format!("{}{name}", char::from(letter)), Sort::Int)).collect()
+        })
+        .collect()
+}
+
+/// L0 plus each subset of the other functions.
+fn pieces(functions: &[Vec<Term>]) -> impl Iterator<Item = Vec<Term>> {
+    let base = functions[0].iter().enumerate();
+    functions[1..].iter().powerset().map(move |added| {
+        base.clone()
+            .map(|(position, first)| {
+                Term::sum([first.clone()].into_iter().chain(added.iter().map(|other| other[position].clone())))
+            })
+            .collect()
+    })
+}
+
+fn at(piece: &[Term], inputs: &[IBig]) -> Term {
+    Term::sum(
+        piece
+            .iter()
+            .zip(inputs)
+            .filter(|(_, input)| !input.is_zero())
+            .map(|(coefficient, input)| form::scaled(input, coefficient)),
+    )
+}
+
+/// That each output is the value of a piece whose coefficients the shape allows.
+fn lies_on(shape: &Shape, functions: &Functions, inputs: &[Vec<IBig>], outputs: &[Term]) -> Term {
+    let pieces = pieces(functions).map(|piece| (shape.allows(&piece), piece)).collect_vec();
+    // With one `ite` at most, both pieces are values of terms, whether a lane takes them or not.
+    let always = shape.ites <= 1;
+    let lane = |(inputs, output): (&Vec<IBig>, &Term)| {
+        Term::or(pieces.iter().map(|(allowed, piece)| {
+            Term::and((!always).then(|| allowed.clone()).into_iter().chain([output.equals(&at(piece, inputs))]))
+        }))
+    };
+    Term::and(
+        pieces
+            .iter()
+            .filter(|_| always)
+            .map(|(allowed, _)| allowed.clone())
+            .chain(inputs.iter().zip(outputs).map(lane)),
+    )
+    .fold()
+}
+
+/// The query with its witness supplied, if its summaries have the shape that this engine gives them.
+pub fn witness(
+    view: &View,
+    obligations: &Obligations,
+    summaries: &[Term],
+    position: usize,
+    query: &Query,
+) -> Option<Query> {
+    let condition = &obligations.conditions()[position];
+    let (grammar, Origin::Production { nonterminal, production }) = (view.only_grammar()?, condition.origin) else {
+        return None;
+    };
+    let in_view = |index: usize| {
+        view.translation.map_or(Some(index), |translation| translation.nonterminal_for(obligations.claim(), index))
+    };
+    let is_quantified = |used: usize| {
+        let mut known = obligations.parameters().iter().zip(summaries);
+        known.any(|(parameter, summary)| {
+            summary.has_quantifiers()
+                && matches!(parameter.owner, Owner::Nonterminal(index) if in_view(index) == Some(used))
+        })
+    };
+    let (operator, operands) = grammar.productions(in_view(nonterminal)?).nth(production)?;
+    let form = Form::of(&grammar.operators[operator].template, grammar.params)?;
+    let names = unknown_functions(grammar, &Shape { ites: 0, coefficients: Vec::new() }).concat();
+    let width = names.len();
+    let mut opened = query.opened().iter();
+    let functions = operands.iter().map(|operand| match operand {
+        Operand::Nonterminal(used) if is_quantified(*used) => {
+            Some(opened.next()?.chunks_exact(width).map(<[Term]>::to_vec).collect())
+        }
+        Operand::Nonterminal(_) => Some(Functions::new()),
+        Operand::Constant(_) => {
+            let assumed = Term::and(condition.hypotheses.clone()).free_variables();
+            let literal = condition
+                .conclusion
+                .free_variables()
+                .into_iter()
+                .filter(|variable| !assumed.contains(variable))
+                .exactly_one()
+                .ok()?;
+            Some(vec![(1..width).map(|_| Term::int(0)).chain([literal]).collect()])
+        }
+    });
+    let mut tuple = form.functions(&functions.collect::<Option<Vec<_>>>()?)?.concat();
+    let universal = query.universals().into_iter().exactly_one().ok()?;
+    let bound = universal.op().bound();
+    if tuple.len() > bound.len()
+        || !bound
+            .iter()
+            .zip(&names)
+            .all(|(own, usual)| own.name().zip(usual.name()).is_some_and(|(own, usual)| own.starts_with(usual)))
+    {
+        return None;
+    }
+    tuple.resize(bound.len(), Term::int(0));
+    query.instantiate(vec![(0, vec![tuple])])
+}

@@ -1,0 +1,178 @@
+//! The search for evidence: examples, summaries and witnesses. Nothing here is trusted.
+//!
+//! *Lane engines* analyse a grammar on the inputs of a few examples. *Condition engines* solve the
+//! verification conditions themselves, whatever kind of problem they come from.
+
+mod affine;
+mod bounds;
+mod cell;
+mod conditions;
+mod contradiction;
+mod examples;
+mod horn;
+mod hull;
+mod lattice;
+mod linear;
+mod range;
+mod sygus;
+mod table;
+mod translate;
+mod trial;
+mod unrolling;
+mod view;
+mod witness;
+
+use std::fmt;
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+pub use conditions::{System, example_sets, given_in_file};
+pub use examples::Pool;
+pub use sygus::Template;
+pub use table::prove_finite;
+pub use translate::Translation;
+pub use view::View;
+
+use crate::kernel::{Checker, Evidence, Obligations, Proof, Query, Rejection};
+use crate::problem::Problem;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+pub enum EngineName {
+    /// The summaries in the file or in --summaries
+    #[value(skip)]
+    Given,
+    /// A congruence and an interval on one lane
+    Range,
+    /// Tables of values, or of their bits, residues, characters or lengths
+    Table,
+    /// Equalities and congruences between lanes
+    Affine,
+    /// Examples that no function at all meets
+    Contradiction,
+    /// A run of a Horn or invariant problem that reaches an error
+    Unrolling,
+    /// A few linear pieces, as many as the grammar's ites allow
+    Linear,
+    /// z3's Spacer on the verification conditions
+    Horn,
+    /// Equalities, congruences, bounds and fixed bits, grown from counterexamples
+    Hull,
+    /// Bounds over infinitely many examples
+    Bounds,
+    /// cvc5 on the verification conditions, as in the paper
+    Sygus,
+    /// The search for a solution, or for a run that refutes a triple
+    Search,
+    /// cvc5 on the problem itself, under --solve
+    #[value(skip)]
+    Cvc5,
+}
+
+impl fmt::Display for EngineName {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl EngineName {
+    /// Whether its first round starts no solver unless it has found something.
+    pub fn is_native(self) -> bool {
+        matches!(self, EngineName::Range | EngineName::Table | EngineName::Affine)
+    }
+}
+
+/// A way to find evidence. It works in rounds, each with four times the effort of the last.
+pub trait Engine: Send {
+    fn round(&mut self, search: &mut Search, effort: usize) -> Progress;
+}
+
+pub enum Progress {
+    Proved(Box<Proof>),
+    /// More effort may help.
+    Open,
+    Exhausted,
+}
+
+impl From<Option<Proof>> for Progress {
+    fn from(proof: Option<Proof>) -> Progress {
+        proof.map_or(Progress::Open, |proof| Progress::Proved(Box::new(proof)))
+    }
+}
+
+/// The engines that can work on the task, cheapest first.
+pub fn engines(task: &Task) -> Vec<(EngineName, Box<dyn Engine>)> {
+    fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
+        engine.map(|engine| Box::new(engine) as Box<dyn Engine>)
+    }
+    let all = [
+        (EngineName::Range, boxed(task.view.and_then(range::Ranges::new))),
+        (EngineName::Table, boxed(task.view.and_then(table::Tables::new))),
+        (EngineName::Affine, boxed(task.view.and_then(affine::Affine::new))),
+        (EngineName::Contradiction, boxed(contradiction::Contradiction::new(task))),
+        (EngineName::Unrolling, boxed(unrolling::Unrolling::new(task))),
+        (EngineName::Linear, boxed(task.view.and_then(linear::Linear::new))),
+        (EngineName::Horn, boxed(conditions::OnConditions::new(task, horn::Spacer))),
+        (EngineName::Hull, boxed(conditions::OnConditions::new(task, hull::Hulls))),
+        (EngineName::Bounds, boxed(bounds::Bounds::new(task))),
+        (EngineName::Sygus, boxed(conditions::OnConditions::new(task, sygus::Synthesizer))),
+    ];
+    all.into_iter().filter_map(|(name, engine)| Some((name, engine?))).collect()
+}
+
+/// What all engines share.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub problem: &'a Problem,
+    /// The problem as expression grammars, if it can be seen so.
+    pub view: Option<&'a View<'a>>,
+    pub pool: &'a Pool,
+    pub template: Option<Template>,
+    /// Whether cvc5 may be asked for Skolem functions.
+    pub skolem: bool,
+}
+
+/// A task, with the means of one thread.
+pub struct Search<'a> {
+    pub task: Task<'a>,
+    pub checker: Checker,
+    pub rng: fastrand::Rng,
+}
+
+impl Search<'_> {
+    pub fn is_over(&self) -> bool {
+        self.checker.budget().is_over()
+    }
+
+    /// Hands the evidence to the kernel, searching for the witnesses that it needs.
+    pub fn prove(&mut self, obligations: &Obligations, evidence: Evidence) -> Result<Proof, Rejection> {
+        let (task, rng, summaries) = (self.task, &mut self.rng, evidence.summaries.clone());
+        let mut witnesses = |checker: &mut Checker, position: usize, query: Query| {
+            let known = task.view.and_then(|view| linear::witness(view, obligations, &summaries, position, &query));
+            known.unwrap_or_else(|| witness::search(checker, rng, query, task.skolem))
+        };
+        self.checker.prove(obligations, evidence, &mut witnesses)
+    }
+}
+
+/// How long one solver call may take in a round.
+fn allowance(effort: usize) -> Duration {
+    Duration::from_millis(200 * effort as u64)
+}
+
+/// Drops as many items as it can while `attempt` still succeeds, and returns the last success.
+fn shrink<I: Clone, R>(mut items: Vec<I>, mut found: R, mut attempt: impl FnMut(&[I]) -> Option<R>) -> (Vec<I>, R) {
+    let mut chunk = items.len().div_ceil(2);
+    while chunk > 0 {
+        let mut start = 0;
+        while start < items.len() && items.len() > chunk {
+            let rest = [&items[..start], &items[items.len().min(start + chunk)..]].concat();
+            match attempt(&rest) {
+                Some(smaller) => (items, found) = (rest, smaller),
+                None => start += chunk,
+            }
+        }
+        chunk /= 2;
+    }
+    (items, found)
+}

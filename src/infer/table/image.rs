@@ -1,0 +1,153 @@
+//! What a table keeps of each value.
+
+use itertools::Itertools;
+
+use crate::infer::cell::{Bits, Cell, low_bits};
+use crate::infer::trial::Trial;
+use crate::term::{Approx, IBig, Op, Range, Set, Sort, Term, Value};
+
+/// More cells than this for one `Constant` would crowd the table.
+const MAX_CONSTANTS: u32 = 16;
+const MAX_COLUMNS: usize = 12;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Image {
+    Exact,
+    /// Integers and lengths of strings, exactly up to this size and as "larger" beyond.
+    Clamp(IBig),
+    /// Residues of integers and of lengths of strings.
+    Residue(u32),
+    /// For each lane, the bits of a bit-vector that are kept.
+    Bits(Vec<u128>),
+    /// Whether a string can hold this character.
+    Character(u32),
+}
+
+/// An image apart from any trial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lens {
+    Exact,
+    Clamp,
+    Residue(u32),
+    LowBits(u32),
+    /// Single positions of bit-vectors: as many as the number, each with another pattern of bits.
+    Columns(usize),
+    /// The first character that an output needs and no input has, after skipping so many.
+    Character(usize),
+}
+
+impl Lens {
+    /// `None` if the image could not tell the wanted outputs from others.
+    pub fn image(self, trial: &Trial, function: usize, literals: &[Value]) -> Option<Image> {
+        let (lanes, span) = (&trial.inputs[function], trial.span(function));
+        let wanted = || span.clone().flat_map(|output| trial.wanted(output));
+        Some(match self {
+            Lens::Exact => Image::Exact,
+            Lens::Residue(modulus) => Image::Residue(modulus),
+            Lens::LowBits(count) => Image::Bits(vec![low_bits(count); lanes.len()]),
+            Lens::Clamp => {
+                let size = |value: &Value| {
+                    value
+                        .as_text()
+                        .map(|text| text.len().into())
+                        .or_else(|| Some(dashu_base::Abs::abs(value.as_int()?.clone())))
+                };
+                Image::Clamp(wanted().filter_map(size).max()?)
+            }
+            Lens::Character(skipped) => {
+                let given = lanes.iter().flatten().filter_map(Approx::exact).chain(literals).filter_map(Value::as_text);
+                let given: Set<u32> = given.flatten().copied().collect();
+                let missing =
+                    wanted().filter_map(Value::as_text).flatten().filter(|character| !given.contains(character));
+                // Digits come last, since numbers can be turned into them.
+                Image::Character(
+                    *missing.unique().sorted_by_key(|character| (48..58).contains(*character)).nth(skipped)?,
+                )
+            }
+            Lens::Columns(count) => {
+                let (mut patterns, mut masks) = (Set::default(), vec![0; lanes.len()]);
+                for (lane, output) in span.clone().enumerate() {
+                    let values = lanes[lane]
+                        .iter()
+                        .filter_map(Approx::exact)
+                        .chain(trial.wanted(output).take(1))
+                        .filter_map(Value::as_bits)
+                        .collect_vec();
+                    for column in 0..trial.outputs[output].sort().width()?.min(128) {
+                        if patterns.len() < count.min(MAX_COLUMNS)
+                            && patterns.insert(values.iter().map(|bits| bits.bit(column)).collect_vec())
+                        {
+                            masks[lane] |= 1 << column;
+                        }
+                    }
+                }
+                Image::Bits(masks)
+            }
+        })
+    }
+}
+
+impl Image {
+    pub fn apply(&self, term: &Term, args: &[&Cell]) -> Cell {
+        match (self, term.op()) {
+            (Image::Character(character), Op::StrFromInt) if !(48..58).contains(character) => Cell::Lacks(*character),
+            _ => Cell::apply(term, args),
+        }
+    }
+
+    /// One of the image's finitely many cells that holds `cell`.
+    pub fn project(&self, cell: Cell, sort: &Sort, lane: usize) -> Cell {
+        match (self, sort) {
+            (_, Sort::Bool) => cell,
+            (Image::Exact, _) if cell.exact().is_some() => cell,
+            (Image::Bits(masks), Sort::BitVec(_)) => {
+                Cell::of_bits(Bits::new(cell.bits().known & masks[lane], cell.bits().ones))
+            }
+            (Image::Character(character), Sort::String) if cell.lacks(*character) => Cell::Lacks(*character),
+            (Image::Clamp(_) | Image::Residue(_), Sort::String) => Some(self.project_range(&cell.length()))
+                .filter(|range| *range != Range::ALL && *range != Cell::ANY.length())
+                .map_or(Cell::ANY, |range| Cell::Length(Box::new(range))),
+            (Image::Clamp(_) | Image::Residue(_), Sort::Int) => match &cell {
+                Cell::Plain(set) => Approx::from(self.project_range(&set.range())).into(),
+                _ => Cell::ANY,
+            },
+            _ => Cell::ANY,
+        }
+    }
+
+    fn project_range(&self, range: &Range) -> Range {
+        match self {
+            Image::Residue(modulus) => range.join(&Range::congruent(range.residue().clone(), (*modulus).into())),
+            Image::Clamp(size) => {
+                let low = range.low().filter(|low| **low >= -size).map(|low| low.clone().min(size + 1));
+                Range::between(low, range.high().filter(|high| *high <= size).map(|high| high.clone().max(-size - 1)))
+            }
+            _ => Range::ALL,
+        }
+    }
+
+    /// Cells that cover the literals of the sort, fine enough to keep that one literal is the same on all lanes.
+    pub fn constants(&self, sort: &Sort) -> Vec<Cell> {
+        match (self, sort) {
+            (_, Sort::Bool) => [false, true].map(|truth| Cell::of(Value::Bool(truth))).into(),
+            (Image::Residue(modulus), Sort::Int) if *modulus <= MAX_CONSTANTS => (0..*modulus)
+                .map(|residue| Approx::from(Range::congruent(residue.into(), (*modulus).into())).into())
+                .collect(),
+            (Image::Bits(masks), Sort::BitVec(width)) => {
+                let known = masks.iter().fold(0, |all, mask| all | mask) & low_bits(*width);
+                let positions = (0..128)
+                    .map(|position| 1 << position)
+                    .filter(|bit| known & bit != 0)
+                    .take(MAX_CONSTANTS.ilog2() as usize)
+                    .collect_vec();
+                let known = positions.iter().sum();
+                positions
+                    .into_iter()
+                    .powerset()
+                    .map(|ones| Cell::of_bits(Bits::new(known, ones.into_iter().sum())))
+                    .collect()
+            }
+            _ => vec![Cell::ANY],
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The unrolling engine, for constraints that are Horn clauses, as those of an invariant are.
+//!
+//! It looks for a derivation of `false`, step by step. The steps are examples that no function meets.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use super::examples::Clause;
+use super::{Engine, Progress, Search, Task, View, allowance};
+use crate::logic::Example;
+use crate::solver::{Sat, SolverError, SolverKind};
+use crate::term::{Map, Op, OrderedMap, Sort, Term};
+
+const MAX_CLAUSES: usize = 256;
+
+/// If the premises hold and so does the guard, the head must.
+struct Horn {
+    clause: Clause,
+    premises: Vec<Term>,
+    guard: Term,
+    head: Option<Term>,
+}
+
+/// One use of a clause in a derivation.
+struct Use<'h> {
+    horn: &'h Horn,
+    is_made: Term,
+    variables: Vec<Term>,
+    /// For each premise, the earlier uses that could yield it, each with the formula that says that it does.
+    sources: Vec<Vec<(usize, Term)>>,
+}
+
+pub struct Unrolling {
+    clauses: Vec<Horn>,
+    /// No derivation has fewer steps.
+    depth: usize,
+}
+
+impl Unrolling {
+    pub fn new(task: &Task) -> Option<Unrolling> {
+        let view = task.view.filter(|view| {
+            view.translation.is_none() && !view.pool.is_finite() && view.problem().constraints.len() <= MAX_CLAUSES
+        })?;
+        let parts = (0..view.problem().constraints.len()).flat_map(|position| {
+            view.specification.constraint(position).conjuncts().into_iter().map(move |part| (position, part))
+        });
+        let clauses = parts.filter_map(|(position, part)| as_horn(view, position, part)).collect_vec();
+        let is_useful = clauses.iter().any(|horn| horn.head.is_none() && !horn.premises.is_empty())
+            && clauses.iter().any(|horn| horn.head.is_some());
+        is_useful.then_some(Unrolling { clauses, depth: 0 })
+    }
+
+    /// The examples of a derivation of `false`, if one is found in time.
+    fn derive(&mut self, search: &mut Search, effort: usize) -> Result<Option<Vec<Example>>, SolverError> {
+        let (solvers, started) = (search.checker.solvers(), Instant::now());
+        let kind = if solvers.has(SolverKind::Z3) { SolverKind::Z3 } else { SolverKind::Cvc5 };
+        let mut session = solvers.session(kind, search.checker.sorts(), search.checker.budget());
+        let is_linear = self.clauses.iter().all(|horn| horn.premises.len() <= 1);
+        let (mut uses, mut first_source): (Vec<Use>, usize) = (Vec::new(), 0);
+        for depth in (0..).take_while(|_| started.elapsed() < allowance(effort) * 2) {
+            let first_new = uses.len();
+            // In a linear derivation each step rests on the one before, and only the first is a fact.
+            for horn in self.clauses.iter().filter(|horn| !is_linear || horn.premises.is_empty() == (depth == 0)) {
+                let step = Use::new(horn, &uses[..first_new], first_source);
+                let sourced =
+                    step.sources.iter().map(|sources| Term::or(sources.iter().map(|(_, yields)| yields.clone())));
+                session.assert(&step.is_made.implies(&Term::and(sourced.chain([step.here(&horn.guard)]))));
+                uses.push(step);
+            }
+            first_source = if is_linear { first_new } else { 0 };
+            if depth < self.depth {
+                continue;
+            }
+            let ends = (first_new..uses.len())
+                .filter(|&position| uses[position].horn.head.is_none())
+                .map(|position| (position, uses[position].is_made.clone()))
+                .collect_vec();
+            session.push();
+            session.assert(&Term::or(ends.iter().map(|(_, is_made)| is_made.clone())));
+            match session.check(Some(allowance(effort) * 2))? {
+                Sat::Sat => return read_derivation(&mut session, &uses, ends).map(Some),
+                Sat::Unsat => self.depth = depth + 1,
+                Sat::Unknown => break,
+            }
+            session.pop();
+        }
+        Ok(None)
+    }
+}
+
+impl Engine for Unrolling {
+    fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
+        match (search.task.view, self.derive(search, effort)) {
+            (Some(view), Ok(Some(examples))) => view
+                .conclude(search, &examples, view.trivial_summaries())
+                .map_or(Progress::Exhausted, |proof| Some(proof).into()),
+            (_, Ok(None)) => Progress::Open,
+            _ => Progress::Exhausted,
+        }
+    }
+}
+
+impl<'h> Use<'h> {
+    fn new(horn: &'h Horn, earlier: &[Use], first_source: usize) -> Use<'h> {
+        let variables = horn.clause.variables.iter().map(Term::fresh_copy).collect();
+        let mut step = Use { horn, is_made: Term::fresh("made", Sort::Bool), variables, sources: Vec::new() };
+        for premise in &horn.premises {
+            let wanted = step.here(premise);
+            let sources = earlier.iter().enumerate().skip(first_source).filter_map(|(position, source)| {
+                let head = source.here(source.horn.head.as_ref().filter(|head| head.op() == premise.op())?);
+                let same_arguments = head.args().iter().zip(wanted.args()).map(|(this, that)| this.equals(that));
+                Some((position, Term::and(same_arguments.chain([source.is_made.clone()]))))
+            });
+            step.sources.push(sources.collect());
+        }
+        step
+    }
+
+    fn here(&self, term: &Term) -> Term {
+        term.instantiate(&self.horn.clause.variables, &self.variables)
+    }
+}
+
+/// The uses that the model's derivation rests on, earliest first.
+fn read_derivation(
+    session: &mut crate::solver::Session,
+    uses: &[Use],
+    ends: Vec<(usize, Term)>,
+) -> Result<Vec<Example>, SolverError> {
+    let (mut examples, mut pending) = (Map::default(), vec![ends]);
+    while let Some(alternatives) = pending.pop() {
+        let truths = session.values(&alternatives.iter().map(|(_, formula)| formula.clone()).collect_vec())?;
+        let chosen = alternatives
+            .iter()
+            .zip(truths)
+            .find(|(_, truth)| truth.as_bool() == Some(true))
+            .map(|((position, _), _)| *position);
+        if let Some(position) = chosen.filter(|position| !examples.contains_key(position)) {
+            examples.insert(position, uses[position].horn.clause.at(session.values(&uses[position].variables)?));
+            pending.extend(uses[position].sources.iter().cloned());
+        }
+    }
+    Ok(examples.into_iter().sorted_by_key(|(position, _)| *position).map(|(_, example)| example).unique().collect())
+}
+
+/// The formula as a Horn clause, if each call in it has one sign and at most one is positive.
+fn as_horn(view: &View, position: usize, formula: Term) -> Option<Horn> {
+    let mut signs = OrderedMap::default();
+    collect_signs(view, &formula, true, &mut signs)?;
+    let calls = signs.iter().filter(|(term, _)| view.problem().called_by(term).is_some());
+    let (heads, premises): (Vec<_>, Vec<_>) = calls.partition_map(|(call, positive)| {
+        if *positive { itertools::Either::Left(call.clone()) } else { itertools::Either::Right(call.clone()) }
+    });
+    let head = heads.into_iter().at_most_one().ok()?;
+    let at_worst = formula.transform(Term::has_uninterpreted, |term| {
+        view.problem().called_by(&term).map_or(term.clone(), |_| Term::bool(Some(&term) != head.as_ref()))
+    });
+    let clause =
+        Clause { constraints: vec![position], variables: formula.free_variables().into_iter().collect(), formula };
+    Some(Horn { clause, premises, guard: at_worst.negated().fold(), head })
+}
+
+fn collect_signs(view: &View, formula: &Term, positive: bool, signs: &mut OrderedMap<Term, bool>) -> Option<()> {
+    if !formula.has_uninterpreted() {
+        return Some(());
+    }
+    if let Some(known) = signs.insert(formula.clone(), positive) {
+        return (known == positive).then_some(());
+    }
+    match (formula.op(), formula.args()) {
+        (Op::Not, [inner]) => collect_signs(view, inner, !positive, signs),
+        (Op::And | Op::Or, parts) => parts.iter().try_for_each(|part| collect_signs(view, part, positive, signs)),
+        (Op::Implies, [premises @ .., conclusion]) => {
+            premises.iter().try_for_each(|premise| collect_signs(view, premise, !positive, signs))?;
+            collect_signs(view, conclusion, positive, signs)
+        }
+        (_, args) => args.iter().all(|arg| !arg.has_uninterpreted()).then_some(()),
+    }
+}

@@ -1,0 +1,228 @@
+//! The search for the terms that rid a query of its quantifiers.
+//!
+//! Solvers stall on an existential conclusion but check a witness at once. Candidates come from
+//! matching equations and from small terms, and models of the hypotheses choose among them.
+
+mod matching;
+mod models;
+mod skolem;
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use crate::kernel::{Checker, Query, Round};
+use crate::solver::Found;
+use crate::term::{Assignment, Op, Sort, Term, Value};
+
+const MAX_CANDIDATES: usize = 2_000;
+const MAX_REFINEMENTS: usize = 24;
+const MAX_ROUNDS: usize = 5;
+/// Instances that work are checked at once; it is better to give up than to wait.
+const PATIENCE: Duration = Duration::from_millis(1500);
+
+/// The query with instances that refute it, or else as it is.
+pub fn search(checker: &mut Checker, rng: &mut Rng, query: Query, may_synthesize: bool) -> Query {
+    let is_flat = query
+        .universals()
+        .iter()
+        .all(|universal| !universal.args()[0].has_quantifiers() && !ranges_over_lanes(universal));
+    let by_models = is_flat.then(|| refute_by_models(checker, rng, &query)).flatten();
+    let found = by_models.or_else(|| refute_by_bounds(checker, &query));
+    found.or_else(|| (may_synthesize && is_flat).then(|| skolem::race(checker, &query))?).unwrap_or(query)
+}
+
+fn is_refuted(checker: &mut Checker, query: &Query) -> bool {
+    checker.try_model(&query.formula(), &[], PATIENCE) == Ok(Found::Unsat)
+}
+
+fn ranges_over_lanes(universal: &Term) -> bool {
+    let reads = universal.subterms().into_iter().filter(|term| *term.op() == Op::Select);
+    reads.flat_map(|read| read.args()[1].free_variables()).any(|variable| universal.op().bound().contains(&variable))
+}
+
+fn instance(universal: &Term, tuple: &[Term]) -> Term {
+    universal.args()[0].instantiate(universal.op().bound(), tuple)
+}
+
+/// Instantiates, in turn, the bounds with terms beyond all others and the lanes with those in use.
+pub fn refute_by_bounds(checker: &mut Checker, query: &Query) -> Option<Query> {
+    let mut query = query.clone();
+    for _ in 0..MAX_ROUNDS {
+        let universals = query.universals();
+        if universals.is_empty() {
+            break;
+        }
+        let extremes = extremes(&query);
+        let has_bounds = universals.iter().any(|universal| !ranges_over_lanes(universal));
+        let reads = query
+            .formula()
+            .subterms()
+            .into_iter()
+            .filter(|term| *term.op() == Op::Select)
+            .map(|read| read.args()[1].clone());
+        let constants = query.constants();
+        let opened =
+            query.opened().last().into_iter().flatten().filter(|constant| *constant.sort() == Sort::Int).cloned();
+        let lanes = reads
+            .filter(|lane| lane.free_variables().iter().all(|variable| constants.contains(variable)))
+            .chain(opened);
+        let lanes = lanes.chain(extremes.clone()).unique().collect_vec();
+        let round =
+            universals.iter().enumerate().filter(|(_, universal)| ranges_over_lanes(universal) != has_bounds).map(
+                |(position, universal)| {
+                    let terms = if has_bounds {
+                        extremes.iter().cloned().chain(matching::at_first_lane(universal)).collect()
+                    } else {
+                        lanes.clone()
+                    };
+                    (position, tuples(universal, |_| terms.clone()))
+                },
+            );
+        query = query.instantiate(round.collect())?;
+    }
+    is_refuted(checker, &query).then_some(query)
+}
+
+/// A term above every integer that the query names, and one below.
+fn extremes(query: &Query) -> [Term; 2] {
+    let literals = query
+        .formula()
+        .expand()
+        .subterms()
+        .into_iter()
+        .filter_map(|term| term.as_int().cloned())
+        .map(dashu_base::Abs::abs);
+    let constants = query.constants().into_iter().filter(|constant| *constant.sort() == Sort::Int);
+    let above = Term::sum(
+        constants
+            .map(|constant| Term::app(Op::Abs, [constant]))
+            .chain([Term::int(literals.sum::<crate::term::IBig>() + 1)]),
+    );
+    [above.clone(), Term::app(Op::Sub, [above])]
+}
+
+/// Every way to give each variable one of its `terms`. A variable that is not used needs only one.
+fn tuples(universal: &Term, terms: impl Fn(&Term) -> Vec<Term>) -> Vec<Vec<Term>> {
+    let used = universal.args()[0].free_variables();
+    let choices = universal.op().bound().iter().map(|variable| {
+        let fitting = terms(variable)
+            .into_iter()
+            .filter(|term| term.sort() == variable.sort() && used.contains(variable))
+            .collect_vec();
+        if fitting.is_empty() {
+            Value::default_of(variable.sort()).map(Term::constant).into_iter().collect()
+        } else {
+            fitting
+        }
+    });
+    choices.multi_cartesian_product().take(MAX_CANDIDATES).collect()
+}
+
+/// The constants, their sums, differences, maxima and minima, and each one more or less.
+fn small_terms(query: &Query, sort: &Sort) -> Vec<Term> {
+    let of_sort = |terms: Vec<Term>| terms.into_iter().filter(|term| term.sort() == sort);
+    let constants = of_sort(query.opened().concat()).chain(of_sort(query.constants())).unique().take(12).collect_vec();
+    let literals = of_sort(query.formula().expand().subterms()).filter(|term| term.literal().is_some()).take(6);
+    let mut terms =
+        constants.iter().cloned().chain(literals).chain(Value::default_of(sort).map(Term::constant)).collect_vec();
+    match sort {
+        Sort::Bool => terms.push(Term::bool(true)),
+        Sort::Int => {
+            terms.push(Term::int(1));
+            terms.extend(constants.iter().flat_map(|term| [Op::Add, Op::Sub].map(|op| term.binary(op, &Term::int(1)))));
+            for [this, that] in constants.iter().take(8).array_combinations() {
+                let is_less = this.binary(Op::Lt, that);
+                terms.extend([
+                    this.binary(Op::Add, that),
+                    is_less.ite(that, this),
+                    is_less.ite(this, that),
+                    this.binary(Op::Sub, that),
+                    that.binary(Op::Sub, this),
+                ]);
+            }
+        }
+        Sort::BitVec(_) => terms.extend(
+            constants
+                .iter()
+                .array_combinations()
+                .flat_map(|[this, that]| [Op::BvAdd, Op::BvAnd, Op::BvOr, Op::BvXor].map(|op| this.binary(op, that))),
+        ),
+        _ => {}
+    }
+    terms.into_iter().unique().collect()
+}
+
+fn candidates(query: &Query, universal: &Term) -> Vec<Vec<Term>> {
+    let mut candidates = matching::candidates(query, universal);
+    // A summary of a sum often has the sums of its operands' witnesses as its own.
+    let namesakes = |variable: &Term| {
+        query
+            .opened()
+            .concat()
+            .into_iter()
+            .filter(|constant| constant.name() == variable.name() && *constant.sort() == Sort::Int)
+            .collect_vec()
+    };
+    candidates.extend(tuples(universal, |variable| vec![Term::sum(namesakes(variable))]));
+    let is_few = universal.op().bound().len() <= 2;
+    candidates.extend(tuples(universal, |variable| {
+        if is_few { small_terms(query, variable.sort()) } else { vec![Term::int(0), Term::int(1)] }
+    }));
+    candidates
+}
+
+/// Picks instances that fail in models of the other facts, until there is no model left.
+fn refute_by_models(checker: &mut Checker, rng: &mut Rng, query: &Query) -> Option<Query> {
+    let (universals, constants) = (query.universals(), query.constants());
+    let candidates = universals.iter().map(|universal| candidates(query, universal)).collect_vec();
+    let mut round: Round = (0..universals.len()).map(|position| (position, Vec::new())).collect();
+    let mut models = models::sample(&query.instantiate(round.clone())?.formula(), &constants, rng);
+    for refinement in 0..MAX_REFINEMENTS {
+        let mut is_new = refinement == 0;
+        for ((universal, candidates), (_, chosen)) in universals.iter().zip(&candidates).zip(&mut round) {
+            is_new |= cover(universal, candidates, &models, chosen);
+        }
+        let instantiated = query.instantiate(round.clone()).filter(|_| is_new && !checker.budget().is_over())?;
+        match checker.try_model(&instantiated.formula(), &constants, PATIENCE).ok()? {
+            Found::Unsat => return Some(instantiated),
+            Found::Model(values) => {
+                models = vec![
+                    constants
+                        .iter()
+                        .zip(values)
+                        .filter_map(|(constant, value)| Some((constant.clone(), value.value()?)))
+                        .collect(),
+                ]
+            }
+            Found::Unknown => return None,
+        }
+    }
+    None
+}
+
+/// Adds to `chosen` few candidates that together fail in as many models as any do. True if it adds one.
+fn cover(universal: &Term, candidates: &[Vec<Term>], models: &[Assignment], chosen: &mut Vec<Vec<Term>>) -> bool {
+    let (before, mut left) = (chosen.len(), models.iter().collect_vec());
+    while !left.is_empty() {
+        let mut best: Option<(&Vec<Term>, Vec<&Assignment>)> = None;
+        for tuple in candidates {
+            let instance = instance(universal, tuple);
+            // Most candidates miss the first model, and then need no more of our time.
+            if instance.holds(left[0]) != Some(false) {
+                continue;
+            }
+            let missed = left.iter().copied().filter(|model| instance.holds(model) != Some(false)).collect_vec();
+            if best.as_ref().is_none_or(|(_, fewest)| missed.len() < fewest.len())
+                && best.insert((tuple, missed)).1.is_empty()
+            {
+                break;
+            }
+        }
+        let Some((tuple, missed)) = best.filter(|(tuple, _)| !chosen.contains(tuple)) else { break };
+        chosen.push(tuple.clone());
+        left = missed;
+    }
+    chosen.len() > before
+}

@@ -1,0 +1,52 @@
+//! The verification conditions as input for other tools.
+
+use super::{Outcome, Settings, Template, decide, with_task};
+use crate::budget::Budget;
+use crate::infer::{System, given_in_file};
+use crate::kernel::{Claim, Obligations};
+use crate::logic::LogicError;
+use crate::problem::{Problem, ProblemKind};
+use crate::solver::horn_script;
+
+/// How long to look for the examples of a proof.
+const SEARCH_MILLIS: u64 = 1_000;
+const SAMPLES_PER_CLAUSE: usize = 3;
+
+/// The conditions for all examples if the constraints are examples. Otherwise for those of a
+/// proof, if one is found quickly, and else for a few samples.
+pub fn obligations_to_show(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Obligations, LogicError> {
+    if problem.unsupported.is_some() || matches!(problem.kind, ProblemKind::Triple(_)) {
+        return Claim::new(problem, &[])?.obligations();
+    }
+    let examples = with_task(problem, settings, |task| {
+        let quiet = Settings { solve: false, progress: None, ..settings.clone() };
+        match (!task.pool.is_finite()).then(|| decide(problem, &quiet, &budget.slice(SEARCH_MILLIS)).outcome) {
+            Some(Outcome::Proved { proof, .. }) => proof.examples().to_vec(),
+            _ => {
+                let mut rng = fastrand::Rng::with_seed(settings.seed);
+                let count = task.pool.closed.len() + SAMPLES_PER_CLAUSE * task.pool.open_clauses().count();
+                (0..count).filter_map(|position| task.pool.nth(position, &mut rng)).collect()
+            }
+        }
+    });
+    Claim::new(problem, &examples)?.obligations()
+}
+
+/// The system whose unknowns are the summaries that the file does not give, or all if it gives all.
+fn system(obligations: &Obligations) -> Result<System, LogicError> {
+    let given = Some(given_in_file(obligations)).filter(|given| given.iter().any(Option::is_none));
+    let infinite =
+        || LogicError::Unsupported("conditions over infinite vectors cannot be written for a solver".to_owned());
+    System::new(obligations, &given.unwrap_or_default()).ok_or_else(infinite)
+}
+
+/// A SyGuS problem whose solutions are summaries that prove the triple.
+pub fn pvc_sygus(obligations: &Obligations, template: Option<Template>) -> Result<String, LogicError> {
+    Ok(system(obligations)?.as_sygus(&obligations.triple().sorts, template.unwrap_or(Template::None)).to_text())
+}
+
+/// Horn clauses that are satisfiable if there are summaries that prove the triple.
+pub fn pvc_horn(obligations: &Obligations) -> Result<String, LogicError> {
+    let system = system(obligations)?;
+    Ok(horn_script(&obligations.triple().sorts, &system.predicates, &system.formulas()))
+}

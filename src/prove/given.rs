@@ -1,0 +1,233 @@
+//! Proofs from the user's summaries: those in a `.uls` file, its context, and `--summaries`.
+
+use itertools::Itertools;
+
+use super::{Settings, SummaryFile, with_task};
+use crate::budget::Budget;
+use crate::infer::{Search, Task, example_sets, given_in_file};
+use crate::kernel::{Claim, Evidence, Filling, Memory, Obligations, Proof, Rejection};
+use crate::logic::{Effects, Example, LogicError, Origin, Owner};
+use crate::problem::{Problem, ProblemKind, Triple};
+use crate::solver::Found;
+use crate::term::Term;
+
+/// How many examples are tried alone with summaries that fit any.
+const EXAMPLES: usize = 200;
+/// Under inference, the given summaries must leave it time.
+const PATIENCE_MILLIS: u64 = 2_000;
+
+/// A proof from the given summaries. If they fail, a note says where.
+pub(super) fn prove(
+    task: Task,
+    settings: &Settings,
+    budget: &Budget,
+    mut memory: Option<&mut Memory>,
+    notes: &mut Vec<String>,
+) -> Option<Proof> {
+    let is_triple = matches!(task.problem.kind, ProblemKind::Triple(_));
+    if !is_triple && settings.summaries.is_none() && !settings.no_infer {
+        return None;
+    }
+    let share =
+        budget.remaining().map_or(PATIENCE_MILLIS * 5, |left| (left.as_millis() as u64 / 2).max(PATIENCE_MILLIS));
+    let mut search = settings.search(task, &if settings.no_infer { budget.clone() } else { budget.slice(share) });
+    if let Some(memory) = &mut memory {
+        search.checker.remember(std::mem::take(memory));
+    }
+    let proof = try_examples(&mut search, settings, is_triple, notes);
+    if let Some(memory) = memory {
+        *memory = search.checker.take_memory();
+    }
+    proof
+}
+
+/// A proof from `summaries` on their own examples, if that is all it takes.
+pub(super) fn reuse(
+    problem: &Problem,
+    summaries: &SummaryFile,
+    settings: &Settings,
+    budget: &Budget,
+    memory: &mut Memory,
+) -> Option<Proof> {
+    let settings = Settings { summaries: Some(summaries.clone()), ..settings.clone() };
+    with_task(problem, &settings, |task| {
+        let (obligations, evidence) = gather(task, &settings, &summaries.examples(task)?, &mut Vec::new()).ok()??;
+        let mut search = settings.search(task, budget);
+        search.checker.remember(std::mem::take(memory));
+        let proof = search.prove(&obligations, evidence).ok();
+        *memory = search.checker.take_memory();
+        proof
+    })
+}
+
+fn try_examples(search: &mut Search, settings: &Settings, is_triple: bool, notes: &mut Vec<String>) -> Option<Proof> {
+    let (task, file) = (search.task, settings.summaries.as_ref());
+    let preferred = if is_triple { Some(Vec::new()) } else { file.and_then(|file| file.examples(task)) };
+    let mut rng = search.rng.fork();
+    let others =
+        std::iter::once_with(|| if is_triple { Vec::new() } else { example_sets(task.pool, EXAMPLES, &mut rng) })
+            .flatten();
+    let mut first_failure = None;
+    for examples in preferred.into_iter().chain(others) {
+        let (obligations, evidence) = match gather(task, settings, &examples, notes) {
+            Ok(found) => found?,
+            Err(error) => {
+                notes.push(error.to_string());
+                return None;
+            }
+        };
+        match search.prove(&obligations, evidence.clone()) {
+            Ok(proof) => return Some(proof),
+            Err(
+                rejection @ (Rejection::False { origin: Origin::Goal, .. }
+                | Rejection::Undecided { origin: Origin::Goal, .. }),
+            ) => {
+                first_failure.get_or_insert((obligations, evidence, rejection));
+            }
+            Err(rejection) => {
+                first_failure = Some((obligations, evidence, rejection));
+                break;
+            }
+        }
+    }
+    let (obligations, evidence, rejection) =
+        first_failure.filter(|(obligations, ..)| !obligations.parameters().is_empty())?;
+    notes.extend(describe(search, &obligations, &evidence, rejection));
+    None
+}
+
+/// The conditions for the examples and what is given for their parameters. `None` if something is
+/// left for the engines to infer.
+fn gather(
+    task: Task,
+    settings: &Settings,
+    examples: &[Example],
+    notes: &mut Vec<String>,
+) -> Result<Option<(Obligations, Evidence)>, LogicError> {
+    let claim = Claim::new(task.problem, examples)?;
+    let (triple, file) = (claim.triple(), settings.summaries.as_ref());
+    let effects = Effects::new(triple);
+    let in_file = |index: usize| file.is_some_and(|file| file.has(triple, Owner::Nonterminal(index)));
+    let wanted = |(index, usual): (usize, bool)| usual || in_file(index);
+    let obligations =
+        claim.obligations_with(effects.usual_summarized().into_iter().enumerate().map(wanted).collect())?;
+    let mut evidence = Evidence::default();
+    for (parameter, own) in obligations.parameters().iter().zip(given_in_file(&obligations)) {
+        let loaded =
+            file.map(|file| file.summary(&claim, parameter)).transpose().map_err(LogicError::Unsupported)?.flatten();
+        let trusted = match parameter.owner {
+            Owner::Nonterminal(index) if settings.assume_context => {
+                loaded.clone().or(triple.nonterminals[index].context.clone()).inspect(|_| evidence.assumed.push(index))
+            }
+            _ => None,
+        };
+        evidence.summaries.push(match trusted.or(loaded).or(own) {
+            Some(summary) => summary,
+            None if file.is_none() && !settings.no_infer => return Ok(None),
+            None => {
+                let note = format!("{} has no summary, so nothing is known of it", name_of(triple, parameter.owner));
+                if settings.no_infer && notes.len() < 3 && !notes.contains(&note) {
+                    notes.push(note);
+                }
+                Term::bool(true)
+            }
+        });
+    }
+    Ok(Some((obligations, evidence)))
+}
+
+fn name_of(triple: &Triple, owner: Owner) -> String {
+    match owner {
+        Owner::Nonterminal(index) => triple.nonterminals[index].name.clone(),
+        Owner::Loop(index) => format!("loop {}", index + 1),
+    }
+}
+
+/// Says which summary fails, and on what values. One that is false matters more than one that is weak.
+fn describe(
+    search: &mut Search,
+    obligations: &Obligations,
+    evidence: &Evidence,
+    rejection: Rejection,
+) -> Option<String> {
+    let (position, known) = match rejection {
+        Rejection::False { condition, counterexample, .. } => (condition, Some(counterexample)),
+        Rejection::Undecided { condition, .. } => (condition, None),
+        Rejection::Malformed(reason) => return Some(reason),
+        Rejection::Solver(_) => return None,
+    };
+    let (triple, conditions) = (obligations.triple(), obligations.conditions());
+    let mut filling = Filling::new(obligations, &evidence.summaries).ok()?;
+    let mut counterexample = |position: usize| {
+        let denial = Term::and(filling.denial(&conditions[position])?);
+        let variables = denial.free_variables().into_iter().collect_vec();
+        let Ok(Found::Model(values)) =
+            search.checker.try_model(&denial, &variables, std::time::Duration::from_millis(200))
+        else {
+            return None;
+        };
+        Some((position, Some(variables.into_iter().zip(values).collect_vec())))
+    };
+    let unchecked = (position + 1..conditions.len())
+        .filter(|&later| conditions[position].origin == Origin::Goal && conditions[later].origin != Origin::Goal);
+    let (position, values) = unchecked.take(EXAMPLES).find_map(&mut counterexample).unwrap_or((position, known));
+    let condition = &conditions[position];
+    let concluded = condition.conclusion.subterms();
+    let concluded = obligations
+        .parameters()
+        .iter()
+        .find(|parameter| concluded.iter().any(|term| term.callee() == Some(&parameter.predicate)));
+    let (is_not, fails) = if values.is_some() {
+        ("is not", "are too weak for")
+    } else {
+        ("could not be shown", "could not be shown to imply")
+    };
+    let what = match (condition.origin, concluded.map(|parameter| parameter.owner)) {
+        (_, Some(owner @ Owner::Loop(_))) => format!("the invariant of {} {is_not} inductive", name_of(triple, owner)),
+        (Origin::Production { nonterminal, production }, _) => {
+            let set = &triple.nonterminals[nonterminal];
+            format!(
+                "the summary of {} {is_not} inductive for the production {} -> {}",
+                set.name,
+                set.name,
+                triple.show(&set.productions[production])
+            )
+        }
+        (Origin::Goal, _) => format!("the given summaries {fails} the goal"),
+    };
+    Some(match values {
+        Some(values) => format!("{what}: {}", show_counterexample(obligations, position, &values)),
+        None => what,
+    })
+}
+
+/// The values that each summary is applied to, under its own names for them.
+fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Term, Term)]) -> String {
+    const SHOWN: usize = 8;
+    let (condition, model) = (&obligations.conditions()[position], values.iter().cloned().collect());
+    let list = |pairs: Vec<(&Term, Term)>| {
+        let mut known = pairs.into_iter().filter(|(_, value)| value.literal().is_some()).map(|(variable, value)| {
+            format!("{variable} = {}", value.as_int().map_or_else(|| value.to_string(), ToString::to_string))
+        });
+        let shown = known.by_ref().take(SHOWN).join(", ");
+        (!shown.is_empty()).then(|| shown + if known.next().is_some() { ", …" } else { "" })
+    };
+    let application = |call: &Term| {
+        let parameter =
+            obligations.parameters().iter().find(|parameter| call.callee() == Some(&parameter.predicate))?;
+        let values =
+            list(parameter.params.iter().zip(call.args().iter().map(|arg| arg.substitute(&model).fold())).collect())?;
+        Some((name_of(obligations.triple(), parameter.owner), values))
+    };
+    let allowed =
+        condition.hypotheses.iter().filter_map(application).map(|(name, values)| format!("{name} allows {values}"));
+    let excluded = application(&condition.conclusion)
+        .map(|(name, values)| format!("the result is {values}, which {name} excludes"));
+    let parts = allowed.chain(excluded).join("; ");
+    if parts.is_empty() {
+        list(values.iter().map(|(variable, value)| (variable, value.clone())).collect())
+            .unwrap_or("it fails on every state".to_owned())
+    } else {
+        parts
+    }
+}

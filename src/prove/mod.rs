@@ -1,0 +1,123 @@
+//! Deciding a problem: given summaries first, then the portfolio of engines.
+
+mod change;
+mod emit;
+mod given;
+mod portfolio;
+mod prune;
+mod summary_file;
+
+use std::sync::Arc;
+
+pub use change::weakest_change;
+pub use emit::{obligations_to_show, pvc_horn, pvc_sygus};
+pub use prune::pruned;
+pub use summary_file::{SummaryFile, summary_file};
+
+use crate::budget::Budget;
+pub use crate::infer::{EngineName, Template};
+use crate::infer::{Pool, Search, Task, Translation, View};
+use crate::kernel::{Checker, Memory, Proof};
+use crate::problem::{Problem, ProblemKind};
+use crate::solver::{SolverError, Solvers};
+use crate::witness::{Refutation, Solution};
+
+/// Is told what is being tried.
+pub type Progress = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub solvers: Solvers,
+    pub seed: u64,
+    /// `None` allows all.
+    pub engines: Option<Vec<EngineName>>,
+    pub no_infer: bool,
+    pub summaries: Option<SummaryFile>,
+    /// Take the summaries of `summaries` and of a triple's context on trust.
+    pub assume_context: bool,
+    /// Do not ask cvc5 for Skolem functions.
+    pub no_skolem: bool,
+    /// For the `sygus` engine; `None` tries each.
+    pub template: Option<Template>,
+    /// Also run cvc5 on the problem itself.
+    pub solve: bool,
+    pub cvc5_args: Vec<String>,
+    pub progress: Option<Progress>,
+}
+
+pub struct Decision {
+    pub outcome: Outcome,
+    /// What the user should know whatever the outcome, such as why a given summary fails.
+    pub notes: Vec<String>,
+}
+
+pub enum Outcome {
+    Proved {
+        engine: EngineName,
+        proof: Proof,
+    },
+    Solved {
+        engine: EngineName,
+        solution: Solution,
+    },
+    Refuted(Refutation),
+    Undecided {
+        reason: String,
+        tried: Vec<EngineName>,
+    },
+    /// A solver that was needed is missing or broken.
+    Fault(SolverError),
+}
+
+pub fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decision {
+    decide_remembering(problem, settings, budget, None)
+}
+
+/// As [`decide`]. Conditions of given summaries that `memory` holds are not checked again, and new ones join it.
+pub fn decide_remembering(
+    problem: &Problem,
+    settings: &Settings,
+    budget: &Budget,
+    memory: Option<&mut Memory>,
+) -> Decision {
+    let mut notes = Vec::new();
+    if let Some(reason) = &problem.unsupported {
+        return Decision { outcome: Outcome::Undecided { reason: reason.clone(), tried: Vec::new() }, notes };
+    }
+    let outcome = with_task(problem, settings, |task| match given::prove(task, settings, budget, memory, &mut notes) {
+        Some(proof) => Outcome::Proved { engine: EngineName::Given, proof },
+        None => portfolio::run(task, settings, budget, &mut notes),
+    });
+    match (outcome, settings.solvers.fault()) {
+        (Outcome::Undecided { .. }, Some(fault)) => Decision { outcome: Outcome::Fault(fault), notes },
+        (outcome, _) => Decision { outcome, notes },
+    }
+}
+
+/// Prepares what the engines share, for the time of `work`.
+fn with_task<T>(problem: &Problem, settings: &Settings, work: impl FnOnce(Task) -> T) -> T {
+    let translation = Translation::of(problem);
+    let (view, own_pool) = match &problem.kind {
+        ProblemKind::Sygus(sygus) => (Some(View::new(sygus, None)), None),
+        other => {
+            let pool = if let ProblemKind::Semgus(semgus) = other { Pool::of_semgus(semgus) } else { Pool::default() };
+            (translation.as_ref().map(|translation| View::new(&translation.sygus, Some(translation))), Some(pool))
+        }
+    };
+    let pool = own_pool.as_ref().or(view.as_ref().map(|view| &view.pool)).expect("a SyGuS problem has a view");
+    work(Task { problem, view: view.as_ref(), pool, template: settings.template, skolem: !settings.no_skolem })
+}
+
+impl Settings {
+    fn search<'a>(&self, task: Task<'a>, budget: &Budget) -> Search<'a> {
+        Search {
+            task,
+            checker: Checker::new(&self.solvers, task.problem.sorts(), budget),
+            rng: fastrand::Rng::with_seed(self.seed),
+        }
+    }
+
+    fn allows(&self, engine: EngineName) -> bool {
+        self.engines.as_ref().is_none_or(|engines| engines.contains(&engine))
+    }
+}

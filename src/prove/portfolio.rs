@@ -1,0 +1,200 @@
+//! The portfolio: the native engines have a first turn alone, and then all share the cores.
+//!
+//! An engine's round depends only on the seed, its name and its effort. Threads change who is first,
+//! but every answer is checked, so they cannot change the verdict.
+
+use std::hash::BuildHasher;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use super::{EngineName, Outcome, Settings};
+use crate::budget::Budget;
+use crate::infer::{self, Engine, Progress, Search, Task};
+use crate::logic::Example;
+use crate::problem::{ProblemKind, Sygus};
+use crate::solver::{SolverError, Synthesis};
+use crate::{solve, threads, witness};
+
+/// Threads for the engines. The search for a solution has one more.
+const PROVERS: usize = 2;
+/// Under `--no-infer` nothing else would end the search for a refutation of a true triple.
+const REFUTATION_MILLIS: u64 = 1_000;
+/// How long the engines go on once cvc5 has said `infeasible`, if there is no time limit.
+const GRACE_MILLIS: u64 = 10_000;
+
+struct Turn {
+    effort: usize,
+    name: EngineName,
+    engine: Box<dyn Engine>,
+}
+
+struct Race<'a> {
+    task: Task<'a>,
+    settings: &'a Settings,
+    /// Cancelled by the first answer.
+    budget: Budget,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    waiting: Vec<Turn>,
+    tried: Vec<EngineName>,
+    answer: Option<Outcome>,
+    notes: Vec<String>,
+}
+
+pub(super) fn run(task: Task, settings: &Settings, budget: &Budget, notes: &mut Vec<String>) -> Outcome {
+    let engines = if settings.no_infer { Vec::new() } else { infer::engines(&task) };
+    let waiting = engines.into_iter().filter(|(name, _)| settings.allows(*name)).map(|(name, engine)| Turn {
+        effort: 1,
+        name,
+        engine,
+    });
+    let race = Race {
+        task,
+        settings,
+        budget: budget.child(None),
+        state: Mutex::new(State { waiting: waiting.collect(), ..State::default() }),
+    };
+    thread::scope(|scope| {
+        let race = &race;
+        let mut others = Vec::new();
+        if let (true, ProblemKind::Sygus(sygus)) = (settings.solve, &task.problem.kind) {
+            others.push(threads::spawn(scope, || race.ask_cvc5(sygus)));
+        }
+        let mut search = settings.search(task, &race.budget);
+        while race.take_turn(&mut search, |turn| turn.effort == 1 && turn.name.is_native()) {}
+        if !race.budget.is_over() {
+            others.push(threads::spawn(scope, || race.seek_solution()));
+            others.extend(
+                (1..PROVERS).map(|_| threads::spawn(scope, || race.prove(&mut settings.search(task, &race.budget)))),
+            );
+            race.prove(&mut search);
+        }
+        others.into_iter().for_each(threads::finish);
+    });
+    let State { tried, answer, notes: more, .. } = race.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    notes.extend(more);
+    let reason = match () {
+        _ if settings.no_infer => "the given summaries do not prove it, and inference is off",
+        _ if budget.is_over() => "the time ran out",
+        _ => "no engine found a proof",
+    };
+    answer.unwrap_or(Outcome::Undecided { reason: reason.to_owned(), tried })
+}
+
+impl Race<'_> {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn announce(&self, name: EngineName) {
+        let mut state = self.state();
+        if !state.tried.contains(&name) {
+            state.tried.push(name);
+        }
+    }
+
+    fn finish(&self, outcome: Outcome) {
+        self.state().answer.get_or_insert(outcome);
+        self.budget.cancel();
+    }
+
+    fn prove(&self, search: &mut Search) {
+        while self.take_turn(search, |_| true) {}
+    }
+
+    /// Gives a round to the eligible engine that has had the least. False if there is none, or no time.
+    fn take_turn(&self, search: &mut Search, is_eligible: impl Fn(&Turn) -> bool) -> bool {
+        let mut state = self.state();
+        let next = state
+            .waiting
+            .iter()
+            .enumerate()
+            .filter(|(_, turn)| is_eligible(turn))
+            .min_by_key(|(_, turn)| (turn.rank(), turn.name as usize));
+        let Some((position, _)) = next.filter(|_| !self.budget.is_over()) else { return false };
+        let mut turn = state.waiting.swap_remove(position);
+        drop(state);
+        self.announce(turn.name);
+        if let Some(progress) = &self.settings.progress {
+            progress(&format!("{}, round {}", turn.name, turn.effort.ilog2() / 2 + 1));
+        }
+        search.rng.seed(rustc_hash::FxBuildHasher.hash_one((self.settings.seed, turn.name, turn.effort)));
+        search.checker.set_patience(None);
+        match turn.engine.round(search, turn.effort) {
+            Progress::Proved(proof) => self.finish(Outcome::Proved { engine: turn.name, proof: *proof }),
+            Progress::Open => self.state().waiting.push(Turn { effort: (turn.effort * 4).min(1 << 20), ..turn }),
+            Progress::Exhausted => {}
+        }
+        true
+    }
+
+    fn seek_solution(&self) {
+        let Race { task, settings, budget, .. } = self;
+        let is_triple = matches!(task.problem.kind, ProblemKind::Triple(_));
+        if !settings.allows(EngineName::Search) || (settings.no_infer && !is_triple) {
+            return;
+        }
+        self.announce(EngineName::Search);
+        let solved = |solution| Outcome::Solved { engine: EngineName::Search, solution };
+        let outcome = match &task.problem.kind {
+            ProblemKind::Sygus(sygus) => match solve::sygus(sygus, &settings.solvers, settings.seed, budget) {
+                solve::Search::Solved(solution) => Some(solved(solution)),
+                solve::Search::Exhausted(found) => {
+                    let examples = found
+                        .into_iter()
+                        .map(|each| Example { constraints: vec![each.constraint], values: each.values });
+                    let proof = infer::prove_finite(&mut settings.search(*task, budget), examples.collect());
+                    proof.map(|proof| Outcome::Proved { engine: EngineName::Table, proof })
+                }
+                solve::Search::GaveUp => None,
+            },
+            ProblemKind::Semgus(semgus) => solve::semgus(semgus, &settings.solvers, settings.seed, budget).map(solved),
+            ProblemKind::Triple(triple) => {
+                let budget = if settings.no_infer { budget.slice(REFUTATION_MILLIS) } else { budget.clone() };
+                solve::refute(triple, &settings.solvers, settings.seed, &budget).map(Outcome::Refuted)
+            }
+        };
+        outcome.into_iter().for_each(|outcome| self.finish(outcome));
+    }
+
+    /// cvc5's solutions are checked like any other, and its `infeasible` is only reported.
+    fn ask_cvc5(&self, problem: &Sygus) {
+        let (solvers, budget) = (&self.settings.solvers, &self.budget);
+        self.announce(EngineName::Cvc5);
+        let note = match solvers.uncapped().synthesize(problem, &self.settings.cvc5_args, budget) {
+            Ok(Synthesis::Solved(bodies)) => match witness::check_solution(problem, &bodies, solvers, budget) {
+                Ok(solution) => return self.finish(Outcome::Solved { engine: EngineName::Cvc5, solution }),
+                Err(rejection) => format!("cvc5 gave a solution that was not accepted: {rejection}"),
+            },
+            Ok(Synthesis::Infeasible) => "cvc5 says infeasible, which comes without a proof".to_owned(),
+            Ok(Synthesis::Fail) => "cvc5 gave up".to_owned(),
+            Err(SolverError::OutOfTime) => return,
+            Err(error @ (SolverError::Missing(..) | SolverError::Broken(..))) => {
+                return self.finish(Outcome::Fault(error));
+            }
+            Err(error) => error.to_string(),
+        };
+        if budget.is_cancelled() {
+            return;
+        }
+        self.state().notes.push(note);
+        // cvc5 by itself would have ended here, so we must not go on for ever.
+        if budget.remaining().is_none() {
+            let grace = budget.slice(GRACE_MILLIS);
+            while !grace.is_over() {
+                thread::sleep(std::time::Duration::from_millis(2));
+            }
+            budget.cancel();
+        }
+    }
+}
+
+impl Turn {
+    /// A native round takes far less time than one that calls a solver.
+    fn rank(&self) -> usize {
+        if self.name.is_native() { self.effort } else { self.effort * 8 }
+    }
+}
