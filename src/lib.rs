@@ -28,3 +28,7 @@ mod kernel;
 mod infer;
 
 mod prove;
+mod report;
+
+#[doc(hidden)]
+pub mod cli;

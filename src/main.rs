@@ -1,1 +1,5 @@
-fn main() {}
+//! The `wuldo-sygus` program.
+
+fn main() -> std::process::ExitCode {
+    wuldo_sygus::cli::main()
+}

@@ -1,0 +1,181 @@
+//! The options, and the help that describes them.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::prove::{EngineName, Template};
+use crate::solver::Solvers;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+const EXAMPLES: &str = "\
+Examples:
+  wuldo-sygus f.sl                            Decide a problem, and explain the answer
+  wuldo-sygus f.sl || cvc5 --lang=sygus2 f.sl Call cvc5 only if the problem stays open
+  wuldo-sygus --solve f.sl                    Run cvc5 alongside; the first answer wins
+  wuldo-sygus --certificate f.smt2 f.sl       Save a proof that any SMT solver can check
+  wuldo-sygus verify f.sl f.smt2              Check that proof again, with no search
+  wuldo-sygus --proof f.html f.sl             Write the proof tree as a web page
+  wuldo-sygus --json --jobs 4 problems/       Decide a folder, with a JSON line for each file
+
+Exit status (with several files, the highest):
+  0  infeasible, a solution, proved or valid
+  1  fail, unknown, refuted or invalid
+  2  bad input or usage
+  3  a needed solver is missing or broken, output failed, or an internal fault";
+
+/// Proves SyGuS and SemGuS problems unrealizable, and proves triples about sets of programs.
+///
+/// The answer goes to standard output: `infeasible`, a checked solution or `fail` for a problem, and
+/// `proved`, `refuted` or `unknown` for a triple. Explanations, warnings and progress go to standard error.
+#[derive(Debug, Parser)]
+#[command(name = "wuldo-sygus", version, disable_version_flag = true, after_help = EXAMPLES, max_term_width = 110)]
+#[command(subcommand_negates_reqs = true, disable_help_subcommand = true, args_override_self = true)]
+#[command(override_usage = "wuldo-sygus [OPTIONS] <FILE>...\n       wuldo-sygus verify [OPTIONS] <FILE> <CERT>")]
+pub struct Arguments {
+    /// A SyGuS, SemGuS or .uls file, a folder of them, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "version")]
+    pub files: Vec<PathBuf>,
+    /// Print the version, and those of the solvers found
+    #[arg(short = 'V', long)]
+    pub version: bool,
+    /// Files to work on at once; 0 for one on each core
+    #[arg(short, long, value_name = "N", default_value_t = 1)]
+    pub jobs: usize,
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub products: Products,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Check a certificate against FILE, with no search
+    Verify {
+        /// The problem or triple
+        file: PathBuf,
+        /// What --certificate wrote
+        #[arg(value_name = "CERT")]
+        certificate: PathBuf,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Man,
+}
+
+// The options that `verify` takes too.
+#[derive(Debug, Args)]
+pub struct Common {
+    /// Wall time for each file, fractions allowed; 0 for none [default: 10, or none with --solve]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Print one JSON object a line for each answer, errors too
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Print no explanation, warning, progress or tally
+    #[arg(short, long, global = true, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Say what is being tried, and explain each answer of a batch
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+    /// When to use colour; auto respects NO_COLOR and pipes
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Take given summaries and a triple's context on trust; the answer says so
+    #[arg(long, global = true)]
+    pub assume_context: bool,
+    /// The cvc5 to run [default: the one on PATH]
+    #[arg(long, global = true, value_name = "PATH", value_hint = ValueHint::ExecutablePath)]
+    pub cvc5: Option<PathBuf>,
+    /// The z3 to run, which is optional [default: the one on PATH]
+    #[arg(long, global = true, value_name = "PATH", value_hint = ValueHint::ExecutablePath)]
+    pub z3: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Search")]
+pub struct Search {
+    /// Also run cvc5 on the problem itself; the first sound answer wins
+    #[arg(long)]
+    pub solve: bool,
+    /// An option for the cvc5 that --solve runs; may be repeated
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
+    pub cvc5_arg: Vec<String>,
+    /// Use only these engines, separated by commas
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub engines: Option<Vec<EngineName>>,
+    /// Read summaries from SMT-LIB define-funs; they are checked, not believed
+    #[arg(long, value_name = "PATH")]
+    pub summaries: Option<PathBuf>,
+    /// Use only the summaries given; witnesses may still be searched
+    #[arg(long)]
+    pub no_infer: bool,
+    /// Do not ask cvc5 for Skolem functions
+    #[arg(long)]
+    pub no_skolem: bool,
+    /// The grammar of summaries for the sygus engine [default: each in turn]
+    #[arg(long, value_name = "NAME")]
+    pub template: Option<Template>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output (with several problems, each PATH is a folder)")]
+pub struct Products {
+    /// Write the proof as an SMT-LIB script that stands alone
+    #[arg(long, value_name = "PATH")]
+    pub certificate: Option<PathBuf>,
+    /// Write the proof's summaries, for --summaries
+    #[arg(long, value_name = "PATH")]
+    pub save_summaries: Option<PathBuf>,
+    /// Write the proof tree, as .txt, .tex or .html
+    #[arg(long, value_name = "PATH")]
+    pub proof: Option<PathBuf>,
+    /// Print this instead of deciding
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["json", "solve", "certificate", "save_summaries", "proof"])]
+    pub emit: Option<Emit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// The problem as SyGuS 2.1
+    Sygus2,
+    /// The triple that says that no program meets the examples
+    Triple,
+    /// The triple's proof tree, with its summaries unknown
+    Skeleton,
+    /// The verification conditions as a SyGuS problem, for cvc5
+    PvcSygus,
+    /// The verification conditions as Horn clauses, for z3
+    PvcHorn,
+    /// The problem without the top-level productions that provably lead to no solution
+    Pruned,
+}
+
+impl Arguments {
+    /// The wall time for each file, if it is limited.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.common.timeout.or((!self.search.solve).then_some(DEFAULT_TIMEOUT)).filter(|limit| !limit.is_zero())
+    }
+
+    pub fn solvers(&self) -> Solvers {
+        Solvers::new(self.common.cvc5.clone(), self.common.z3.clone())
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| *number >= 0.0);
+    let number = number.ok_or("expected a number of seconds, such as 10 or 0.5")?;
+    // Only 0 itself means no limit, so a tiny limit must not be rounded to it.
+    let least = Duration::from_nanos(u64::from(number > 0.0));
+    Ok(Duration::try_from_secs_f64(number).map_or(Duration::MAX, |limit| limit.max(least)))
+}

@@ -1,0 +1,110 @@
+//! The main job on one file: decide each of its problems, or print what `--emit` asks for.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+
+use super::args::{Arguments, Emit};
+use super::console::Wants;
+use super::inputs::Input;
+use super::outputs::Outputs;
+use super::supervisor::{Event, Reporter, Work};
+use crate::budget::Budget;
+use crate::logic::LogicError;
+use crate::problem::{Problem, ProblemKind};
+use crate::prove::{self, Outcome, Settings, SummaryFile};
+use crate::read::{Parsed, Source, read};
+use crate::report::{self, Answer, Verdict, explain};
+
+pub struct Decider {
+    arguments: Arc<Arguments>,
+    wants: Wants,
+    outputs: Outputs,
+    summaries: Option<Source>,
+}
+
+impl Decider {
+    pub fn new(arguments: Arc<Arguments>, inputs: &[Input], wants: Wants) -> Result<Decider> {
+        let outputs = Outputs::new(&arguments, inputs)?;
+        let summaries = arguments.search.summaries.as_deref().map(|path| Input::named(path).read()).transpose()?;
+        Ok(Decider { arguments, wants, outputs, summaries })
+    }
+
+    fn settings(&self, problem: &Problem, reporter: &Reporter) -> Result<Settings> {
+        let (search, reporter) = (&self.arguments.search, reporter.clone());
+        let progress = move |activity: &str| reporter.send(Event::Activity(activity.to_owned()));
+        Ok(Settings {
+            solvers: self.arguments.solvers(),
+            seed: search.seed,
+            engines: search.engines.clone(),
+            no_infer: search.no_infer,
+            summaries: self.summaries.as_ref().map(|source| SummaryFile::read(source, problem)).transpose()?,
+            assume_context: self.arguments.common.assume_context,
+            no_skolem: search.no_skolem,
+            template: search.template,
+            solve: search.solve,
+            cvc5_args: search.cvc5_arg.clone(),
+            progress: self.wants.activity.then(|| Arc::new(progress) as _),
+        })
+    }
+}
+
+impl Work for Decider {
+    fn undecided(&self, input: &Input) -> Verdict {
+        let is_triple = input.path().and_then(Path::extension) == Some(OsStr::new("uls"));
+        if is_triple { Verdict::Unknown } else { Verdict::Fail }
+    }
+
+    fn run(&self, input: &Input, budget: &Budget, reporter: &Reporter) -> Result<()> {
+        let Parsed { problems, warnings } = read(&input.read()?)?;
+        let count = problems.len();
+        self.outputs.expect_problems(count)?;
+        reporter.send(Event::Read { problems: count, undecided: Verdict::undecided(&problems[0]), warnings });
+        for (position, problem) in problems.iter().enumerate() {
+            // Each problem gets an equal share of the time that is left.
+            let budget = budget.child(budget.remaining().map(|time| time / (count - position) as u32));
+            let settings = self.settings(problem, reporter)?;
+            if let Some(what) = self.arguments.products.emit {
+                reporter.send(Event::Answer(emit(what, problem, &settings, &budget)?, Vec::new()));
+                continue;
+            }
+            let decision = prove::decide(problem, &settings, &budget);
+            let files = match &decision.outcome {
+                Outcome::Proved { proof, .. } => {
+                    self.outputs.render(proof, input, (count > 1).then_some(position + 1))?
+                }
+                _ => Vec::new(),
+            };
+            reporter.send(Event::Answer(Answer::of(problem, &decision, self.wants.details), files));
+            if self.wants.explanation {
+                reporter.send(Event::Explanation(explain::outcome(problem, &decision.outcome, &settings, &budget)));
+            }
+            if position + 1 == count {
+                reporter.send(Event::Done);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn emit(what: Emit, problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Answer> {
+    let obligations = || prove::obligations_to_show(problem, settings, budget);
+    let text = match (what, &problem.kind) {
+        (Emit::Sygus2, ProblemKind::Sygus(sygus)) => match &problem.unsupported {
+            Some(reason) => Err(LogicError::Unsupported(reason.clone())),
+            None => Ok(sygus.to_text()),
+        },
+        (Emit::Pruned, ProblemKind::Sygus(_)) => prove::pruned(problem, settings, budget),
+        (Emit::Sygus2 | Emit::Pruned, _) => bail!("--emit sygus2 and --emit pruned need a SyGuS problem"),
+        (Emit::Triple, _) => obligations().map(|obligations| report::triple(&obligations)),
+        (Emit::Skeleton, _) => obligations().map(|obligations| report::skeleton(&obligations)),
+        (Emit::PvcSygus, _) => obligations().and_then(|obligations| prove::pvc_sygus(&obligations, settings.template)),
+        (Emit::PvcHorn, _) => obligations().and_then(|obligations| prove::pvc_horn(&obligations)),
+    };
+    Ok(match text {
+        Ok(text) => Answer::new(Verdict::Emitted).with_text(text),
+        Err(error) => Answer::new(Verdict::undecided(problem)).because(error.to_string()),
+    })
+}

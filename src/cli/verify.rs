@@ -1,0 +1,60 @@
+//! The `verify` command.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::args::Arguments;
+use super::inputs::Input;
+use super::supervisor::{Event, Reporter, Work};
+use crate::budget::Budget;
+use crate::kernel::{self, Checker, Invalid, Rejection};
+use crate::read::{Parsed, read};
+use crate::report::{Answer, Verdict};
+use crate::solver::SolverError;
+
+pub struct Verifier {
+    arguments: Arc<Arguments>,
+    certificate: Input,
+}
+
+impl Verifier {
+    pub fn new(arguments: Arc<Arguments>, certificate: Input) -> Verifier {
+        Verifier { arguments, certificate }
+    }
+}
+
+impl Work for Verifier {
+    fn undecided(&self, _: &Input) -> Verdict {
+        Verdict::Invalid
+    }
+
+    fn run(&self, input: &Input, budget: &Budget, reporter: &Reporter) -> Result<()> {
+        let Parsed { problems, warnings } = read(&input.read()?)?;
+        reporter.send(Event::Read { problems: 1, undecided: Verdict::Invalid, warnings });
+        let certificate = self.certificate.read()?;
+        // If no problem is named, the kernel says so of the first.
+        let named = problems.iter().position(|problem| certificate.text().contains(&problem.fingerprint));
+        let problem = &problems[named.unwrap_or(0)];
+        let solvers = self.arguments.solvers();
+        let mut checker = Checker::new(&solvers, problem.sorts(), budget);
+        let verified = kernel::verify(problem, &certificate, self.arguments.common.assume_context, &mut checker);
+        let mut answer = match (&verified, solvers.fault()) {
+            (Ok(proof), _) => Answer::new(Verdict::Valid).with_assumptions_of(proof),
+            (
+                Err(Invalid::Rejected(Rejection::Solver(fault @ (SolverError::Missing(..) | SolverError::Broken(..))))),
+                _,
+            ) => Answer::new(Verdict::Fault).because(fault.to_string()),
+            (Err(Invalid::Rejected(Rejection::Undecided { .. })), Some(fault)) => {
+                Answer::new(Verdict::Fault).because(fault.to_string())
+            }
+            (Err(invalid), _) => Answer::new(Verdict::Invalid).because(invalid.to_string()),
+        };
+        if let Some(position) = named.filter(|_| problems.len() > 1) {
+            answer.notes.push(format!("the certificate is about check-synth {} of {}", position + 1, problems.len()));
+        }
+        reporter.send(Event::Answer(answer, Vec::new()));
+        reporter.send(Event::Done);
+        Ok(())
+    }
+}

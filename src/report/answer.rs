@@ -1,0 +1,203 @@
+//! Verdicts, their exit codes and their JSON. Scripts rely on all three.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+use crate::kernel::Proof;
+use crate::logic::{Example, Owner};
+use crate::problem::{Problem, ProblemKind};
+use crate::prove::{Decision, Outcome};
+use crate::read::Diagnostic;
+use crate::term::Printer;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Unrealizable,
+    Realizable,
+    Proved,
+    Valid,
+    /// What `--emit` asked for was printed.
+    Emitted,
+    Refuted,
+    Invalid,
+    /// An undecided synthesis problem.
+    Fail,
+    /// An undecided triple.
+    Unknown,
+    BadInput,
+    Fault,
+}
+
+impl Verdict {
+    pub fn undecided(problem: &Problem) -> Verdict {
+        if matches!(problem.kind, ProblemKind::Triple(_)) { Verdict::Unknown } else { Verdict::Fail }
+    }
+
+    /// As JSON has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Unrealizable => "unrealizable",
+            Verdict::Realizable => "realizable",
+            Verdict::Proved => "proved",
+            Verdict::Valid => "valid",
+            Verdict::Emitted => "printed",
+            Verdict::Refuted => "refuted",
+            Verdict::Invalid => "invalid",
+            Verdict::Fail | Verdict::Unknown => "unknown",
+            Verdict::BadInput | Verdict::Fault => "error",
+        }
+    }
+
+    /// As standard output has it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Verdict::Unrealizable => "infeasible",
+            Verdict::Fail => "fail",
+            other => other.name(),
+        }
+    }
+
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Verdict::Unrealizable | Verdict::Realizable | Verdict::Proved | Verdict::Valid | Verdict::Emitted => 0,
+            Verdict::Refuted | Verdict::Invalid | Verdict::Fail | Verdict::Unknown => 1,
+            Verdict::BadInput => 2,
+            Verdict::Fault => 3,
+        }
+    }
+
+    pub fn is_error(self) -> bool {
+        self.exit_code() > 1
+    }
+}
+
+/// All that is said of one problem, but for its explanation. It holds no term, so any thread may print it.
+#[derive(Debug)]
+pub struct Answer {
+    pub verdict: Verdict,
+    /// A solution, or what `--emit` asked for.
+    pub text: Option<String>,
+    pub reason: Option<String>,
+    pub diagnostic: Option<Diagnostic>,
+    pub notes: Vec<String>,
+    /// The fields that only JSON has.
+    details: Map<String, Value>,
+}
+
+impl Answer {
+    pub fn new(verdict: Verdict) -> Answer {
+        Answer { verdict, text: None, reason: None, diagnostic: None, notes: Vec::new(), details: Map::new() }
+    }
+
+    pub fn error(verdict: Verdict, error: &anyhow::Error) -> Answer {
+        Answer { diagnostic: error.downcast_ref().cloned(), ..Answer::new(verdict).because(format!("{error:#}")) }
+    }
+
+    /// A proof's examples and summaries can be large, so they are left out unless `in_detail`.
+    pub fn of(problem: &Problem, decision: &Decision, in_detail: bool) -> Answer {
+        let mut answer = match &decision.outcome {
+            Outcome::Proved { engine, proof } => {
+                let is_triple = matches!(problem.kind, ProblemKind::Triple(_));
+                let mut answer = Answer::new(if is_triple { Verdict::Proved } else { Verdict::Unrealizable })
+                    .with("engine", engine.to_string());
+                if in_detail && !is_triple {
+                    answer = answer.with("examples", proof.examples().iter().map(example).collect_vec());
+                }
+                if in_detail {
+                    answer = answer.with("summaries", summaries(proof));
+                }
+                answer.with_assumptions_of(proof)
+            }
+            Outcome::Solved { engine, solution } => {
+                Answer::new(Verdict::Realizable).with("engine", engine.to_string()).with_text(solution.response())
+            }
+            Outcome::Refuted(refutation) => {
+                let [start, end] = [refutation.start(), refutation.end()].map(|state| by_name(state.iter().cloned()));
+                let counterexample = json!({ "program": refutation.program(), "start": start, "end": end });
+                Answer::new(Verdict::Refuted).with("counterexample", counterexample)
+            }
+            Outcome::Undecided { reason, tried } => Answer::new(Verdict::undecided(problem))
+                .because(reason)
+                .with("tried", tried.iter().map(ToString::to_string).collect_vec()),
+            Outcome::Fault(error) => Answer::new(Verdict::Fault).because(error.to_string()),
+        };
+        answer.notes.extend(decision.notes.iter().cloned());
+        answer
+    }
+
+    pub fn because(self, reason: impl Into<String>) -> Answer {
+        Answer { reason: Some(reason.into()), ..self }
+    }
+
+    pub fn with_text(self, text: impl Into<String>) -> Answer {
+        Answer { text: Some(text.into()), ..self }
+    }
+
+    pub fn with_assumptions_of(mut self, proof: &Proof) -> Answer {
+        let nonterminals = &proof.obligations().triple().nonterminals;
+        let names = proof.evidence().assumed.iter().map(|&index| nonterminals[index].name.clone()).collect_vec();
+        if names.is_empty() {
+            return self;
+        }
+        self.notes.push(format!("this answer assumes, and does not prove, the summary of {}", names.join(", ")));
+        self.with("assumed", names)
+    }
+
+    fn with(mut self, field: &str, value: impl Into<Value>) -> Answer {
+        self.details.insert(field.to_owned(), value.into());
+        self
+    }
+
+    pub fn to_json(&self, file: &str, problem: Option<usize>, time: Duration) -> Value {
+        let diagnostic = self.diagnostic.as_ref();
+        let first = [
+            ("file", json!(file)),
+            ("problem", json!(problem)),
+            ("verdict", json!(self.verdict.name())),
+            ("seconds", json!(time.as_micros() as f64 / 1e6)),
+        ];
+        let last = [
+            ("solution", json!(self.text)),
+            ("reason", json!(self.reason)),
+            ("line", json!(diagnostic.map(Diagnostic::line))),
+            ("column", json!(diagnostic.map(Diagnostic::column))),
+            ("help", json!(diagnostic.and_then(Diagnostic::help))),
+            ("notes", json!((!self.notes.is_empty()).then_some(&self.notes))),
+        ];
+        let details = self.details.iter().map(|(field, value)| (field.as_str(), value.clone()));
+        first.into_iter().chain(details).chain(last).filter(|(_, value)| !value.is_null()).collect()
+    }
+}
+
+fn example(example: &Example) -> Value {
+    let values = example.values.iter();
+    let values = values.map(|(variable, value)| (variable.name().unwrap_or_default().to_owned(), value.to_string()));
+    let constraints = example.constraints.iter().map(|position| position + 1).collect_vec();
+    json!({ "constraints": constraints, "values": by_name(values) })
+}
+
+/// Variables of different binders may share a name. The later ones get primes.
+fn by_name(pairs: impl Iterator<Item = (String, String)>) -> Map<String, Value> {
+    let mut object = Map::new();
+    for (mut name, value) in pairs {
+        while object.contains_key(&name) {
+            name.push('\'');
+        }
+        object.insert(name, value.into());
+    }
+    object
+}
+
+fn summaries(proof: &Proof) -> Vec<Value> {
+    let nonterminals = &proof.obligations().triple().nonterminals;
+    let summaries = proof.summaries().map(|(parameter, summary)| {
+        let definition = Printer::default().definition(&parameter.predicate, &parameter.params, summary);
+        match parameter.owner {
+            Owner::Nonterminal(index) => json!({ "nonterminal": nonterminals[index].name, "definition": definition }),
+            Owner::Loop(index) => json!({ "loop": index + 1, "definition": definition }),
+        }
+    });
+    summaries.collect()
+}

@@ -1,0 +1,278 @@
+//! Why a SyGuS problem is infeasible: what the constraints need, and what the grammar can yield.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Fact, Page, needs, room, says_something, these_examples, trace};
+use crate::budget::Budget;
+use crate::kernel::Proof;
+use crate::logic::{Example, Instance, Owner, Specification, entry_at, lane_index};
+use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
+use crate::report::math::{math, symbol, tidy};
+use crate::report::text::{abridged, listed, width};
+use crate::solver::{Sat, Solvers};
+use crate::term::{Function, FunctionKind, Op, OrderedMap, OrderedSet, Set, Sort, Substitution, Term};
+
+/// Longer lists of arguments get names, if there are several.
+const MAX_ARGUMENTS_WIDTH: usize = 16;
+/// Nonterminals that are stated, at most.
+const MAX_YIELD_LINES: usize = 5;
+
+/// Returns whether the grammar is to blame.
+pub(super) fn explain(page: &mut Page, sygus: &Sygus, proof: &Proof, solvers: &Solvers, budget: &Budget) -> bool {
+    let specification = Specification::new(sygus);
+    let instance = specification.instantiate(proof.examples());
+    let is_infinite = proof.examples().iter().any(Example::is_infinite);
+    let mut story = Story::new(sygus, proof, &instance);
+    let possible = if story.ignores_grammar(&proof.obligations().triple().program) {
+        Sat::Unsat
+    } else {
+        needs::can_be_met(&instance.requirement, &sygus.sorts, solvers, budget)
+    };
+    if possible == Sat::Unsat && trace::explain(page, sygus, &instance) {
+        return false;
+    }
+    let needs = story.needs(&specification, budget);
+    let examples = if is_infinite { "infinitely many examples".to_owned() } else { these_examples(needs.len()) };
+    let gist = match (possible, sygus.functions.len()) {
+        (Sat::Unsat, 1) => "The specification is at fault: no function at all meets it",
+        (Sat::Unsat, _) => "The specification is at fault: no functions at all meet it",
+        (Sat::Sat, 1) => "The grammar is at fault: none of its terms meets the constraints",
+        (Sat::Sat, _) => "The grammars are at fault: no choice of their terms meets the constraints",
+        (Sat::Unknown, _) => "No term of the grammar meets the constraints",
+    };
+    page.say(&format!("{gist} on {examples}."), 1);
+    if possible == Sat::Unsat {
+        page.state(&needs, page.left() - 1, "example");
+        page.say("  That is a contradiction, so no change to a grammar can help.", 1);
+        return false;
+    }
+    let (shapes, yields) = (story.shapes(), story.yields());
+    let for_grammar = (shapes.len() + yields.len() + 1).min(MAX_YIELD_LINES);
+    page.state(&needs, page.left() - 1 - for_grammar, "example");
+    shapes.iter().take(2).for_each(|shape| page.say(shape, if yields.is_empty() { 2 } else { 1 }));
+    page.state(&yields, page.left().saturating_sub(1).min(MAX_YIELD_LINES + 1), "nonterminal");
+    true
+}
+
+struct Story<'a> {
+    sygus: &'a Sygus,
+    proof: &'a Proof,
+    triple: &'a Triple,
+    /// The user's names, which ours avoid.
+    taken: Set<String>,
+    /// Names for lists of arguments that are too long to repeat.
+    points: OrderedMap<Vec<Term>, Term>,
+    /// One function for each name and signature, so that equal calls are equal terms.
+    functions: OrderedMap<(String, Vec<Sort>, Sort), Arc<Function>>,
+}
+
+impl<'a> Story<'a> {
+    fn new(sygus: &'a Sygus, proof: &'a Proof, instance: &Instance) -> Self {
+        let triple = proof.obligations().triple();
+        let variables = sygus.variables.iter().chain(sygus.functions.iter().flat_map(|target| &target.params));
+        let functions = sygus.helpers.iter().chain(sygus.functions.iter().map(|target| &target.function));
+        let names = variables.filter_map(Term::name).chain(functions.map(|function| function.name()));
+        let taken = names.chain(triple.nonterminals.iter().map(|set| set.name.as_str())).map(str::to_owned).collect();
+        let mut story =
+            Story { sygus, proof, triple, taken, points: OrderedMap::default(), functions: OrderedMap::default() };
+
+        let inputs = instance.lanes.iter().flatten().map(|lane| &lane.inputs);
+        let inputs = inputs.filter(|inputs| !inputs.iter().any(Term::has_variables)).unique().collect_vec();
+        let is_long = |inputs: &&Vec<Term>| width(&arguments(inputs)) > MAX_ARGUMENTS_WIDTH;
+        if inputs.iter().any(is_long) {
+            let letter = story.unused(&["p", "q", "u"]);
+            let name =
+                |position: usize| if inputs.len() == 1 { letter.clone() } else { format!("{letter}{}", position + 1) };
+            let named = inputs
+                .iter()
+                .enumerate()
+                .map(|(position, inputs)| ((*inputs).clone(), Term::fresh(&name(position), Sort::Int)));
+            story.points = named.collect();
+        }
+        story
+    }
+
+    fn unused(&mut self, wishes: &[&str]) -> String {
+        let primed = (0..).flat_map(|primes| wishes.iter().map(move |wish| format!("{wish}{}", "′".repeat(primes))));
+        primed.into_iter().find(|name| self.taken.insert(name.clone())).expect("there are endless names")
+    }
+
+    fn call(&mut self, name: &str, inputs: &[Term], range: &Sort) -> Term {
+        let inputs = self.points.get(inputs).map_or(inputs, std::slice::from_ref);
+        let key = (name.to_owned(), inputs.iter().map(|input| input.sort().clone()).collect(), range.clone());
+        let function =
+            self.functions.entry(key).or_insert_with(|| Function::uninterpreted(name, inputs, range.clone()));
+        function.call(inputs.iter().cloned())
+    }
+
+    fn summary(&self, nonterminal: usize) -> Option<&'a Term> {
+        let mut summaries = self.proof.summaries();
+        summaries.find(|(parameter, _)| parameter.owner == Owner::Nonterminal(nonterminal)).map(|(_, summary)| summary)
+    }
+
+    /// Whether the proof lets the program yield anything at all.
+    fn ignores_grammar(&self, program: &Program) -> bool {
+        match program {
+            Program::Nonterminal(index) => self.summary(*index).is_some_and(|summary| !says_something(summary)),
+            Program::Operator { .. } | Program::Constant(_) => false,
+            _ => program.parts().into_iter().all(|part| self.ignores_grammar(part)),
+        }
+    }
+
+    /// One fact for each example. Those that differ only in their constraints count as one.
+    fn needs(&mut self, specification: &Specification, budget: &Budget) -> Vec<Fact> {
+        let mut merged: OrderedMap<(Vec<(Term, Term)>, Vec<Vec<Term>>), Vec<Example>> = OrderedMap::default();
+        for example in self.proof.examples() {
+            for &position in &example.constraints {
+                let single = Example { constraints: vec![position], values: example.values.clone() };
+                let Instance { lanes, requirement } = specification.instantiate(std::slice::from_ref(&single));
+                // Without variables, it is the calls that tell examples apart.
+                let calls = lanes.into_iter().flatten().map(|lane| lane.inputs).filter(|_| example.values.is_empty());
+                if requirement.fold().as_bool() != Some(true) {
+                    merged.entry((example.values.clone(), calls.collect())).or_default().push(single);
+                }
+            }
+        }
+        let mut introduced = Set::default();
+        merged.values().map(|examples| self.need(specification, examples, &mut introduced, budget)).collect()
+    }
+
+    fn need(
+        &mut self,
+        specification: &Specification,
+        examples: &[Example],
+        introduced: &mut Set<Term>,
+        budget: &Budget,
+    ) -> Fact {
+        let instance = specification.instantiate(examples);
+        let mut calls = Substitution::default();
+        let mut lanes = (self.sygus.functions.iter().zip(&instance.lanes))
+            .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)))
+            .collect_vec();
+        let mut definitions = Vec::new();
+        // A nested call comes after those in its arguments, which may be of another function.
+        while let Some(ready) = lanes.iter().position(|(_, lane)| {
+            let inputs: OrderedSet<Term> = lane.inputs.iter().flat_map(Term::free_variables).collect();
+            lanes.iter().all(|(_, other)| !inputs.contains(&other.output))
+        }) {
+            let (target, lane) = lanes.remove(ready);
+            let inputs = lane.inputs.iter().map(|input| input.substitute(&calls)).collect_vec();
+            if let Some(point) = self.points.get(&inputs).filter(|point| introduced.insert((*point).clone())) {
+                definitions.push(format!("{point} = ({})", arguments(&inputs)));
+            }
+            calls.insert(lane.output.clone(), self.call(target.function.name(), &inputs, lane.output.sort()));
+        }
+        let facts = instance.requirement.conjuncts().into_iter().filter(|fact| !is_about_equal_inputs(fact, &instance));
+        let formula = tidy(&needs::simplified(&Term::and(facts), budget)).substitute(&calls);
+
+        let used: OrderedSet<Term> = (examples.iter().flat_map(|example| &example.constraints))
+            .flat_map(|&position| specification.constraint(position).free_variables())
+            .collect();
+        let values = examples[0].values.iter().filter(|(variable, _)| used.contains(variable)).collect_vec();
+        let just_the_call = |inputs: &Vec<Term>| inputs.iter().eq(values.iter().map(|(_, value)| value));
+        let is_told =
+            !definitions.is_empty() && instance.lanes.iter().flatten().any(|lane| just_the_call(&lane.inputs));
+        let values = values
+            .iter()
+            .filter(|_| !is_told)
+            .map(|(variable, value)| format!("{} = {}", math(variable, 40), math(value, 40)));
+        let place = abridged(&values.chain(definitions).collect_vec(), ", ", room(1));
+        let lead = match place.as_str() {
+            "" => "The constraints need".to_owned(),
+            _ if examples[0].is_infinite() => {
+                format!("At {place}, for every integer {}, the constraints need", lane_index())
+            }
+            _ => format!("At {place} the constraints need"),
+        };
+        Fact::new(lead, formula)
+    }
+
+    /// The productions of the start symbols that the proof unfolds, where no summary speaks for them.
+    fn shapes(&self) -> Vec<String> {
+        let unfolded = self.triple.program.nonterminals().into_iter().filter(|&start| self.summary(start).is_none());
+        let shape = |start: usize| {
+            let set = &self.triple.nonterminals[start];
+            let productions = set.productions.iter().map(|production| self.triple.show(production)).collect_vec();
+            let rule = format!("{} ::= {}", symbol(&set.name), abridged(&productions, " | ", room(1)));
+            let macros = set.productions.iter().filter_map(macro_definition).unique().take(2).collect_vec();
+            let clause = if macros.is_empty() { String::new() } else { format!(", where {}", listed(&macros)) };
+            format!("  The grammar offers only {rule}{clause}.")
+        };
+        unfolded.map(shape).collect()
+    }
+
+    /// What each nonterminal can yield, as a fact about its terms' values on the examples' inputs.
+    fn yields(&mut self) -> Vec<Fact> {
+        let letter = self.unused(&["e", "t", "g", "h"]);
+        let targets = self.sygus.functions.iter().flat_map(|target| {
+            std::iter::repeat_n(target, target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len()))
+        });
+        let targets = targets.collect_vec();
+        let entries = self.triple.variables.iter().filter(|variable| variable.before == variable.now);
+        let open = entries.flat_map(|variable| &variable.now).filter(|entry| entry.is_variable()).collect_vec();
+        let open: Substitution = (open.into_iter())
+            .map(|entry| (entry.clone(), Term::fresh(&self.unused(&["a", "b", "c", "d"]), entry.sort().clone())))
+            .collect();
+        let mut facts = Vec::new();
+        for (parameter, summary) in self.proof.summaries().filter(|(_, summary)| says_something(summary)) {
+            let Owner::Nonterminal(index) = parameter.owner else { continue };
+            let formula = self.over_calls(summary, index, targets[index], &letter).substitute(&open);
+            let free = formula.free_variables().into_iter().filter(|variable| open.values().any(|own| own == variable));
+            let free = free.map(|variable| variable.to_string()).collect_vec();
+            let name = symbol(&self.triple.nonterminals[index].name);
+            let lead = match formula.as_bool() {
+                Some(_) => format!("{name} has no finite term, so its summary is"),
+                None => format!("Every term {letter} of {name} has"),
+            };
+            let tail = if free.is_empty() { String::new() } else { format!(", for any {}", listed(&free)) };
+            facts.push(Fact { lead, formula, tail });
+        }
+        facts
+    }
+
+    /// The summary with a call of `letter` in place of each of the nonterminal's results.
+    fn over_calls(&mut self, summary: &Term, nonterminal: usize, target: &SynthFun, letter: &str) -> Term {
+        let triple = self.triple;
+        let results = &triple.nonterminals[nonterminal].results[0];
+        let inputs =
+            target.params.iter().filter_map(|param| triple.variables.iter().find(|input| input.scalar == *param));
+        let inputs = inputs.map(|input| &input.now).collect_vec();
+        let calls = results.iter().enumerate().map(|(lane, result)| {
+            if triple.lanes != Lanes::Infinite {
+                return self.call(
+                    letter,
+                    &inputs.iter().map(|vector| vector[lane].clone()).collect_vec(),
+                    result.sort(),
+                );
+            }
+            let entries = inputs.iter().map(|vector| entry_at(&vector[0], &lane_index()).fold()).collect_vec();
+            let call = self.call(letter, &entries, entry_at(result, &lane_index()).sort());
+            Term::app(Op::Lambda([lane_index()].into()), [call])
+        });
+        tidy(&summary.expand().instantiate(results, &calls.collect_vec()))
+    }
+}
+
+fn arguments(inputs: &[Term]) -> String {
+    abridged(&inputs.iter().map(|input| math(input, 40)).collect_vec(), ", ", 60)
+}
+
+/// Whether the fact only says that two calls agree where their inputs do, which goes without saying.
+fn is_about_equal_inputs(fact: &Term, instance: &Instance) -> bool {
+    let (Op::Implies, [premise, conclusion]) = (fact.op(), fact.args()) else { return false };
+    let lane = |output: &Term| instance.lanes.iter().flatten().find(|lane| lane.output == *output);
+    let (Op::Eq, [this, that]) = (conclusion.op(), conclusion.args()) else { return false };
+    lane(this).zip(lane(that)).is_some_and(|(this, that)| {
+        Term::and(this.inputs.iter().zip(&that.inputs).map(|(this, that)| this.equals(that))).fold() == *premise
+    })
+}
+
+/// `twice(a) = a + a`, if the production calls such a `define-fun`.
+fn macro_definition(production: &Program) -> Option<String> {
+    let Program::Operator { template, .. } = production else { return None };
+    let function = template.callee()?;
+    let FunctionKind::Defined { params, body } = &function.kind else { return None };
+    Some(format!("{} = {}", math(&function.call(params.iter().cloned()), 30), math(body, 40)))
+}

@@ -1,0 +1,53 @@
+//! The run of an unsafe system, read off the constraints on its invariant.
+
+use itertools::Itertools;
+
+use super::{Page, room};
+use crate::logic::Instance;
+use crate::problem::Sygus;
+use crate::report::math::{math, symbol};
+use crate::report::text::{abridged, counted};
+use crate::term::{Sort, Substitution, Term};
+
+/// Longer chains are explained as any other contradiction is.
+const MAX_STATES: usize = 2_000;
+
+/// Says nothing and returns false unless the requirement forces one state after another, up to a forbidden one.
+pub fn explain(page: &mut Page, sygus: &Sygus, instance: &Instance) -> bool {
+    let Some(forced) = forced_outputs(&instance.requirement).filter(|forced| forced.len() > 1) else { return false };
+    let lanes = sygus
+        .functions
+        .iter()
+        .zip(&instance.lanes)
+        .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)));
+    let lanes = lanes.into_group_map_by(|(_, lane)| &lane.output);
+    let states = forced.iter().filter_map(|output| lanes.get(output)?.first()).map(|(target, lane)| {
+        let values = target.params.iter().zip(&lane.inputs);
+        let values = values.map(|(param, value)| format!("{} = {}", math(param, 40), math(value, 40))).collect_vec();
+        format!("{}({})", symbol(target.function.name()), abridged(&values, ", ", room(1)))
+    });
+    let states = states.collect_vec();
+    let steps = counted(forced.len() - 1, "step");
+    page.say(&format!("The specification is at fault: the system is unsafe after {steps}, so no invariant exists."), 1);
+    page.say("  The constraints force each of these in turn, and then rule out the last:", 1);
+    let (head, tail) = if states.len() <= page.left() { (states.len(), 0) } else { (4, page.left() - 5) };
+    states[..head].iter().for_each(|state| page.say(&format!("    {state}"), 1));
+    if tail > 0 {
+        page.say(&format!("    … {} …", counted(states.len() - head - tail, "more state")), 1);
+    }
+    states[states.len() - tail..].iter().for_each(|state| page.say(&format!("    {state}"), 1));
+    true
+}
+
+/// The Boolean outputs that must hold, each because of those before, if that ends in a contradiction.
+fn forced_outputs(requirement: &Term) -> Option<Vec<Term>> {
+    let (mut clauses, mut forced) = (requirement.fold().conjuncts(), Vec::new());
+    while !clauses.contains(&Term::bool(false)) {
+        let is_fact = |clause: &&Term| clause.is_variable() && *clause.sort() == Sort::Bool;
+        let next = clauses.iter().find(is_fact).filter(|_| forced.len() < MAX_STATES)?.clone();
+        let holds: Substitution = [(next.clone(), Term::bool(true))].into_iter().collect();
+        clauses = Term::and(clauses).substitute(&holds).fold().conjuncts();
+        forced.push(next);
+    }
+    Some(forced)
+}

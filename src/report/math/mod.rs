@@ -1,0 +1,234 @@
+//! Terms as infix mathematics, cut short where they would be too long to read.
+
+mod connectives;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tidy;
+
+use itertools::Itertools;
+
+pub use tidy::tidy;
+
+use super::text::{clipped, width};
+use crate::term::{FunctionKind, IBig, Map, Op, Printer, Set, Term, Value, quote};
+
+/// The least that a literal or a name is shortened to.
+const SHORTEST: usize = 40;
+
+/// How tightly a phrase binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Binder,
+    Implication,
+    Junction,
+    Relation,
+    Bitwise,
+    Sum,
+    Product,
+    Prefix,
+    Atom,
+}
+
+type Phrase = (String, Level);
+
+/// Writes terms, giving primes to variables that would otherwise look alike.
+#[derive(Default)]
+pub struct Notation {
+    names: Map<Term, String>,
+    taken: Set<String>,
+    /// Characters left for the current term. Every node costs some, so a vast tree is never walked.
+    room: usize,
+}
+
+/// The term in about `room` characters.
+pub fn math(term: &Term, room: usize) -> String {
+    Notation::default().show(term, room)
+}
+
+impl Notation {
+    pub fn show(&mut self, term: &Term, room: usize) -> String {
+        self.room = room;
+        self.at(Level::Binder, term)
+    }
+
+    /// The term, in parentheses if it binds less tightly than `level`.
+    fn at(&mut self, level: Level, term: &Term) -> String {
+        if self.room == 0 && !term.args().is_empty() {
+            return "…".to_owned();
+        }
+        let room = self.room;
+        self.spend(1);
+        let (text, own) = self.phrase(term);
+        self.room = room.saturating_sub(width(&text));
+        if own < level { format!("({text})") } else { text }
+    }
+
+    fn spend(&mut self, characters: usize) {
+        self.room = self.room.saturating_sub(characters);
+    }
+
+    fn phrase(&mut self, term: &Term) -> Phrase {
+        match (term.op(), term.args()) {
+            (Op::Const(value), _) => {
+                let text = clipped(&literal(value), self.room.max(SHORTEST));
+                let level =
+                    if text.starts_with('-') || matches!(value, Value::Real(_)) { Level::Product } else { Level::Atom };
+                (text, level)
+            }
+            (Op::Var(_) | Op::Hole(_), _) => (self.name(term), Level::Atom),
+            (Op::And, _) => self.conjunction(&term.conjuncts()),
+            (Op::Or, _) => self.disjunction(term),
+            (Op::Not, [inner]) => self.negation(inner),
+            (Op::Implies, parts) => (self.joined(Level::Junction, parts, " → "), Level::Implication),
+            (Op::Forall(_) | Op::Exists(_) | Op::Lambda(_), [body]) => self.binder(term.op(), body),
+            (Op::Let(bound), [values @ .., body]) => self.phrase(&body.instantiate(bound, values)),
+            (Op::Ite, parts) => {
+                let [guard, then, otherwise] = [0, 1, 2].map(|position| self.at(Level::Junction, &parts[position]));
+                (format!("if {guard} then {then} else {otherwise}"), Level::Binder)
+            }
+            (Op::Eq, [left, right]) => self.equation(left, right, true),
+            (Op::Add, parts) => self.sum(parts),
+            (Op::Sub | Op::BvNeg, [only]) => (format!("-{}", self.at(Level::Prefix, only)), Level::Product),
+            (Op::BvNot, [only]) => (format!("~{}", self.at(Level::Prefix, only)), Level::Prefix),
+            (Op::Abs, [only]) => (format!("|{}|", self.at(Level::Binder, only)), Level::Atom),
+            (Op::ToReal, [only]) => self.phrase(only),
+            (Op::Select, [array, index]) => {
+                (format!("{}[{}]", self.at(Level::Atom, array), self.at(Level::Binder, index)), Level::Atom)
+            }
+            (Op::Extract(high, low), [only]) => {
+                let bits = if high == low { format!("bit {low}") } else { format!("bits {high}..{low}") };
+                (format!("{bits} of {}", self.at(Level::Atom, only)), Level::Bitwise)
+            }
+            (op, parts @ [first, rest @ ..])
+                if parts.len() > 1
+                    && let Some((symbol, level)) = infix(op, parts.len()) =>
+            {
+                let (left, right) = match level {
+                    Level::Sum => (Level::Sum, Level::Product),
+                    Level::Product => (Level::Product, Level::Prefix),
+                    Level::Relation => (Level::Bitwise, Level::Bitwise),
+                    _ => (Level::Product, Level::Product),
+                };
+                (format!("{}{symbol}{}", self.at(left, first), self.joined(right, rest, symbol)), level)
+            }
+            (op, []) => (self.head(op), Level::Atom),
+            (op, parts) => (format!("{}({})", self.head(op), self.joined(Level::Binder, parts, ", ")), Level::Atom),
+        }
+    }
+
+    fn head(&mut self, op: &Op) -> String {
+        let head = match op {
+            Op::Call(function) if !matches!(function.kind, FunctionKind::Tester { .. }) => symbol(function.name()),
+            Op::StrLen => "length".to_owned(),
+            _ => Printer::verbatim().operator(op),
+        };
+        self.spend(width(&head));
+        head
+    }
+
+    fn joined(&mut self, level: Level, parts: &[Term], separator: &str) -> String {
+        self.each(parts, separator, |notation, part| notation.at(level, part))
+    }
+
+    /// Writes as many of the parts as there is room for.
+    fn each<T>(&mut self, parts: &[T], separator: &str, mut write: impl FnMut(&mut Self, &T) -> String) -> String {
+        let mut texts = Vec::new();
+        for part in parts {
+            if self.room == 0 && !texts.is_empty() {
+                texts.push("…".to_owned());
+                break;
+            }
+            texts.push(write(self, part));
+            self.spend(width(separator));
+        }
+        texts.iter().dedup_by(|this, that| this == that && *this == "…").join(separator)
+    }
+
+    fn sum(&mut self, parts: &[Term]) -> Phrase {
+        let mut is_first = true;
+        let text = self.each(parts, " ", |notation, part| match notation.at(Level::Sum, part) {
+            text if std::mem::take(&mut is_first) => text,
+            text => text.strip_prefix('-').map_or_else(|| format!("+ {text}"), |rest| format!("- {rest}")),
+        });
+        (text, Level::Sum)
+    }
+
+    fn equation(&mut self, left: &Term, right: &Term, holds: bool) -> Phrase {
+        let text = match (left.op(), left.args(), right.as_int()) {
+            (Op::Mod, [number, modulus], Some(residue))
+                if modulus.as_int().is_some_and(|modulus| IBig::ZERO <= *residue && residue < modulus) =>
+            {
+                let (number, modulus) = (self.at(Level::Sum, number), self.at(Level::Sum, modulus));
+                format!("{number} {} {} (mod {modulus})", if holds { '≡' } else { '≢' }, self.at(Level::Sum, right))
+            }
+            _ => {
+                let sign = if holds { '=' } else { '≠' };
+                format!("{} {sign} {}", self.at(Level::Bitwise, left), self.at(Level::Bitwise, right))
+            }
+        };
+        (text, Level::Relation)
+    }
+
+    fn name(&mut self, variable: &Term) -> String {
+        let name = self.names.entry(variable.clone()).or_insert_with(|| {
+            let mut name = symbol(variable.name().unwrap_or("_"));
+            while !self.taken.insert(name.clone()) {
+                name.push('′');
+            }
+            name
+        });
+        name.clone()
+    }
+
+    /// Frees the name of a variable whose binder has ended.
+    fn forget(&mut self, variable: &Term) {
+        self.names.remove(variable).inspect(|name| _ = self.taken.remove(name));
+    }
+}
+
+/// A name as the user wrote it. Our own names have indices, which need no bars here.
+pub fn symbol(name: &str) -> String {
+    let needs_bars = name.is_empty() || name.contains(|c: char| c.is_whitespace() || "(),\"".contains(c));
+    clipped(&if needs_bars { quote(name) } else { name.into() }, SHORTEST)
+}
+
+fn literal(value: &Value) -> String {
+    match value {
+        Value::Int(number) => number.to_string(),
+        Value::Real(number) => number.to_string(),
+        Value::BitVec(bits) if bits.width() == 1 => bits.unsigned().to_string(),
+        Value::BitVec(bits) if bits.width() < 8 => format!("0b{:01$b}", bits.unsigned(), bits.width() as usize),
+        Value::BitVec(bits) => format!("{:#x}", bits.unsigned()),
+        other => other.to_string(),
+    }
+}
+
+fn infix(op: &Op, operands: usize) -> Option<(&'static str, Level)> {
+    Some(match op {
+        Op::Eq => (" = ", Level::Relation),
+        Op::Distinct if operands == 2 => (" ≠ ", Level::Relation),
+        Op::Le | Op::BvUle => (" ≤ ", Level::Relation),
+        Op::Lt | Op::BvUlt => (" < ", Level::Relation),
+        Op::Ge | Op::BvUge => (" ≥ ", Level::Relation),
+        Op::Gt | Op::BvUgt => (" > ", Level::Relation),
+        Op::StrContains => (" contains ", Level::Relation),
+        Op::StrPrefixOf => (" is a prefix of ", Level::Relation),
+        Op::StrSuffixOf => (" is a suffix of ", Level::Relation),
+        Op::StrInRe => (" matches ", Level::Relation),
+        Op::Xor => (" xor ", Level::Junction),
+        Op::BvAnd => (" & ", Level::Bitwise),
+        Op::BvOr => (" | ", Level::Bitwise),
+        Op::BvXor => (" ^ ", Level::Bitwise),
+        Op::BvShl => (" << ", Level::Bitwise),
+        Op::BvLshr => (" >> ", Level::Bitwise),
+        Op::Mod => (" mod ", Level::Bitwise),
+        Op::Div => (" div ", Level::Bitwise),
+        Op::RealDiv => (" / ", Level::Bitwise),
+        Op::BvAdd => (" + ", Level::Sum),
+        Op::Sub | Op::BvSub => (" - ", Level::Sum),
+        Op::StrConcat => (" ++ ", Level::Sum),
+        Op::Mul | Op::BvMul => ("·", Level::Product),
+        _ => return None,
+    })
+}

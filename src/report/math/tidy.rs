@@ -1,0 +1,117 @@
+//! Rewrites the formulas that engines make into equivalent ones that read better.
+
+use dashu_base::{Abs, BitTest, RemEuclid};
+use itertools::Itertools;
+
+use crate::term::{BitVec, IBig, Op, OrderedMap, Sort, Term, UBig, Value};
+
+/// Larger sides of a comparison are left as they are.
+const MAX_SIDE: u32 = 400;
+
+pub fn tidy(formula: &Term) -> Term {
+    formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term))
+}
+
+fn rewritten(term: &Term) -> Option<Term> {
+    let [left, right] = term.args() else { return None };
+    match term.op() {
+        Op::Eq if left.literal().is_some() && right.literal().is_none() => {
+            let turned = right.equals(left);
+            rewritten(&turned).or(Some(turned))
+        }
+        Op::Eq if let Some(truth) = right.as_bool() => Some(if truth { left.clone() } else { left.negated() }),
+        Op::Eq if *left.op() == Op::BvAnd => bit_field(left.args(), right.literal()?.as_bits()?),
+        Op::Eq if *left.op() == Op::Mod => congruence(left.args(), right.as_int()?),
+        Op::Eq | Op::Le | Op::Lt | Op::Ge | Op::Gt if *left.sort() == Sort::Int => comparison(term.op(), left, right),
+        _ => None,
+    }
+}
+
+/// A mask of adjacent bits is an extraction.
+fn bit_field(operands: &[Term], bits: &BitVec) -> Option<Term> {
+    let [subject, mask] = operands else { return None };
+    let mask = mask.literal()?.as_bits()?.unsigned();
+    let (low, end) = (mask.trailing_zeros()?, mask.bit_len());
+    (*mask == (UBig::ONE << end) - (UBig::ONE << low) && (bits.unsigned() & mask) == *bits.unsigned()).then(|| {
+        let field = Term::app(Op::Extract(end as u32 - 1, low as u32), [subject.clone()]);
+        field.equals(&Term::constant(Value::BitVec(BitVec::new((end - low) as u32, bits.unsigned() >> low))))
+    })
+}
+
+/// Makes each coefficient as small as the modulus allows.
+fn congruence(operands: &[Term], residue: &IBig) -> Option<Term> {
+    let modulus = operands[1].as_int().filter(|modulus| IBig::ZERO <= *residue && residue < modulus)?;
+    let reduced = |number: IBig| IBig::from(number.rem_euclid(modulus));
+    let Linear { atoms, constant } = Linear::of(&operands[0], &Term::int(0))?;
+    let parts = atoms.into_iter().map(|(atom, factor)| match reduced(factor) {
+        factor if &factor * 2 > *modulus => (atom, factor - modulus),
+        factor => (atom, factor),
+    });
+    let parts = parts.filter(|(_, factor)| !factor.is_zero()).sorted_by_key(|(_, factor)| *factor < IBig::ZERO);
+    let sum = Term::sum(parts.map(|(atom, factor)| scaled(atom, factor)));
+    Some(sum.binary(Op::Mod, &operands[1]).equals(&Term::int(reduced(residue - constant))))
+}
+
+/// Moves each summand to the side on which it is positive, and the number to the right.
+fn comparison(op: &Op, left: &Term, right: &Term) -> Option<Term> {
+    let Linear { atoms, constant } = Linear::of(left, right)?;
+    let atoms = atoms.into_iter().filter(|(_, factor)| !factor.is_zero());
+    let (mut left, mut right): (Vec<_>, Vec<_>) = atoms.partition(|(_, factor)| *factor > IBig::ZERO);
+    let (mut op, mut number) = (op.clone(), -constant);
+    if left.is_empty() {
+        std::mem::swap(&mut left, &mut right);
+        number = -number;
+        op = match op {
+            Op::Le => Op::Ge,
+            Op::Lt => Op::Gt,
+            Op::Ge => Op::Le,
+            Op::Gt => Op::Lt,
+            symmetric => symmetric,
+        };
+    }
+    let side = |parts: Vec<(Term, IBig)>| parts.into_iter().map(|(atom, factor)| scaled(atom, factor.abs()));
+    let number = (!number.is_zero()).then(|| Term::int(number));
+    Some(Term::sum(side(left)).binary(op, &Term::sum(side(right).chain(number))))
+}
+
+fn scaled(atom: Term, factor: IBig) -> Term {
+    match i8::try_from(&factor) {
+        Ok(1) => atom,
+        Ok(-1) => Term::app(Op::Sub, [atom]),
+        _ => Term::int(factor).binary(Op::Mul, &atom),
+    }
+}
+
+#[derive(Default)]
+struct Linear {
+    atoms: OrderedMap<Term, IBig>,
+    constant: IBig,
+}
+
+impl Linear {
+    /// `left - right`.
+    fn of(left: &Term, right: &Term) -> Option<Linear> {
+        (left.size().max(right.size()) <= MAX_SIDE).then(|| {
+            let mut linear = Linear::default();
+            linear.add(left, IBig::ONE);
+            linear.add(right, IBig::NEG_ONE);
+            linear
+        })
+    }
+
+    fn add(&mut self, term: &Term, factor: IBig) {
+        match (term.op(), term.args()) {
+            (Op::Const(Value::Int(number)), _) => self.constant += factor * number,
+            (Op::Add, parts) => parts.iter().for_each(|part| self.add(part, factor.clone())),
+            (Op::Sub, [only]) => self.add(only, -factor),
+            (Op::Sub, [first, rest @ ..]) => {
+                self.add(first, factor.clone());
+                rest.iter().for_each(|part| self.add(part, -&factor));
+            }
+            (Op::Mul, [number, other] | [other, number]) if let Some(number) = number.as_int() => {
+                self.add(other, factor * number)
+            }
+            _ => *self.atoms.entry(term.clone()).or_default() += factor,
+        }
+    }
+}

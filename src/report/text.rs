@@ -1,0 +1,71 @@
+//! Small pieces of prose and layout.
+
+use itertools::Itertools;
+
+/// Keeps a file's control characters away from terminals and documents.
+pub fn printable(text: &str) -> String {
+    let replacement = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
+    text.chars().map(|c| if c.is_control() { replacement(c) } else { c }).collect()
+}
+
+/// `1 example` or `2 examples`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn width(text: &str) -> usize {
+    text.chars().count()
+}
+
+/// At most `room` characters, the last of which shows that some are missing.
+pub fn clipped(text: &str, room: usize) -> String {
+    match text.chars().nth(room) {
+        Some(_) => text.chars().take(room.saturating_sub(1)).chain(['…']).collect(),
+        None => text.to_owned(),
+    }
+}
+
+/// `a, b and c`.
+pub fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// The items with `separator` between them. If that takes more than `room`, the middle is left out.
+pub fn abridged(items: &[String], separator: &str, room: usize) -> String {
+    let cost = |item: &String| width(item) + width(separator);
+    if items.len() <= 3 || items.iter().map(cost).sum::<usize>() <= room {
+        return items.join(separator);
+    }
+    let fitting = |items: &mut dyn Iterator<Item = &String>| {
+        let totals = items.scan(0, |total, item| {
+            *total += cost(item);
+            Some(*total)
+        });
+        totals.take_while(|total| *total + 2 <= room / 2).count().max(1)
+    };
+    let (head, tail) = (fitting(&mut items.iter()), fitting(&mut items.iter().rev()));
+    let tail = &items[(items.len() - tail).max(head)..];
+    items[..head].iter().map(String::as_str).chain(["…"]).chain(tail.iter().map(String::as_str)).join(separator)
+}
+
+/// Breaks `text` into at most `most` lines of `room` characters, where it is least deep in brackets.
+pub fn wrapped(text: &str, room: usize, most: usize) -> Vec<String> {
+    const HANGING: &str = "      ";
+    let (mut lines, mut rest) = (Vec::new(), text.to_owned());
+    while width(&rest) > room && lines.len() + 1 < most {
+        let mut depth = 0;
+        let places = rest.char_indices().take(room + 1).enumerate().filter_map(|(column, (offset, c))| {
+            depth += i32::from("({⟨".contains(c)) - i32::from(")}⟩".contains(c));
+            let ends_phrase = [",", ":", " and", " or", " has"].iter().any(|end| rest[..offset].ends_with(end));
+            (c == ' ' && column > room * 2 / 3).then_some((-depth, ends_phrase, offset))
+        });
+        let Some((_, _, cut)) = places.max() else { break };
+        lines.push(rest[..cut].to_owned());
+        rest = format!("{HANGING}{}", &rest[cut + 1..]);
+    }
+    lines.push(clipped(&rest, room));
+    lines
+}
