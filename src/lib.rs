@@ -1,34 +1,51 @@
-//! Proves synthesis problems unrealizable.
+//! Proves SyGuS and SemGuS problems unrealizable, and triples of unrealizability logic valid, with
+//! certificates that any SMT solver can check.
+//!
+//! ```
+//! use wuldo_sygus::{Prover, Verdict};
+//!
+//! let answer = Prover::new().decide(
+//!     "(synth-fun f ((x Int)) Int ((S Int)) ((S Int (2 (+ 2 S)))))
+//!      (constraint (= (f 0) 3))
+//!      (check-synth)",
+//! )?;
+//! assert_eq!(answer.verdict(), Verdict::Unrealizable);
+//! assert!(answer.certificate().is_some_and(|script| script.contains("(check-sat)")));
+//! # Ok::<(), wuldo_sygus::Error>(())
+//! ```
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
+// Each group uses only those above it.
 mod budget;
-
 mod term;
+mod threads;
 
 mod problem;
 
 mod read;
+mod solver;
 
 mod logic;
+
+mod kernel;
+mod witness;
+
+mod infer;
+mod solve;
+
+mod prove;
+
+mod api;
+mod report;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use api::{Answer, Error, Prover, Verdict};
+
 /// Entry points for the targets in `tests/fuzz`.
 #[cfg(fuzzing)]
 pub mod fuzzing {
     pub use crate::read::fuzzing::{semgus, sygus, uls};
 }
-
-mod solver;
-
-mod witness;
-
-mod solve;
-mod threads;
-
-mod kernel;
-
-mod infer;
-
-mod prove;
-mod report;
-
-#[doc(hidden)]
-pub mod cli;

@@ -1,0 +1,194 @@
+//! The public interface. It is kept small, since every item in it stays for all later releases.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::budget::Budget;
+use crate::kernel::Memory;
+use crate::problem::{Problem, ProblemKind};
+use crate::prove::{self, Outcome, Settings, SummaryFile};
+use crate::read::{self, Source};
+use crate::solver::Solvers;
+use crate::threads::on_deep_stack;
+
+/// What was found out about a problem or a triple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No term of the grammar meets the constraints.
+    Unrealizable,
+    /// A solution was found and checked.
+    Realizable,
+    /// The triple holds.
+    Proved,
+    /// A program was run that breaks the triple.
+    Refuted,
+    /// Undecided, for whatever reason, time included.
+    Unknown,
+}
+
+/// Malformed input, or a needed solver that is missing or broken.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    fn of(cause: impl fmt::Display) -> Error {
+        Error(cause.to_string())
+    }
+}
+
+/// A verdict with its evidence.
+pub struct Answer {
+    verdict: Verdict,
+    /// Only taken when the answer is dropped.
+    outcome: Option<Outcome>,
+    notes: Vec<String>,
+}
+
+impl Answer {
+    /// What was found out.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// For a proof, an SMT-LIB script to each of whose `check-sat`s a solver answers `unsat`.
+    pub fn certificate(&self) -> Option<String> {
+        let Some(Outcome::Proved { proof, .. }) = &self.outcome else { return None };
+        Some(on_deep_stack(|| proof.certificate()))
+    }
+
+    /// For a proof, its summaries as a file for [`Prover::load_summaries`] or `--summaries`.
+    pub fn summaries(&self) -> Option<String> {
+        let Some(Outcome::Proved { proof, .. }) = &self.outcome else { return None };
+        Some(on_deep_stack(|| prove::summary_file(proof)))
+    }
+
+    /// For a realizable problem, the SyGuS response.
+    pub fn solution(&self) -> Option<&str> {
+        let Some(Outcome::Solved { solution, .. }) = &self.outcome else { return None };
+        Some(solution.response())
+    }
+
+    /// Remarks for people, such as why a summary failed or why nothing was decided.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl Drop for Answer {
+    fn drop(&mut self) {
+        // Dropping a term recurses as deep as the term is.
+        let outcome = self.outcome.take();
+        on_deep_stack(|| drop(outcome));
+    }
+}
+
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Answer").field("verdict", &self.verdict).field("notes", &self.notes).finish_non_exhaustive()
+    }
+}
+
+/// Decides one problem after another, and does not prove again what it has proved before.
+///
+/// A synthesizer gives the summaries of its grammar once, in the text of each `.uls` triple or by
+/// [`Prover::load_summaries`], and then asks about many templates. The summaries are checked at the
+/// first question; later ones pay only for what is new in them.
+pub struct Prover {
+    timeout: Option<Duration>,
+    cvc5: Option<PathBuf>,
+    z3: Option<PathBuf>,
+    summaries: Option<Source>,
+    memory: Memory,
+}
+
+impl Default for Prover {
+    fn default() -> Prover {
+        Prover::new()
+    }
+}
+
+impl Prover {
+    /// A prover that allows each problem ten seconds and finds its solvers on `PATH`.
+    pub fn new() -> Prover {
+        Prover {
+            timeout: Some(Duration::from_secs(10)),
+            cvc5: None,
+            z3: None,
+            summaries: None,
+            memory: Memory::default(),
+        }
+    }
+
+    /// Sets the wall time for each problem; `None` is no limit.
+    #[must_use]
+    pub fn with_timeout(self, timeout: Option<Duration>) -> Prover {
+        Prover { timeout, ..self }
+    }
+
+    /// Sets the command for cvc5.
+    #[must_use]
+    pub fn with_cvc5(self, command: impl Into<PathBuf>) -> Prover {
+        Prover { cvc5: Some(command.into()), ..self }
+    }
+
+    /// Sets the command for z3.
+    #[must_use]
+    pub fn with_z3(self, command: impl Into<PathBuf>) -> Prover {
+        Prover { z3: Some(command.into()), ..self }
+    }
+
+    /// Has later problems try these summaries before any are inferred. They are checked, not believed.
+    ///
+    /// # Errors
+    /// If the text is not made of s-expressions. Its sorts are checked against each problem.
+    pub fn load_summaries(&mut self, text: &str) -> Result<(), Error> {
+        let source = Source::new("summaries", text.as_bytes()).map_err(Error::of)?;
+        on_deep_stack(|| read::sexprs(&source).map(drop)).map_err(Error::of)?;
+        self.summaries = Some(source);
+        Ok(())
+    }
+
+    /// Decides the text of a SyGuS, SemGuS or `.uls` file. Of several `check-synth`s, the last counts.
+    ///
+    /// # Errors
+    /// If the text or the summaries are malformed, or a needed solver is missing or broken.
+    pub fn decide(&mut self, text: &str) -> Result<Answer, Error> {
+        on_deep_stack(|| {
+            let budget = Budget::new(self.timeout);
+            let parsed =
+                Source::new("problem", text.as_bytes()).and_then(|source| read::read(&source)).map_err(Error::of)?;
+            let problem = parsed.problems.last().expect("a file has a problem");
+            let summaries = self
+                .summaries
+                .as_ref()
+                .map(|source| SummaryFile::read(source, problem))
+                .transpose()
+                .map_err(Error::of)?;
+            let settings = Settings {
+                solvers: Solvers::new(self.cvc5.clone(), self.z3.clone()),
+                summaries,
+                ..Settings::default()
+            };
+            let prove::Decision { outcome, mut notes } =
+                prove::decide_remembering(problem, &settings, &budget, Some(&mut self.memory));
+            if let Outcome::Undecided { reason, .. } = &outcome {
+                notes.push(reason.clone());
+            }
+            Ok(Answer { verdict: verdict(problem, &outcome)?, outcome: Some(outcome), notes })
+        })
+    }
+}
+
+fn verdict(problem: &Problem, outcome: &Outcome) -> Result<Verdict, Error> {
+    Ok(match outcome {
+        Outcome::Proved { .. } if matches!(problem.kind, ProblemKind::Triple(_)) => Verdict::Proved,
+        Outcome::Proved { .. } => Verdict::Unrealizable,
+        Outcome::Solved { .. } => Verdict::Realizable,
+        Outcome::Refuted(_) => Verdict::Refuted,
+        Outcome::Undecided { .. } => Verdict::Unknown,
+        Outcome::Fault(error) => return Err(Error::of(error)),
+    })
+}
