@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
-use fastrand::Rng;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
@@ -17,7 +16,8 @@ pub type Entry = u32;
 
 const MAX_BYTES: usize = 100 << 20;
 const MAX_TERM_SIZE: usize = 2_000;
-const MAX_WANDERED: usize = 100;
+/// Ways in which [`Bank::extend`] uses an entry in one place of a rule.
+const EXTENSIONS: usize = 128;
 
 pub struct Rule {
     pub nonterminal: usize,
@@ -80,36 +80,30 @@ impl Bank {
         (filler.bank, ending)
     }
 
-    /// Adds terms of any size, each a random rule on one random entry and otherwise small ones.
-    pub fn wander(self, rules: &[Rule], terms: usize, rng: &mut Rng, budget: &Budget, judge: impl Judge) {
-        let mut pools = (0..self.levels.len()).map(|nonterminal| self.entries(nonterminal).collect_vec()).collect_vec();
+    /// Goes on breadth first and without regard to size, extending each entry by the smallest ones.
+    pub fn extend(self, rules: &[Rule], terms: usize, budget: &Budget, judge: impl Judge) {
+        let smallest = |nonterminal| self.entries(nonterminal).take(EXTENSIONS).collect_vec();
+        let smallest = (0..self.levels.len()).map(smallest).collect_vec();
         let mut filler = Filler::new(self, rules, Limits::complete(terms), budget, judge);
-        let small = pools.iter().map(Vec::len).collect_vec();
-        let mut sizes = vec![1; filler.bank.len()];
-        for step in (0..terms).take_while(|step| step % 16 != 0 || !budget.is_over()) {
-            let mut next = Some(step % rules.len());
-            let parts = &rules[step % rules.len()].children;
-            let free = rng.usize(..parts.len().max(1));
-            let pick = |(position, &part): (usize, &usize)| {
-                let reach = if position == free { pools[part].len() } else { rng.usize(..=small[part]) };
-                pools[part].get(rng.usize(..reach.max(1))).copied()
-            };
-            let Some(children) = parts.iter().enumerate().map(pick).collect() else { continue };
-            filler.children = children;
-            // A new term is passed up through the rules that take it alone, the first among them.
-            while let Some(rule) = next.take().filter(|_| !filler.children.is_empty()) {
-                let size = 1 + filler.children.iter().map(|&child| sizes[child as usize]).sum::<usize>();
-                filler.width_left = usize::MAX;
-                if size < MAX_WANDERED && filler.offer(rule, MAX_TERM_SIZE).is_break() {
-                    return;
-                } else if filler.bank.len() > sizes.len() {
-                    let (entry, nonterminal) = (sizes.len() as Entry, rules[rule].nonterminal);
-                    sizes.push(size);
-                    pools[nonterminal].push(entry);
-                    filler.children = vec![entry];
-                    next = rules.iter().position(|parent| parent.children == [nonterminal]);
+        // The next entry for rules with one child, and for the others. The former lead to the first
+        // rule, so they go ahead.
+        let mut next = [0, 0];
+        while let Some(queue) = next.iter().position(|&entry| (entry as usize) < filler.bank.len()) {
+            let entry = next[queue];
+            let nonterminal = rules[filler.bank.rule(entry)].nonterminal;
+            for (index, rule) in rules.iter().enumerate().filter(|(_, it)| (it.children.len() == 1) == (queue == 0)) {
+                for place in rule.children.iter().positions(|&child| child == nonterminal) {
+                    let mut pools = rule.children.iter().map(|&child| smallest[child].as_slice()).collect_vec();
+                    pools[place] = std::slice::from_ref(&entry);
+                    for children in pools.into_iter().multi_cartesian_product().take(EXTENSIONS) {
+                        (filler.children, filler.width_left) = (children.into_iter().copied().collect(), usize::MAX);
+                        if filler.is_spent() || filler.offer(index, MAX_TERM_SIZE).is_break() {
+                            return;
+                        }
+                    }
                 }
             }
+            next[queue] += 1;
         }
     }
 
@@ -160,6 +154,7 @@ struct Filler<'a, J> {
     children: Vec<Entry>,
     signature: Vec<ValueId>,
     steps: usize,
+    built: usize,
     width_left: usize,
 }
 
@@ -174,6 +169,7 @@ impl<'a, J: Judge> Filler<'a, J> {
             children: Vec::new(),
             signature: Vec::new(),
             steps: 0,
+            built: 0,
             width_left: 0,
         }
     }
@@ -209,11 +205,18 @@ impl<'a, J: Judge> Filler<'a, J> {
         Ending::Cut
     }
 
+    /// Counts a step. Steps that build no term are limited too.
+    fn is_spent(&mut self) -> bool {
+        self.steps += 1;
+        self.built >= self.limits.terms
+            || self.steps / 16 > self.limits.terms
+            || (self.steps.is_multiple_of(16) && self.budget.is_over())
+    }
+
     /// Chooses the remaining children so that their sizes add up to `left`. Breaks without an ending
     /// when the rule has used up its width.
     fn choose(&mut self, rule: usize, size: usize, left: usize) -> ControlFlow<Option<Ending>> {
-        self.steps += 1;
-        if self.steps / 16 > self.limits.terms || (self.steps.is_multiple_of(16) && self.budget.is_over()) {
+        if self.is_spent() {
             return ControlFlow::Break(Some(Ending::Cut));
         }
         let [next, later @ ..] = &self.rules[rule].children[self.children.len()..] else {
@@ -240,7 +243,7 @@ impl<'a, J: Judge> Filler<'a, J> {
 
     fn offer(&mut self, rule: usize, size: usize) -> ControlFlow<Option<Ending>> {
         let nonterminal = self.rules[rule].nonterminal;
-        self.limits.terms = self.limits.terms.saturating_sub(1);
+        self.built += 1;
         self.signature.clear();
         match (self.judge)(&self.bank, rule, &self.children, &mut self.signature) {
             Fate::Stop => return ControlFlow::Break(Some(Ending::Stopped)),

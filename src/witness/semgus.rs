@@ -46,6 +46,9 @@ impl<'a> SemgusChecker<'a> {
         if !tree.nonterminals(problem).contains(&0) {
             return Err(Rejection::NotDerived(problem.name.clone()));
         }
+        if problem.constraints.iter().any(|constraint| !constraint.free_variables().is_empty()) {
+            return Err(Rejection::Undecided);
+        }
         for (position, constraint) in problem.constraints.iter().enumerate() {
             if !self.is_derived(tree, constraint) && !self.holds_unfolded(tree, constraint)? {
                 return Err(Rejection::Violated(Counterexample { constraint: position, values: Vec::new() }));
@@ -64,7 +67,9 @@ impl<'a> SemgusChecker<'a> {
 
     fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
         for turns in UNFOLDING_TURNS {
-            let Some(Unfolding { formula, exact }) = Unfolding::new(self.problem, tree, constraint, turns) else {
+            let Some(Unfolding { formula, exact }) =
+                Unfolding::new(self.problem, tree, constraint, turns, &self.budget)
+            else {
                 break;
             };
             let matrix = without_existentials(&formula);

@@ -70,9 +70,8 @@ impl<'a> SolutionChecker<'a> {
         if [body, &expanded].iter().flat_map(|term| term.free_variables()).any(|free| !target.params.contains(&free)) {
             return malformed("has a variable that is no parameter");
         }
-        let is_unknown = |term: &Term| term.has_uninterpreted() && self.problem.called_by(term).is_some();
-        if [body, &expanded].iter().flat_map(|term| term.subterms()).any(|term| is_unknown(&term)) {
-            return malformed("calls a function to synthesize");
+        if body.has_uninterpreted() {
+            return malformed("calls a function that has no definition");
         }
         let written = match target.grammar.as_ref().map(Automaton::new) {
             Some(grammar) if !grammar.accepts(body) => Some(without_lets(body))

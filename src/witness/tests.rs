@@ -95,7 +95,7 @@ fn a_body_must_meet_every_constraint_for_all_values() {
         ("(declare-var p Bool) (constraint (= (f (ite p 1 2)) 1))", "1", "accepted"),
         ("(declare-var p Bool) (constraint (= (f (ite p 1 2)) 1))", "x", first),
         ("(constraint (= (f 0) v))", "v", "the body of f has a variable that is no parameter"),
-        ("(constraint (= (f 0) (f 0)))", "(f x)", "the body of f calls a function to synthesize"),
+        ("(constraint (= (f 0) (f 0)))", "(f x)", "the body of f calls a function that has no definition"),
     ] {
         assert_eq!(verdict(check_body("", commands, body)), expected, "{body} for {commands}");
     }

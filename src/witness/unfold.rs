@@ -1,6 +1,7 @@
 //! The meaning of a SemGuS constraint for one term, as a formula without relations.
 
 use super::Tree;
+use crate::budget::Budget;
 use crate::problem::{Semgus, Subject};
 use crate::term::{Op, Substitution, Term};
 
@@ -15,8 +16,8 @@ pub struct Unfolding {
 
 impl Unfolding {
     /// `None` if it is too large, or a cut loop stands where neither bound of it will do.
-    pub fn new(problem: &Semgus, tree: &Tree, constraint: &Term, turns: usize) -> Option<Unfolding> {
-        let mut unfolder = Unfolder { problem, turns, rules_left: MAX_RULES, exact: true };
+    pub fn new(problem: &Semgus, tree: &Tree, constraint: &Term, turns: usize, budget: &Budget) -> Option<Unfolding> {
+        let mut unfolder = Unfolder { problem, budget, turns, rules_left: MAX_RULES, exact: true };
         let formula = unfolder.formula(constraint, tree, Some(Bound::Lower))?;
         Some(Unfolding { formula, exact: unfolder.exact })
     }
@@ -30,6 +31,7 @@ enum Bound {
 
 struct Unfolder<'a> {
     problem: &'a Semgus,
+    budget: &'a Budget,
     turns: usize,
     rules_left: usize,
     exact: bool,
@@ -56,7 +58,7 @@ impl Unfolder<'_> {
         let Some(relation) = self.problem.applied_by(term) else { return Some(term.with_args(args)) };
         let mut locals = Vec::new();
         let body = self.relation(relation, tree, &args, self.turns, bound, &mut locals)?;
-        Some(quantify(locals, &body))
+        Some(quantify(locals, &body, self.budget))
     }
 
     /// A formula without quantifiers of its own, whose new variables are added to `locals`.
@@ -97,9 +99,11 @@ impl Unfolder<'_> {
 }
 
 /// `body` for some `locals`, without those that an equation defines: solvers stall on quantifiers.
-fn quantify(mut locals: Vec<Term>, body: &Term) -> Term {
+fn quantify(mut locals: Vec<Term>, body: &Term, budget: &Budget) -> Term {
     let mut body = body.fold();
-    while let Some((local, value)) = body.conjuncts().iter().find_map(|conjunct| definition(conjunct, &locals)) {
+    while !budget.is_over()
+        && let Some((local, value)) = body.conjuncts().iter().find_map(|conjunct| definition(conjunct, &locals))
+    {
         locals.retain(|other| *other != local);
         body = body.instantiate(&[local], &[value]).fold();
     }

@@ -21,8 +21,8 @@ const WORK: usize = 6_000;
 const SAMPLES: usize = 200;
 /// Random states on which statements must also agree.
 const STATES: usize = 3;
-/// Terms that are enumerated as parts for a wandering search.
-const SMALL_TERMS: usize = 1_000;
+/// Terms that are enumerated as parts for extensions.
+const SMALL_TERMS: usize = 400;
 
 /// An instance of a constraint that applies one relation to known inputs.
 struct Test {
@@ -50,8 +50,8 @@ enum Order {
     BySize,
     /// A few terms of each size, compared on the start states.
     Narrow,
-    /// Small terms as by size, and then random extensions that reach a new state.
-    Wandering,
+    /// Small terms as by size, and then extensions that give a variable new values.
+    Extending,
 }
 
 enum Outcome {
@@ -76,7 +76,7 @@ impl<'a> Functional<'a> {
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        for (order, share) in [(Order::Narrow, 8), (Order::BySize, 1), (Order::Wandering, 4)] {
+        for (order, share) in [(Order::Narrow, 8), (Order::BySize, 1), (Order::Extending, 2)] {
             loop {
                 match self.pass(checker, order, 4 * WORK * effort / share) {
                     Outcome::Solved(solution) => return Some(solution),
@@ -121,13 +121,13 @@ impl<'a> Functional<'a> {
         let limits = match order {
             Order::BySize => Limits::complete(terms),
             Order::Narrow => Limits { terms, width: work / 400 },
-            Order::Wandering => Limits::complete(terms.min(SMALL_TERMS)),
+            Order::Extending => Limits::complete(terms.min(SMALL_TERMS)),
         };
         let inputs = self.tests.iter().map(|test| test.input_ids(&mut probes)).collect_vec();
         let (mut outcome, mut checks_left) = (Outcome::Nothing, (work / WORK).isqrt() + 1);
-        let is_wandering = Cell::new(false);
+        let is_extending = Cell::new(false);
         let mut judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
-            probes.is_coarse = is_wandering.get();
+            probes.is_coarse = is_extending.get();
             if probes.values.is_full() || checks_left == 0 {
                 return Fate::Stop;
             } else if rule > 0 {
@@ -148,9 +148,9 @@ impl<'a> Functional<'a> {
             Fate::Stop
         };
         let (bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, &mut judge);
-        if order == Order::Wandering && ending == Ending::Cut {
-            is_wandering.set(true);
-            bank.wander(&self.language.rules, terms, &mut self.sampler.rng, self.budget, judge);
+        if order == Order::Extending && ending == Ending::Cut {
+            is_extending.set(true);
+            bank.extend(&self.language.rules, terms, self.budget, judge);
         }
         outcome
     }

@@ -5,7 +5,7 @@ use super::grammar::Language;
 use crate::problem::{Semgus, Subject};
 use crate::solve::bank::{Bank, Entry};
 use crate::solve::values::{ValueId, ValueTable};
-use crate::term::OrderedSet;
+use crate::term::{OrderedSet, Set};
 
 const MAX_PROBES: usize = 1_024;
 
@@ -21,8 +21,11 @@ pub struct Probes<'a> {
     required: Vec<usize>,
     /// Turns of loops that one probe may take.
     pub turns: usize,
-    /// Whether terms are compared on the required probes alone.
+    /// Whether terms are run on the required probes alone, and of use only if some one output takes
+    /// values there that it never took before.
     pub is_coarse: bool,
+    /// Those values, with the relation and the position of the output.
+    columns: Set<(usize, usize, Values)>,
 }
 
 /// A term whose children are in the bank.
@@ -37,7 +40,17 @@ impl<'a> Probes<'a> {
         let (mut values, count) = (ValueTable::new(), problem.relations.len());
         let routines = Routines::new(problem, &mut values)?;
         let (inputs, required) = (vec![OrderedSet::default(); count], vec![0; count]);
-        Some(Probes { problem, language, routines, values, inputs, required, turns: 0, is_coarse: false })
+        Some(Probes {
+            problem,
+            language,
+            routines,
+            values,
+            inputs,
+            required,
+            turns: 0,
+            is_coarse: false,
+            columns: Set::default(),
+        })
     }
 
     /// Adds a probe, and those that the relation's rules pass on whatever their children yield. Marks in
@@ -89,13 +102,15 @@ impl<'a> Probes<'a> {
             signature.extend(bank.signature(children[0]));
             return true;
         };
-        let Probes { problem, language, routines, values, inputs, required, turns, is_coarse } = self;
+        let Probes { problem, language, routines, values, inputs, required, turns, is_coarse, columns } = self;
+        let mut is_useful = !*is_coarse;
         let known = is_coarse.then_some(required.as_slice());
         let mut run = Run { problem, language, routines, values, probes: inputs, known, bank, turns_left: 0, hint: 0 };
         for relation in (0..inputs.len()).filter(|&relation| problem.relations[relation].term_type == term_type) {
+            let (first, width) = (signature.len(), routines.modes[relation].outputs.len());
             for (probe, inputs) in inputs[relation].iter().enumerate() {
                 (run.turns_left, run.hint) = (*turns, probe);
-                let (start, width) = (signature.len(), routines.modes[relation].outputs.len());
+                let start = signature.len();
                 let ends = (!*is_coarse || probe < required[relation])
                     && run.node(relation, Node { rule, children }, inputs, signature);
                 if !ends && probe < required[relation] && run.turns_left == 0 {
@@ -104,13 +119,17 @@ impl<'a> Probes<'a> {
                 signature.resize(start + width, ValueTable::UNKNOWN);
                 signature.push(ends.into());
             }
+            for output in (0..width).filter(|_| *is_coarse) {
+                let column = signature[first..].chunks(width + 1).take(required[relation]).map(|row| row[output]);
+                is_useful |= columns.insert((relation, output, column.collect()));
+            }
         }
-        true
+        is_useful
     }
 
     /// What the entry yields on any inputs.
     pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[ValueId]) -> Option<Vec<ValueId>> {
-        let Probes { problem, language, routines, values, inputs: probes, required, turns, is_coarse } = self;
+        let Probes { problem, language, routines, values, inputs: probes, required, turns, is_coarse, .. } = self;
         let known = is_coarse.then_some(required.as_slice());
         let mut run = Run { problem, language, routines, values, probes, known, bank, turns_left: *turns, hint: 0 };
         let mut outputs = Vec::new();
