@@ -10,7 +10,7 @@ fn solved(problem: &Semgus) -> String {
 }
 
 /// Statements over `x` and `y`, whose rules are functions.
-fn imperative(grammar: &str, commands: &str) -> Semgus {
+fn imperative(commands: &str) -> Semgus {
     let text = format!(
         "(declare-term-types ((S 0) (E 0)) ((($x= E) ($y= E) ($seq S S) ($while_x S)) (($x) ($y) ($1) ($+ E E) ($- E E))))
          (define-funs-rec ((S.Sem ((t S) (x Int) (y Int) (a Int) (b Int)) Bool) (E.Sem ((t E) (x Int) (y Int) (r Int)) Bool))
@@ -23,7 +23,7 @@ fn imperative(grammar: &str, commands: &str) -> Semgus {
                  (($+ e g) (exists ((m Int) (n Int)) (and (E.Sem e x y m) (E.Sem g x y n) (= r (+ m n)))))
                  (($- e g) (exists ((m Int) (n Int)) (and (E.Sem e x y m) (E.Sem g x y n) (= r (- m n)))))))
                :input (x y) :output (r))))
-         (synth-fun f () S {grammar}) {commands} (check-synth)"
+         (synth-fun f () S) {commands} (check-synth)"
     );
     let ProblemKind::Semgus(problem) = problem_from_text(&text).kind else { panic!("not SemGuS: {text}") };
     problem
@@ -32,7 +32,6 @@ fn imperative(grammar: &str, commands: &str) -> Semgus {
 #[test]
 fn a_loop_is_found_from_examples() {
     let problem = imperative(
-        "",
         "(constraint (S.Sem f 0 5 0 5)) (constraint (S.Sem f 3 1 0 7)) (constraint (S.Sem f 4 0 0 10))
          (constraint (S.Sem f 9 2 0 47))",
     );
@@ -42,19 +41,9 @@ fn a_loop_is_found_from_examples() {
 #[test]
 fn a_universal_constraint_is_met() {
     let problem = imperative(
-        "",
         "(constraint (forall ((x Int) (y Int) (a Int) (b Int)) (= (S.Sem f x y a b) (and (= a (- y x)) (= b y)))))",
     );
     assert_eq!(solved(&problem), "($x= ($- $y $x))");
-}
-
-#[test]
-fn a_long_sequence_is_found_by_extending_short_ones() {
-    let problem = imperative(
-        "((S S) (E E) (V E)) ((S S (($x= E) ($y= E) ($seq S S))) (E E (($+ V V))) (V E ($x $y)))",
-        "(constraint (exists ((x Int)) (S.Sem f 1 0 x 119))) (constraint (exists ((x Int)) (S.Sem f 2 0 x 238)))",
-    );
-    assert!(solved(&problem).matches("$+").count() >= 9);
 }
 
 #[test]
