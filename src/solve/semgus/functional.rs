@@ -77,7 +77,7 @@ impl<'a> Functional<'a> {
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
         for (order, share) in [(Order::Narrow, 8), (Order::BySize, 1), (Order::Extending, 2)] {
-            loop {
+            while !self.budget.is_over() {
                 match self.pass(checker, order, 4 * WORK * effort / share) {
                     Outcome::Solved(solution) => return Some(solution),
                     Outcome::Failed(test) => self.tests.swap(self.active, test),
