@@ -8,6 +8,7 @@ mod bounds;
 mod cell;
 mod conditions;
 mod contradiction;
+mod demand;
 mod examples;
 mod horn;
 mod hull;
@@ -18,6 +19,7 @@ mod sygus;
 mod table;
 mod translate;
 mod trial;
+mod unnest;
 mod unrolling;
 mod view;
 mod witness;
@@ -35,7 +37,7 @@ pub use translate::Translation;
 pub use view::View;
 
 use crate::kernel::{Checker, Evidence, Obligations, Proof, Query, Rejection};
-use crate::problem::Problem;
+use crate::problem::{Problem, ProblemKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
 pub enum EngineName {
@@ -48,6 +50,8 @@ pub enum EngineName {
     Table,
     /// Equalities and congruences between lanes
     Affine,
+    /// Runs the rules from the goal backward, with a table of calls and their answers
+    Demand,
     /// Examples that no function at all meets
     Contradiction,
     /// A run of a Horn or invariant problem that reaches an error
@@ -78,7 +82,7 @@ impl fmt::Display for EngineName {
 impl EngineName {
     /// Whether its first round starts no solver unless it has found something.
     pub fn is_native(self) -> bool {
-        matches!(self, EngineName::Range | EngineName::Table | EngineName::Affine)
+        matches!(self, EngineName::Range | EngineName::Table | EngineName::Affine | EngineName::Demand)
     }
 }
 
@@ -105,10 +109,12 @@ pub fn engines(task: &Task) -> Vec<(EngineName, Box<dyn Engine>)> {
     fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
         engine.map(|engine| Box::new(engine) as Box<dyn Engine>)
     }
+    let is_sygus = matches!(task.problem.kind, ProblemKind::Sygus(_));
     let all = [
         (EngineName::Range, boxed(task.view.and_then(range::Ranges::new))),
         (EngineName::Table, boxed(task.view.and_then(table::Tables::new))),
         (EngineName::Affine, boxed(task.view.and_then(affine::Affine::new))),
+        (EngineName::Demand, boxed(conditions::OnConditions::new(task, demand::Demand).filter(|_| !is_sygus))),
         (EngineName::Contradiction, boxed(contradiction::Contradiction::new(task))),
         (EngineName::Unrolling, boxed(unrolling::Unrolling::new(task))),
         (EngineName::Linear, boxed(task.view.and_then(linear::Linear::new))),

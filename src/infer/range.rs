@@ -25,6 +25,8 @@ const PATIENCE: usize = 3;
 #[derive(Clone, Copy, PartialEq)]
 enum Detail {
     Congruence,
+    Lower,
+    Upper,
     Interval,
     Both,
 }
@@ -42,7 +44,7 @@ impl Ranges {
 impl Engine for Ranges {
     fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
         let Some(view) = search.task.view else { return Progress::Exhausted };
-        for _ in 0..(effort * FUEL).div_ceil(view.size() + OVERHEAD) {
+        for _ in 0..effort * (FUEL / (view.size() + OVERHEAD)).max(2) {
             let Some(example) = view.pool.nth(self.tried, &mut search.rng).filter(|_| !search.is_over()) else {
                 return Progress::Exhausted;
             };
@@ -68,8 +70,9 @@ fn prove(view: &View, search: &mut Search, example: Example) -> Option<Proof> {
     let examples = [example];
     let trial = Trial::new(view, &examples)?;
     let fullest = summarize(view, &trial, Detail::Both)?;
-    let summaries =
-        [Detail::Congruence, Detail::Interval].into_iter().find_map(|detail| summarize(view, &trial, detail));
+    let summaries = [Detail::Congruence, Detail::Lower, Detail::Upper, Detail::Interval]
+        .into_iter()
+        .find_map(|detail| summarize(view, &trial, detail));
     view.conclude(search, &examples, summaries.unwrap_or(fullest))
 }
 
@@ -137,6 +140,8 @@ fn coarsen(set: Approx, earlier: Option<&Approx>, detail: Detail) -> Approx {
     let range = earlier.map_or_else(|| (**range).clone(), |earlier| range.widened_from(&earlier.range()));
     match detail {
         Detail::Congruence => Range::congruent(range.residue().clone(), range.modulus().clone()).into(),
+        Detail::Lower => Range::between(range.low().cloned(), None).into(),
+        Detail::Upper => Range::between(None, range.high().cloned()).into(),
         Detail::Interval => Range::between(range.low().cloned(), range.high().cloned()).into(),
         Detail::Both => range.into(),
     }

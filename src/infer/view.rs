@@ -1,7 +1,10 @@
 //! A problem as the lane engines see it, and the way back from their findings to a proof.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 
+use super::unnest::unnest;
 use super::{Pool, Search, Translation};
 use crate::kernel::{Claim, Proof};
 use crate::logic::{Effects, Example, Owner, Specification, strongly_connected};
@@ -13,13 +16,15 @@ pub struct View<'a> {
     pub pool: Pool,
     /// For each function; `None` if it has no grammar.
     pub grammars: Vec<Option<Compiled<'a>>>,
+    /// For the grammars that have productions with many operands, the same with those taken apart.
+    pub unnested: Vec<Option<Compiled<'a>>>,
     /// Set if the problem is not SyGuS itself.
     pub translation: Option<&'a Translation>,
 }
 
 /// A grammar made ready for evaluation.
 pub struct Compiled<'a> {
-    pub source: &'a Grammar,
+    pub source: Cow<'a, Grammar>,
     pub params: &'a [Term],
     pub operators: Vec<Operator>,
     /// For each nonterminal and production, a position in `operators`.
@@ -41,8 +46,7 @@ pub struct Operator {
 pub type Summaries = Vec<Vec<Term>>;
 
 impl<'a> Compiled<'a> {
-    fn new(target: &'a SynthFun) -> Option<Compiled<'a>> {
-        let source = target.grammar.as_ref()?;
+    pub fn new(source: Cow<'a, Grammar>, params: &'a [Term]) -> Compiled<'a> {
         let mut operators: OrderedMap<&Term, Operator> = OrderedMap::default();
         let mut operator_of = Vec::new();
         for nonterminal in &source.nonterminals {
@@ -52,7 +56,7 @@ impl<'a> Compiled<'a> {
                 entry.or_insert_with(|| {
                     let template = production.template.expand();
                     Operator {
-                        circuit: Circuit::new(&template, &[target.params.clone(), source.holes(production)].concat()),
+                        circuit: Circuit::new(&template, &[params.to_vec(), source.holes(production)].concat()),
                         template,
                     }
                 });
@@ -65,17 +69,11 @@ impl<'a> Compiled<'a> {
             .iter()
             .map(|each| each.productions.iter().flat_map(|production| production.nonterminals()).unique().collect())
             .collect_vec();
-        let needed = reachable(source, |_| true);
+        let needed = reachable(&source, |_| true);
         let groups = strongly_connected(&uses).into_iter().filter(|group| needed[group[0]]).collect();
         let size = operator_of.iter().map(Vec::len).sum();
-        Some(Compiled {
-            source,
-            params: &target.params,
-            operators: operators.into_values().collect(),
-            operator_of,
-            groups,
-            size,
-        })
+        let operators = operators.into_values().collect();
+        Compiled { source, params, operators, operator_of, groups, size }
     }
 
     pub fn len(&self) -> usize {
@@ -87,7 +85,7 @@ impl<'a> Compiled<'a> {
     }
 
     /// Each production's position in `operators`, and its operands.
-    pub fn productions(&self, nonterminal: usize) -> impl Iterator<Item = (usize, &'a [Operand])> {
+    pub fn productions(&self, nonterminal: usize) -> impl Iterator<Item = (usize, &[Operand])> {
         let productions = &self.source.nonterminals[nonterminal].productions;
         self.operator_of[nonterminal]
             .iter()
@@ -127,10 +125,17 @@ const LARGE_SUMMARY: u32 = 400;
 impl<'a> View<'a> {
     pub fn new(problem: &'a Sygus, translation: Option<&'a Translation>) -> View<'a> {
         let specification = Specification::new(problem);
+        let unnested =
+            |target: &'a SynthFun| Some(Compiled::new(Cow::Owned(unnest(target.grammar.as_ref()?)?), &target.params));
         View {
+            unnested: problem.functions.iter().map(unnested).collect(),
             pool: Pool::of_sygus(&specification),
             specification,
-            grammars: problem.functions.iter().map(Compiled::new).collect(),
+            grammars: problem
+                .functions
+                .iter()
+                .map(|target| Some(Compiled::new(Cow::Borrowed(target.grammar.as_ref()?), &target.params)))
+                .collect(),
             translation,
         }
     }
@@ -159,7 +164,7 @@ impl<'a> View<'a> {
         // What only a summary `true` rests on need not be proved.
         for (grammar, summaries) in self.grammars.iter().zip(&mut summaries) {
             let Some(grammar) = grammar else { continue };
-            let needed = reachable(grammar.source, |index| summaries[index].as_bool() != Some(true));
+            let needed = reachable(&grammar.source, |index| summaries[index].as_bool() != Some(true));
             summaries
                 .iter_mut()
                 .zip(needed)

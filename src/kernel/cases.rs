@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::regions::{Region, regions};
@@ -14,6 +15,7 @@ use crate::term::{Approx, Function, FunctionKind, Map, Op, Sort, Term, Value};
 /// Past these a solver is the better way.
 const MAX_REGIONS: usize = 1 << 16;
 const MAX_MEMBERS: usize = 1 << 10;
+const MAX_PAIRS: usize = 100_000;
 const MAX_CASES: usize = 4_000_000;
 const MAX_REMEMBERED: usize = 1 << 18;
 
@@ -52,7 +54,8 @@ impl Evaluator {
                 _ => search.splits.push(Some(split)),
             }
         }
-        let refuted = search.refute(self);
+        let sizes = search.splits.iter().flatten().map(|split| split.regions.len());
+        let refuted = sizes.k_largest(2).product::<usize>() <= MAX_PAIRS && search.refute(self);
         if self.calls.len() > MAX_REMEMBERED || self.splits.len() > MAX_REMEMBERED {
             *self = Evaluator::default();
         }
@@ -117,8 +120,7 @@ impl Split {
     fn new(fact: &Term) -> Split {
         let regions =
             if fact.callee().is_some() { regions(&fact.expand(), MAX_REGIONS) } else { regions(fact, MAX_MEMBERS) };
-        let variables =
-            itertools::Itertools::unique(regions.iter().flatten().map(|(variable, _)| variable)).cloned().collect();
+        let variables = regions.iter().flatten().map(|(variable, _)| variable).unique().cloned().collect();
         Split { regions, variables }
     }
 }

@@ -203,11 +203,15 @@ fn describe(
 
 /// The values that each summary is applied to, under its own names for them.
 fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Term, Term)]) -> String {
-    const SHOWN: usize = 8;
+    const SHOWN: usize = 6;
     let (condition, model) = (&obligations.conditions()[position], values.iter().cloned().collect());
     let list = |pairs: Vec<(&Term, Term)>| {
         let mut known = pairs.into_iter().filter(|(_, value)| value.literal().is_some()).map(|(variable, value)| {
-            format!("{variable} = {}", value.as_int().map_or_else(|| value.to_string(), ToString::to_string))
+            format!(
+                "{} = {}",
+                variable.name().unwrap_or_default(),
+                value.as_int().map_or_else(|| value.to_string(), ToString::to_string)
+            )
         });
         let shown = known.by_ref().take(SHOWN).join(", ");
         (!shown.is_empty()).then(|| shown + if known.next().is_some() { ", …" } else { "" })
@@ -215,15 +219,18 @@ fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Te
     let application = |call: &Term| {
         let parameter =
             obligations.parameters().iter().find(|parameter| call.callee() == Some(&parameter.predicate))?;
-        let values =
-            list(parameter.params.iter().zip(call.args().iter().map(|arg| arg.substitute(&model).fold())).collect())?;
+        let values = {
+            // What the nonterminal yields stands last among its parameters, and matters most.
+            let pairs = parameter.params.iter().zip(call.args().iter().map(|arg| arg.substitute(&model).fold()));
+            list(if parameter.params.len() > SHOWN { pairs.rev().collect() } else { pairs.collect() })?
+        };
         Some((name_of(obligations.triple(), parameter.owner), values))
     };
     let allowed =
         condition.hypotheses.iter().filter_map(application).map(|(name, values)| format!("{name} allows {values}"));
     let excluded = application(&condition.conclusion)
         .map(|(name, values)| format!("the result is {values}, which {name} excludes"));
-    let parts = allowed.chain(excluded).join("; ");
+    let parts = allowed.unique().take(3).chain(excluded).join("; ");
     if parts.is_empty() {
         list(values.iter().map(|(variable, value)| (variable, value.clone())).collect())
             .unwrap_or("it fails on every state".to_owned())

@@ -6,6 +6,7 @@
 use std::hash::BuildHasher;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use super::{EngineName, Outcome, Settings};
 use crate::budget::Budget;
@@ -24,6 +25,7 @@ const GRACE_MILLIS: u64 = 10_000;
 
 struct Turn {
     effort: usize,
+    spent: Duration,
     name: EngineName,
     engine: Box<dyn Engine>,
 }
@@ -48,6 +50,7 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget, notes: &mut 
     let engines = if settings.no_infer { Vec::new() } else { infer::engines(&task) };
     let waiting = engines.into_iter().filter(|(name, _)| settings.allows(*name)).map(|(name, engine)| Turn {
         effort: 1,
+        spent: Duration::ZERO,
         name,
         engine,
     });
@@ -105,7 +108,7 @@ impl Race<'_> {
         while self.take_turn(search, |_| true) {}
     }
 
-    /// Gives a round to the eligible engine that has had the least. False if there is none, or no time.
+    /// Gives a round to the eligible engine that has had the least time. False if there is none, or no time.
     fn take_turn(&self, search: &mut Search, is_eligible: impl Fn(&Turn) -> bool) -> bool {
         let mut state = self.state();
         let next = state
@@ -113,7 +116,7 @@ impl Race<'_> {
             .iter()
             .enumerate()
             .filter(|(_, turn)| is_eligible(turn))
-            .min_by_key(|(_, turn)| (turn.rank(), turn.name as usize));
+            .min_by_key(|(_, turn)| (turn.spent, turn.name as usize));
         let Some((position, _)) = next.filter(|_| !self.budget.is_over()) else { return false };
         let mut turn = state.waiting.swap_remove(position);
         drop(state);
@@ -123,9 +126,14 @@ impl Race<'_> {
         }
         search.rng.seed(rustc_hash::FxBuildHasher.hash_one((self.settings.seed, turn.name, turn.effort)));
         search.checker.set_patience(None);
+        let started = Instant::now();
         match turn.engine.round(search, turn.effort) {
             Progress::Proved(proof) => self.finish(Outcome::Proved { engine: turn.name, proof: *proof }),
-            Progress::Open => self.state().waiting.push(Turn { effort: (turn.effort * 4).min(1 << 20), ..turn }),
+            Progress::Open => self.state().waiting.push(Turn {
+                effort: (turn.effort * 4).min(1 << 20),
+                spent: turn.spent + started.elapsed(),
+                ..turn
+            }),
             Progress::Exhausted => {}
         }
         true
@@ -185,16 +193,9 @@ impl Race<'_> {
         if budget.remaining().is_none() {
             let grace = budget.slice(GRACE_MILLIS);
             while !grace.is_over() {
-                thread::sleep(std::time::Duration::from_millis(2));
+                thread::sleep(Duration::from_millis(2));
             }
             budget.cancel();
         }
-    }
-}
-
-impl Turn {
-    /// A native round takes far less time than one that calls a solver.
-    fn rank(&self) -> usize {
-        if self.name.is_native() { self.effort } else { self.effort * 8 }
     }
 }

@@ -65,7 +65,10 @@ fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
     let mut held = vec![None; system.conditions.len()];
     let mut changed = true;
     while std::mem::take(&mut changed) {
-        for (condition, held) in system.conditions.iter().zip(&mut held) {
+        // A goal with quantifiers needs witnesses, which the kernel's caller finds.
+        for (condition, held) in
+            system.conditions.iter().zip(&mut held).filter(|(condition, _)| !condition.conclusion.has_quantifiers())
+        {
             loop {
                 let definition = |function: &_| {
                     system.predicates.iter().zip(&summaries).find(|((predicate, _), _)| predicate == function)

@@ -20,10 +20,14 @@ const TRUE: CellId = 2;
 const MAX_SPLIT_LANES: usize = 4;
 /// Cells kept in all, each of bounded size, so that memory stays bounded.
 const MAX_CELLS: usize = 1 << 17;
-const MAX_REMEMBERED: usize = 1 << 21;
+const MAX_REMEMBERED: usize = 1 << 20;
+/// Entries in the table of a nonterminal that is not recursive.
+const MAX_ENTRIES: usize = 1 << 19;
+/// With more combinations than this, the start symbol's rows are searched and not listed.
+const MAX_LISTED: usize = 2048;
 
 pub struct Limits<'a> {
-    /// A larger table is replaced by one row that allows everything.
+    /// A larger table of a recursive nonterminal is replaced by one row that allows everything.
     pub rows: usize,
     /// Rows that may still be computed.
     pub fuel: &'a mut usize,
@@ -40,12 +44,21 @@ pub enum Stop {
     OutOfFuel,
 }
 
+/// Whether a row of the start symbol may meet the examples.
+pub type Admits<'a> = &'a dyn Fn(Vec<Cell>) -> bool;
+
 pub struct Fixpoint<'a> {
     grammar: &'a Compiled<'a>,
     image: &'a Image,
     inputs: Vec<Vec<Cell>>,
     limits: Limits<'a>,
-    admits: &'a dyn Fn(Vec<Cell>) -> bool,
+    admits: Option<Admits<'a>>,
+    /// Whether some rows of the start symbol were only checked and not kept.
+    is_start_partial: bool,
+    is_start_used: bool,
+    is_recursive: bool,
+    /// By lane, whether `admits` accepts a cell there.
+    admitted: Map<(usize, CellId), bool>,
     cells: OrderedSet<Cell>,
     tables: Vec<OrderedSet<Row>>,
     is_everything: Vec<bool>,
@@ -61,7 +74,7 @@ impl<'a> Fixpoint<'a> {
         image: &'a Image,
         inputs: Vec<Vec<Cell>>,
         limits: Limits<'a>,
-        admits: &'a dyn Fn(Vec<Cell>) -> bool,
+        admits: Option<Admits<'a>>,
     ) -> Result<Self, Stop> {
         let cells = [Cell::ANY, Cell::of(Value::Bool(false)), Cell::of(Value::Bool(true))].into_iter().collect();
         let (tables, is_everything) = (vec![OrderedSet::default(); grammar.len()], vec![false; grammar.len()]);
@@ -71,6 +84,10 @@ impl<'a> Fixpoint<'a> {
             inputs,
             limits,
             admits,
+            is_start_partial: false,
+            is_start_used: grammar.groups.last().is_none_or(|group| grammar.is_recursive(group)),
+            is_recursive: false,
+            admitted: Map::default(),
             cells,
             tables,
             is_everything,
@@ -78,6 +95,7 @@ impl<'a> Fixpoint<'a> {
             results: Map::default(),
         };
         for group in &grammar.groups {
+            fixpoint.is_recursive = grammar.is_recursive(group);
             // For each production, how much of each operand's table it has already combined.
             let mut seen: Map<(usize, usize), Vec<(usize, bool)>> = Map::default();
             loop {
@@ -126,6 +144,12 @@ impl<'a> Fixpoint<'a> {
         {
             return guards.iter().try_for_each(|guard| self.choose(index, guard, thens, otherwises));
         }
+        if self.may_sieve(index)
+            && tables.iter().fold(1usize, |product, rows| product.saturating_mul(rows.len())) > MAX_LISTED
+        {
+            self.is_start_partial = true;
+            return self.sieve(operator, tables.iter().map(|rows| rows.iter().collect()).collect(), &mut Row::new());
+        }
         // A table that became everything has started anew.
         let old = |position: usize| {
             before.get(position).filter(|old| old.1 == now[position].1 && !old.1).map_or(0, |old| old.0)
@@ -173,6 +197,38 @@ impl<'a> Fixpoint<'a> {
             chosen.push(row);
             self.combine(index, operator, tables, chosen)?;
             chosen.pop();
+        }
+        Ok(())
+    }
+
+    /// Nothing but the examples depends on the rows of a start symbol that no production uses.
+    fn may_sieve(&self, index: usize) -> bool {
+        index == 0 && !self.is_start_used && self.admits.is_some()
+    }
+
+    /// Looks for an admitted row lane by lane, among the operands' rows that agree on the lanes of `prefix`.
+    fn sieve(&mut self, operator: usize, tables: Vec<Vec<&Row>>, prefix: &mut Row) -> Result<(), Stop> {
+        let lane = prefix.len();
+        if lane == self.inputs.len() {
+            return self.insert(0, prefix.clone());
+        }
+        self.spend(1 + tables.iter().map(Vec::len).sum::<usize>() / 8)?;
+        let classes = tables.into_iter().map(|rows| {
+            let mut classes: OrderedMap<CellId, Vec<&Row>> = OrderedMap::default();
+            rows.into_iter().for_each(|row| classes.entry(row[lane]).or_default().push(row));
+            classes
+        });
+        for chosen in classes.collect_vec().iter().multi_cartesian_product() {
+            self.spend(1)?;
+            let cell = self.result(0, operator, lane, chosen.iter().map(|(cell, _)| **cell).collect());
+            let (admits, cells, lanes) = (self.admits, &self.cells, self.inputs.len());
+            let alone =
+                || (0..lanes).map(|other| cells[if other == lane { cell } else { ANY } as usize].clone()).collect();
+            if *self.admitted.entry((lane, cell)).or_insert_with(|| admits.is_none_or(|admits| admits(alone()))) {
+                prefix.push(cell);
+                self.sieve(operator, chosen.into_iter().map(|(_, rows)| rows.clone()).collect(), prefix)?;
+                prefix.pop();
+            }
         }
         Ok(())
     }
@@ -243,17 +299,21 @@ impl<'a> Fixpoint<'a> {
         if self.is_everything[index] || self.tables[index].contains(&row) {
             return Ok(());
         }
-        let overflows = self.tables[index].len() == self.limits.rows;
+        let limit = if self.is_recursive { self.limits.rows } else { MAX_ENTRIES / row.len().max(8) };
+        let overflows = self.tables[index].len() == limit;
         if overflows || unknown == row.len() {
             self.overflowed |= overflows;
             self.is_everything[index] = true;
             self.tables[index].clear();
             row.fill(ANY);
         }
-        if index == 0 && (self.admits)(self.cells_of(&row)) {
+        if index == 0 && self.admits.is_some_and(|admits| admits(self.cells_of(&row))) {
             return Err(if self.overflowed && self.is_everything[0] { Stop::Overflowed } else { Stop::Admitted });
         }
         self.tables[index].insert(row);
+        let has_all_truths = *self.grammar.sort(index) == Sort::Bool
+            && 1usize.checked_shl(self.inputs.len() as u32) == Some(self.tables[index].len());
+        self.is_everything[index] |= has_all_truths && self.inputs.len() <= MAX_SPLIT_LANES;
         Ok(())
     }
 
@@ -261,18 +321,23 @@ impl<'a> Fixpoint<'a> {
         row.iter().map(|&cell| self.cells[cell as usize].clone()).collect()
     }
 
+    pub fn is_start_partial(&self) -> bool {
+        self.is_start_partial
+    }
+
     pub fn start_rows(&self) -> Vec<Vec<Cell>> {
         self.tables[0].iter().map(|row| self.cells_of(row)).collect()
     }
 
-    pub fn summaries(&self) -> Vec<Term> {
+    /// For the first `count` nonterminals.
+    pub fn summaries(&self, count: usize) -> Vec<Term> {
         let summary = |index: usize| {
             self.formula(
                 self.tables[index].iter().map(|row| row.as_slice()).collect(),
                 &self.grammar.outputs(index, self.inputs.len()),
             )
         };
-        (0..self.grammar.len()).map(summary).collect()
+        (0..count).map(summary).collect()
     }
 
     /// The rows as a decision tree over the lanes, in which cells with the same continuation share a branch.

@@ -3,9 +3,11 @@
 mod fixpoint;
 mod image;
 
+use std::collections::VecDeque;
+
 use itertools::Itertools;
 
-use self::fixpoint::{Fixpoint, Limits, Stop};
+use self::fixpoint::{Admits, Fixpoint, Limits, Stop};
 use self::image::Lens;
 use super::cell::Cell;
 use super::trial::Trial;
@@ -35,8 +37,10 @@ enum Choice {
 struct Plan {
     lens: Lens,
     choice: Choice,
-    /// How many examples of the pool have been tried alone to the end.
-    done: usize,
+    /// How many examples have been drawn from the pool in order.
+    drawn: usize,
+    /// The sets of examples that need more effort.
+    postponed: VecDeque<Vec<Example>>,
 }
 
 pub struct Tables {
@@ -72,8 +76,12 @@ impl Tables {
         if has(|sort| *sort == Sort::String) {
             plans.push((Lens::Character(0), Choice::EachAlone));
         }
-        (view.size() > 0)
-            .then(|| Tables { plans: plans.into_iter().map(|(lens, choice)| Plan { lens, choice, done: 0 }).collect() })
+        (view.size() > 0).then(|| Tables {
+            plans: plans
+                .into_iter()
+                .map(|(lens, choice)| Plan { lens, choice, drawn: 0, postponed: VecDeque::new() })
+                .collect(),
+        })
     }
 }
 
@@ -88,10 +96,10 @@ impl Engine for Tables {
             if proof.is_some() || search.is_over() || (plan.lens == Lens::Exact && exact_overflows) {
                 return true;
             }
-            let (mut fuel, mut tried, mut overflows) = (effort * FUEL, 0, 0);
+            let (mut fuel, mut tried, mut overflows) = (effort * FUEL * plan.weight(), 0, 0);
+            let mut again = VecDeque::new();
             while fuel > 0 && proof.is_none() && !search.is_over() {
-                let (examples, is_last) = plan.next(view, search);
-                fuel = fuel.saturating_sub(OVERHEAD * examples.len().max(1));
+                let Some(examples) = plan.next(view, search) else { break };
                 let mut allowed = effort * FUEL;
                 let outcome = summarize(
                     view,
@@ -99,38 +107,56 @@ impl Engine for Tables {
                     &examples,
                     Limits { rows, fuel: &mut allowed, budget: search.checker.budget() },
                 );
-                fuel = fuel.saturating_sub(effort * FUEL - allowed);
+                fuel = fuel.saturating_sub(OVERHEAD * examples.len().max(1) + effort * FUEL - allowed);
+                tried += 1;
+                overflows += usize::from(matches!(outcome, Err(Stop::Overflowed | Stop::OutOfFuel)));
                 match outcome {
                     Ok(summaries) => proof = conclude(view, search, plan.lens, examples, summaries, effort),
-                    Err(Stop::Admitted) if is_last && overflows == 0 => return false,
-                    Err(Stop::Admitted) => {}
-                    Err(Stop::Overflowed | Stop::OutOfFuel) => overflows += 1,
-                }
-                tried += 1;
-                plan.done += 1;
-                if is_last {
-                    plan.done = 0;
-                    break;
+                    Err(Stop::Overflowed | Stop::OutOfFuel) if view.pool.is_finite() => again.push_back(examples),
+                    Err(_) => {}
                 }
             }
-            exact_overflows |= (plan.lens, plan.choice) == (Lens::Exact, Choice::EachAlone) && overflows == tried;
-            true
+            plan.postponed.extend(again);
+            exact_overflows |=
+                (plan.lens, plan.choice) == (Lens::Exact, Choice::EachAlone) && tried > 0 && overflows == tried;
+            tried > 0
         });
         if proof.is_none() && self.plans.is_empty() { Progress::Exhausted } else { proof.into() }
     }
 }
 
 impl Plan {
-    /// The next examples, and whether there are no others to try.
-    fn next(&self, view: &View, search: &mut Search) -> (Vec<Example>, bool) {
-        let (pool, rng) = (&view.pool, &mut search.rng);
-        match self.choice {
-            Choice::EachAlone => {
-                (pool.nth(self.done, rng).into_iter().collect(), pool.is_finite() && self.done + 1 >= pool.closed.len())
-            }
-            Choice::Random(count) => (pool.some(count, rng), pool.is_finite() && count >= pool.closed.len()),
-            Choice::Neighbours => (pool.neighbours(rng).unwrap_or_default(), pool.is_finite()),
+    /// How many attempts at full cost a round allows. Exact tables on few lanes settle the most.
+    fn weight(&self) -> usize {
+        if self.lens == Lens::Exact && matches!(self.choice, Choice::EachAlone | Choice::Random(2) | Choice::Neighbours)
+        {
+            4
+        } else {
+            1
         }
+    }
+
+    /// Examples not yet tried, or else those that were postponed.
+    fn next(&mut self, view: &View, search: &mut Search) -> Option<Vec<Example>> {
+        let (pool, rng) = (&view.pool, &mut search.rng);
+        let known = pool.closed.len();
+        let fresh = match self.choice {
+            Choice::EachAlone => pool.nth(self.drawn, rng).map(|example| vec![example]),
+            Choice::Neighbours => (!pool.is_finite()).then(|| pool.neighbours(rng).unwrap_or_default()),
+            Choice::Random(count) if pool.is_finite() && count >= known => {
+                (self.drawn == 0).then(|| pool.closed.clone())
+            }
+            Choice::Random(2) if pool.is_finite() => {
+                // Pairs in the order (1, 0), (2, 0), (2, 1), (3, 0) and so on.
+                let later = (8 * self.drawn + 1).isqrt().div_ceil(2);
+                pool.closed
+                    .get(later)
+                    .map(|last| vec![pool.closed[self.drawn - later * (later - 1) / 2].clone(), last.clone()])
+            }
+            Choice::Random(count) => Some(pool.some(count, rng)),
+        };
+        self.drawn += usize::from(fresh.is_some());
+        fresh.or_else(|| self.postponed.pop_front())
     }
 }
 
@@ -180,9 +206,15 @@ fn summarize(view: &View, lens: Lens, examples: &[Example], limits: Limits) -> R
             .filter_map(|term| term.literal().cloned());
         let image = lens.image(&trial, function, &literals.collect_vec()).ok_or(Stop::Admitted)?;
         let inputs = lanes.iter().map(|inputs| inputs.iter().cloned().map(Cell::from).collect()).collect();
-        let admits = |row: Vec<Cell>| !several && trial.admits_of(function, row);
-        let tables = Fixpoint::run(grammar, &image, inputs, Limits { fuel: &mut *limits.fuel, ..limits }, &admits)?;
-        summaries[function] = tables.summaries();
+        let admits = |row: Vec<Cell>| trial.admits_of(function, row);
+        let admits = (!several).then_some(&admits as Admits);
+        let flat = view.unnested[function].as_ref().unwrap_or(grammar);
+        let tables = Fixpoint::run(flat, &image, inputs, Limits { fuel: &mut *limits.fuel, ..limits }, admits)?;
+        summaries[function] = tables.summaries(grammar.len());
+        if tables.is_start_partial() {
+            summaries[function][0] =
+                trial.requirement.negated().instantiate(&trial.outputs, &grammar.outputs(0, lanes.len()));
+        }
         starts.push(if several { tables.start_rows() } else { Vec::new() });
     }
     if starts
