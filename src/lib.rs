@@ -47,5 +47,6 @@ pub use api::{Answer, Error, Prover, Verdict};
 /// Entry points for the targets in `tests/fuzz`.
 #[cfg(fuzzing)]
 pub mod fuzzing {
+    pub use crate::kernel::fuzzing::certificate;
     pub use crate::read::fuzzing::{semgus, sygus, uls};
 }

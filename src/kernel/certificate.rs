@@ -3,19 +3,22 @@
 //! Lines that begin with `;@` carry the evidence, which solvers skip and `verify` reads.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
 use super::{Claim, Proof};
 use crate::logic::{Example, Origin, Owner, lane_index};
-use crate::term::{FunctionKind, OrderedSet, Printer, Term, quote};
+use crate::problem::{Problem, ProblemKind};
+use crate::term::{Function, FunctionKind, OrderedSet, Printer, SortDeclaration, Term, quote};
 
 pub(super) const VERSION: u32 = 1;
 pub(super) const EVIDENCE: &str = ";@ ";
 pub(super) const SEAL: &str = "; sha256 ";
 /// How an example names the index of an infinite vector.
 pub(super) const INDEX: &str = "lane";
+const CONSTANT_PREFIX: &str = "c!";
 
 pub(super) fn digest(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
@@ -23,7 +26,27 @@ pub(super) fn digest(text: &str) -> String {
 
 /// How an instance names the query's constant at `position`.
 pub(super) fn constant_name(position: usize) -> String {
-    format!("c!{position}")
+    format!("{CONSTANT_PREFIX}{position}")
+}
+
+/// The problem's functions that evidence may call: all but its macros, which may hide built-in names.
+pub(super) fn symbols_of(problem: &Problem) -> Vec<Arc<Function>> {
+    let constructors = problem.sorts().iter().flat_map(SortDeclaration::constructors);
+    let parts = constructors.flat_map(|constructor| [&constructor.function].into_iter().chain(&constructor.selectors));
+    let helpers = if let ProblemKind::Sygus(sygus) = &problem.kind { &sygus.helpers[..] } else { &[] };
+    parts.chain(helpers.iter().filter(|helper| matches!(helper.kind, FunctionKind::Uninterpreted))).cloned().collect()
+}
+
+/// A printer that has named the symbols first, so that the writer and the reader agree on their names.
+pub(super) fn printer_for(symbols: &[Arc<Function>]) -> Printer {
+    let mut printer = Printer::default();
+    for symbol in symbols {
+        if symbol.name() == INDEX || symbol.name().starts_with(CONSTANT_PREFIX) {
+            printer.reserve(symbol.name());
+        }
+        printer.function_name(symbol);
+    }
+    printer
 }
 
 /// The user's text on one line, so that it cannot end a comment.
@@ -33,7 +56,7 @@ fn one_line(text: &str) -> String {
 
 /// `(example (CONSTRAINT…) (VARIABLE VALUE)…)`, with constraints and variables by position.
 pub fn example_text(claim: &Claim, example: &Example) -> String {
-    let mut printer = Printer::default();
+    let mut printer = printer_for(&claim.0.symbols);
     printer.rename(&lane_index(), INDEX);
     let mut values = example.values.iter().filter_map(|(variable, value)| {
         Some(format!(" ({} {})", claim.0.universals.iter().position(|known| known == variable)?, printer.term(value)))
@@ -43,7 +66,7 @@ pub fn example_text(claim: &Claim, example: &Example) -> String {
 
 impl Proof {
     pub fn certificate(&self) -> String {
-        let mut printer = Printer::default();
+        let mut printer = printer_for(&self.obligations.claim.0.symbols);
         let declarations = self.declarations(&mut printer);
         let mut text = String::from("; A proof by wuldo-sygus. A solver answers unsat to each check-sat.\n");
         let triple = self.obligations.triple();
@@ -107,7 +130,7 @@ impl Proof {
         lines.extend(self.evidence.assumed.iter().map(|index| format!("(assume {index})")));
         for (position, query) in &self.queries {
             for (constants, round) in query.history() {
-                let mut printer = Printer::default();
+                let mut printer = printer_for(&claim.0.symbols);
                 constants
                     .iter()
                     .enumerate()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Obligations, Rejection};
-use crate::logic::Condition;
+use crate::logic::{Condition, Owner, survives_the_limit};
 use crate::problem::Lanes;
 use crate::term::{Function, FunctionKind, Map, Sort, Term};
 
@@ -28,6 +28,8 @@ impl Filling {
                 summaries.len()
             )));
         }
+        let infinite = obligations.triple().lanes == Lanes::Infinite;
+        let state = obligations.triple().variables.iter().flat_map(|variable| &variable.now);
         let mut shared: Map<(Vec<Term>, Term), Arc<Function>> = Map::default();
         let mut definitions = Vec::new();
         for (parameter, summary) in parameters.iter().zip(summaries) {
@@ -38,6 +40,15 @@ impl Filling {
             {
                 return Err(Rejection::Malformed(format!(
                     "{} is not a formula over its own variables",
+                    parameter.predicate.name()
+                )));
+            }
+            if infinite
+                && matches!(parameter.owner, Owner::Loop(_))
+                && !survives_the_limit(&summary, &state.clone().collect())
+            {
+                return Err(Rejection::Malformed(format!(
+                    "{} may not say that something exists among infinitely many lanes, which need not end together",
                     parameter.predicate.name()
                 )));
             }
@@ -52,12 +63,7 @@ impl Filling {
             .enumerate()
             .map(|(position, parameter)| (parameter.predicate.clone(), position))
             .collect();
-        Ok(Filling {
-            definitions,
-            positions,
-            infinite: obligations.triple().lanes == Lanes::Infinite,
-            filled: Map::default(),
-        })
+        Ok(Filling { definitions, positions, infinite, filled: Map::default() })
     }
 
     pub(super) fn definitions(&self) -> &[Arc<Function>] {

@@ -7,8 +7,12 @@ mod cases;
 mod certificate;
 mod checker;
 mod filling;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod query;
 mod regions;
+#[cfg(test)]
+pub mod tests;
 mod verify;
 
 use std::sync::Arc;
@@ -24,7 +28,7 @@ pub use verify::{Invalid, read_example, verify};
 use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Owner, Parameter, Skeleton};
 use crate::problem::{Problem, ProblemKind, StateVariable, SynthFun, Triple};
 use crate::solver::SolverError;
-use crate::term::Term;
+use crate::term::{Function, Term};
 
 /// A problem, and the triple that some examples make of it.
 #[derive(Clone, Debug)]
@@ -34,6 +38,7 @@ pub struct Claim(Arc<ClaimParts>);
 struct ClaimParts {
     fingerprint: String,
     universals: Vec<Term>,
+    symbols: Vec<Arc<Function>>,
     /// For each nonterminal of a SyGuS problem, the parameters of its function.
     params: Vec<Arc<[Term]>>,
     examples: Vec<Example>,
@@ -54,6 +59,7 @@ impl Claim {
         Ok(Claim(Arc::new(ClaimParts {
             fingerprint: problem.fingerprint.clone(),
             universals,
+            symbols: certificate::symbols_of(problem),
             params,
             examples: examples.to_vec(),
             triple,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::certificate::{EVIDENCE, INDEX, SEAL, VERSION, constant_name, digest};
+use super::certificate::{EVIDENCE, INDEX, SEAL, VERSION, constant_name, digest, printer_for, symbols_of};
 use super::{Checker, Claim, Evidence, Obligations, Proof, Query, Rejection, Round};
 use crate::logic::{self, Example, LogicError, Owner, lane_index};
 use crate::problem::Problem;
@@ -38,7 +38,8 @@ pub fn verify(
 ) -> Result<Proof, Invalid> {
     let source = Source::new(certificate.name(), evidence_of(certificate.text())?.as_bytes())?;
     let commands = sexprs(&source)?;
-    let mut scope = Scope::for_problem(&source, problem);
+    let symbols = symbols_of(problem);
+    let mut scope = Scope::for_printed(&source, problem.sorts(), &symbols, &mut printer_for(&symbols));
     let mut by_head = commands.iter().filter_map(|command| Some((command.application()?.0, command))).into_group_map();
     let mut take = |head: &str| by_head.remove(head).unwrap_or_default();
     let only_argument = |commands: Vec<&'_ SExpr>| {

@@ -7,13 +7,15 @@ mod rules;
 mod semgus;
 mod skeleton;
 mod specification;
+#[cfg(test)]
+mod tests;
 mod vectors;
 
 pub use conditions::{Condition, Origin};
 pub use effects::{Effects, strongly_connected};
 pub use skeleton::{Lemma, Owner, Parameter, RuleName, Skeleton, Step};
 pub use specification::{Example, Instance, Lane, Specification};
-pub use vectors::{entry_at, lane_index};
+pub use vectors::{entry_at, lane_index, survives_the_limit};
 
 use crate::problem::{Problem, ProblemKind, Triple};
 use crate::term::Term;

@@ -201,6 +201,7 @@ impl<'t, 's> Builder<'t, 's> {
 
     /// The invariant holds on entry; and from any state in it, the chosen guard either fails on
     /// every active lane and the postcondition holds, or the body restores the invariant.
+    /// On infinitely many lanes the kernel also requires [`super::survives_the_limit`] of the invariant.
     fn repeat(&mut self, guard: &'t Program, body: &'t Program, index: usize, site: Site, post: &Term) -> Derived<'t> {
         let invariant = self.invariant(index);
         let invariant = self.if_reached(site.mask, invariant);

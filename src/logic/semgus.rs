@@ -19,7 +19,11 @@ pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, L
         }
     }
     let relation = applications.first().and_then(|first| problem.applied_by(first));
-    applications.retain(|application| problem.applied_by(application) == relation);
+    let applications = applications
+        .into_iter()
+        .filter(|application| problem.applied_by(application) == relation)
+        .unique()
+        .collect_vec();
     let lanes = if applications.len() == 1 { Lanes::Single } else { Lanes::Finite(Vec::new()) };
     let vectors = |relation: usize| {
         let params = &problem.relations[relation].params;

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 
 use crate::problem::{Lanes, Vector};
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Set, Sort, Term};
 
 /// The variable that ranges over the lanes of an infinite vector.
 pub fn lane_index() -> Term {
@@ -39,6 +39,39 @@ pub(super) fn on_some_lane(lanes: &Lanes, mask: &Vector) -> Term {
         Lanes::Infinite => Term::exists(&[lane_index()], entry_at(&mask[0], &lane_index())),
         _ => Term::or(mask.iter().cloned()),
     }
+}
+
+/// Whether a formula that holds of the infinite vectors `state` after every turn of a loop still holds
+/// once each lane has ended. No turn need reach that state, since some lane may always be running.
+///
+/// A formula about finitely many entries does, as those settle; and so does a conjunction of any
+/// number of such formulas. One that says that a lane or a bound exists need not.
+pub fn survives_the_limit(formula: &Term, state: &Set<&Term>) -> bool {
+    let (mut pending, mut seen) = (vec![(formula, true)], Set::default());
+    while let Some((formula, holds)) = pending.pop() {
+        if !seen.insert((formula, holds)) || !formula.free_variables().iter().any(|free| state.contains(free)) {
+            continue;
+        }
+        match (formula.op(), formula.args(), holds) {
+            (Op::Not, [inner], _) => pending.push((inner, !holds)),
+            (Op::And | Op::Or, parts, _) | (Op::Forall(_), parts, true) | (Op::Exists(_), parts, false) => {
+                pending.extend(parts.iter().map(|part| (part, holds)));
+            }
+            (Op::Implies, [premises @ .., conclusion], _) => {
+                pending.extend(premises.iter().map(|premise| (premise, !holds)).chain([(conclusion, holds)]));
+            }
+            _ => {
+                let reads_entries_only = |term: &Term| {
+                    let mut others = term.args().iter().skip(usize::from(*term.op() == Op::Select));
+                    term.op().bound().is_empty() && !others.any(|arg| state.contains(arg))
+                };
+                if !formula.subterms().iter().all(reads_entries_only) {
+                    return false;
+                }
+            }
+        }
+    }
+    true
 }
 
 /// The sort of the vector's value on one lane.

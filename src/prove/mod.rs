@@ -6,6 +6,8 @@ mod given;
 mod portfolio;
 mod prune;
 mod summary_file;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -21,7 +21,8 @@ impl<'t> Builder<'t, '_> {
         if let Some(call) = rules.iter().flat_map(|rule| &rule.calls).find(|call| !self.summarized[call.nonterminal]) {
             return Err(LogicError::NeedsSummary(self.triple.nonterminals[call.nonterminal].name.clone()));
         }
-        let width = site.targets.first().map_or(1, Vec::len);
+        // A relation without arguments has no vector of its own, but may call one that has.
+        let width = self.triple.results.first().map_or(1, Vec::len);
         let pre = if width == 1 || rules.len() == 1 {
             Term::and(rules.iter().map(|rule| self.in_step(params, rule, site, width, post)).collect_vec())
         } else {

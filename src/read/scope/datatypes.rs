@@ -8,7 +8,7 @@ use super::sorts::SortName;
 use super::{Bindings, Elaborator, Global, Scope, variables_of};
 use crate::read::diagnostic::quoted;
 use crate::read::{Diagnostic, SExpr, Span};
-use crate::term::{Constructor, Function, Op, Set, Sort, SortDeclaration, Term};
+use crate::term::{Constructor, Function, Op, Printer, Set, Sort, SortDeclaration, Term};
 
 const PARAMETRIC: &str = "a datatype with parameters";
 
@@ -104,13 +104,13 @@ impl Scope<'_> {
             }
         }
         let declaration = SortDeclaration::Datatypes(datatypes);
-        self.import_sorts(&declaration);
+        self.import_sorts(&declaration, &mut Printer::verbatim());
         self.sorts.push(declaration);
         Ok(())
     }
 
-    /// Makes the names of a checked declaration known.
-    pub(super) fn import_sorts(&mut self, declaration: &SortDeclaration) {
+    /// Makes the names of a checked declaration known, those of functions as `printer` writes them.
+    pub(super) fn import_sorts(&mut self, declaration: &SortDeclaration, printer: &mut Printer) {
         let mut name_sort = |name: &Arc<str>| {
             self.sort_names.insert(name.to_string(), SortName::plain(Sort::Named(name.clone())));
         };
@@ -122,9 +122,9 @@ impl Scope<'_> {
             name_sort(name);
             self.constructor_counts.insert(Sort::Named(name.clone()), constructors.len());
             for constructor in constructors {
-                self.constructors.insert(constructor.function.name().to_owned(), constructor.clone());
+                self.constructors.insert(printer.function_name(&constructor.function), constructor.clone());
                 for function in constructor.selectors.iter().chain([&constructor.function]) {
-                    self.globals.insert(function.name().to_owned(), Global::Function(function.clone()));
+                    self.globals.insert(printer.function_name(function), Global::Function(function.clone()));
                 }
             }
         }

@@ -17,7 +17,7 @@ use super::diagnostic::quoted;
 use super::limits::MAX_EXPANSION_STEPS;
 use super::{Diagnostic, SExpr, Source, Span};
 use crate::problem::{Problem, ProblemKind};
-use crate::term::{Constructor, Function, FunctionKind, Map, Set, Sort, SortDeclaration, Term};
+use crate::term::{Constructor, Function, FunctionKind, Map, Printer, Set, Sort, SortDeclaration, Term};
 
 /// A `define-fun`. Its body keeps `let`s and calls of other definitions.
 #[derive(Clone, Debug)]
@@ -74,6 +74,20 @@ impl<'s> Scope<'s> {
         }
     }
 
+    /// A scope for what `printer` wrote. It knows the sorts and the functions by that printer's names.
+    pub fn for_printed(
+        source: &'s Source,
+        sorts: &[SortDeclaration],
+        functions: &[Arc<Function>],
+        printer: &mut Printer,
+    ) -> Scope<'s> {
+        let mut scope = Scope::new(source);
+        sorts.iter().for_each(|declaration| scope.import_sorts(declaration, printer));
+        let named = |function: &Arc<Function>| (printer.function_name(function), Global::Function(function.clone()));
+        scope.globals.extend(functions.iter().map(named));
+        scope
+    }
+
     /// A scope for another file about `problem`. It knows the problem's sorts, its datatypes, and
     /// those `define-fun`s that depend on nothing but their parameters.
     pub fn for_problem(source: &'s Source, problem: &Problem) -> Scope<'s> {
@@ -82,8 +96,7 @@ impl<'s> Scope<'s> {
             ProblemKind::Semgus(semgus) => (&semgus.sorts, &[][..]),
             ProblemKind::Triple(triple) => (&triple.sorts, &[][..]),
         };
-        let mut scope = Scope::new(source);
-        sorts.iter().for_each(|declaration| scope.import_sorts(declaration));
+        let mut scope = Scope::for_printed(source, sorts, &[], &mut Printer::verbatim());
         for helper in helpers {
             let FunctionKind::Defined { params, body } = &helper.kind else { continue };
             let calls_open = |term: &Term| term.callee().is_some_and(|callee| scope.open_definitions.contains(callee));

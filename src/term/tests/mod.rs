@@ -2,6 +2,7 @@ mod operators;
 mod printing;
 mod random;
 mod rewriting;
+mod sets;
 mod sorts;
 
 use super::{Sort, Term};

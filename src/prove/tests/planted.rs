@@ -1,0 +1,86 @@
+//! Each random grammar is asked for one of its own terms, and its twin for any term.
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::grammars::{BIT_VECTORS, BOOLEANS, Grammar, INTEGERS, REALS, STRINGS, Theory};
+use super::{EngineName, first_round, portfolio_proves};
+use crate::budget::Budget;
+use crate::kernel::tests::checker_for;
+use crate::kernel::{Checker, Proof};
+use crate::logic::Owner;
+use crate::problem::{Program, Triple};
+use crate::solve::small_programs;
+use crate::solver::Found;
+use crate::term::{Assignment, Substitution, Term, Value};
+use crate::witness::run_lanes;
+
+/// Runs the smallest terms of each nonterminal on the proof's lanes. Returns how many had values.
+fn assert_summaries_hold(proof: &Proof, checker: &mut Checker, text: &str) -> usize {
+    let (triple, mut checked) = (proof.obligations().triple(), 0);
+    let open = triple.variables.iter().flat_map(|variable| &variable.now).filter(|entry| entry.is_variable());
+    let start: Assignment = open.map(|entry| (entry.clone(), Value::default_of(entry.sort()).unwrap())).collect();
+    for (parameter, summary) in proof.summaries() {
+        let Owner::Nonterminal(index) = parameter.owner else { continue };
+        let results = triple.nonterminals[index].results.clone();
+        let own = Triple { program: Program::Nonterminal(index), results, ..triple.clone() };
+        for program in small_programs(&own, 25, &Budget::default()) {
+            let Some(end) = run_lanes(&own, &program, &start, 0) else { continue };
+            let holds = summary.holds(&end).unwrap_or_else(|| {
+                let values: Substitution = end.into_iter().map(|(name, value)| (name, Term::constant(value))).collect();
+                checker.find_model(&summary.substitute(&values), &[]).unwrap() != Found::Unsat
+            });
+            assert!(holds, "{summary} excludes {} in {text}", own.show(&program));
+            checked += 1;
+        }
+    }
+    checked
+}
+
+fn assert_sound(theory: &Theory, seeds: u64, expected: &[EngineName]) {
+    let (mut provers, mut proved, mut checked, mut checker) = (Vec::new(), 0, 0, None);
+    for seed in 0..seeds {
+        let rng = &mut Rng::with_seed(seed);
+        let grammar = Grammar::new(theory, rng);
+        let constraints = grammar.constraints(rng);
+        let (planted, text) = grammar.problem(&grammar.derive(0, 3, rng), &constraints);
+        assert!(first_round(&planted, seed).is_empty(), "{text}");
+        assert!(seed % 10 != 0 || !portfolio_proves(&planted, seed), "{text}");
+
+        let (twin, text) = grammar.problem(&theory.any_term(rng), &constraints);
+        let proofs = first_round(&twin, seed);
+        proved += u64::from(!proofs.is_empty());
+        for (engine, proof) in proofs {
+            checked += assert_summaries_hold(&proof, checker.get_or_insert_with(|| checker_for(&twin)), &text);
+            provers.push(engine);
+        }
+    }
+    let counts = provers.iter().counts();
+    assert!(proved >= seeds / 8 && checked >= 100, "{proved} twins were proved, and {checked} terms checked");
+    assert!(expected.iter().all(|engine| counts.contains_key(engine)), "{counts:?}");
+}
+
+#[test]
+fn integers() {
+    assert_sound(&INTEGERS, 60, &super::LANE_ENGINES);
+}
+
+#[test]
+fn booleans() {
+    assert_sound(&BOOLEANS, 40, &[EngineName::Table]);
+}
+
+#[test]
+fn bit_vectors() {
+    assert_sound(&BIT_VECTORS, 30, &[EngineName::Table]);
+}
+
+#[test]
+fn strings() {
+    assert_sound(&STRINGS, 30, &[EngineName::Table]);
+}
+
+#[test]
+fn reals() {
+    assert_sound(&REALS, 30, &[EngineName::Table]);
+}
