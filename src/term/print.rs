@@ -89,7 +89,14 @@ impl Printer {
         if let Some(name) = self.functions.get(function) {
             return name.clone();
         }
-        let name = if self.verbatim { function.name().to_owned() } else { self.unique(function.name()) };
+        let name = match (function.name(), &function.kind) {
+            (name, _) if self.verbatim => name.to_owned(),
+            // cvc5 1.0 does not know a constructor in bars after `is`.
+            (name, FunctionKind::Constructor) if quote(name) != name => {
+                self.unique(&format!("c_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")))
+            }
+            (name, _) => self.unique(name),
+        };
         self.functions.insert(function.clone(), name.clone());
         name
     }
