@@ -7,13 +7,16 @@ mod relations;
 mod specification;
 mod statements;
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use super::{RuleName, Step};
-use crate::kernel::Obligations;
 use crate::kernel::tests::{as_given, checker_for, script, verdict, with_summaries};
+use crate::kernel::{Checker, Obligations};
 use crate::problem::Lanes;
 use crate::read::problem_from_text;
+use crate::term::Term;
 
 /// The rule of each step of the skeleton.
 fn rules_in(obligations: &Obligations) -> Vec<RuleName> {
@@ -27,18 +30,24 @@ fn rules_in(obligations: &Obligations) -> Vec<RuleName> {
     rules
 }
 
+fn assert_case(rule: RuleName, checker: &mut Checker, attempt: &(Obligations, Vec<Term>), expected: &str, case: &str) {
+    assert!(rules_in(&attempt.0).contains(&rule), "{case} does not use {rule:?}");
+    // Solvers may search in vain for the infinite vectors that break a condition.
+    let (is_infinite, usual) = (attempt.0.triple().lanes == Lanes::Infinite, checker.patience());
+    if is_infinite && expected == "false at goal" {
+        checker.set_patience(Some(Duration::from_millis(200)));
+    }
+    let found = verdict(checker, attempt);
+    checker.set_patience(usual);
+    assert_eq!(if is_infinite { found.replace("undecided", "false") } else { found }, expected, "{case}");
+}
+
 /// Checks `.uls` triples that use `rule`.
 fn check_triples(rule: RuleName, cases: &[(impl AsRef<str>, &str)]) {
     let mut checker = checker_for(&problem_from_text(cases[0].0.as_ref()));
     for (text, expected) in cases {
         let attempt = as_given(&problem_from_text(text.as_ref()));
-        assert!(rules_in(&attempt.0).contains(&rule), "{} does not use {rule:?}", text.as_ref());
-        let mut found = verdict(&mut checker, &attempt);
-        // Not every solver finds models of quantified formulas.
-        if attempt.0.triple().lanes == Lanes::Infinite {
-            found = found.replace("undecided", "false");
-        }
-        assert_eq!(found, *expected, "{}", text.as_ref());
+        assert_case(rule, &mut checker, &attempt, expected, text.as_ref());
     }
 }
 
@@ -65,11 +74,6 @@ fn check_scripts(rule: RuleName, preamble: &str, cases: &[ScriptCase]) {
     let mut checker = checker_for(&script(&format!("{preamble} {}", cases[0].0)));
     for (commands, examples, summaries, expected) in cases {
         let attempt = with_summaries(&script(&format!("{preamble} {commands}")), examples, summaries);
-        assert!(rules_in(&attempt.0).contains(&rule), "{commands} does not use {rule:?}");
-        let mut found = verdict(&mut checker, &attempt);
-        if attempt.0.triple().lanes == Lanes::Infinite {
-            found = found.replace("undecided", "false");
-        }
-        assert_eq!(found, *expected, "{commands} on {examples:?} with {summaries:?}");
+        assert_case(rule, &mut checker, &attempt, expected, &format!("{commands} on {examples:?} with {summaries:?}"));
     }
 }

@@ -89,7 +89,7 @@ fn a_relation_may_have_no_argument_but_the_term() {
         &[
             (both, &[""], &["(= |y[1]| |y[2]| 1)", "false"], "proved"),
             (both, &[""], &["(= |y[1]| |y[2]| 1)", "true"], "false at S.Sem 2"),
-            ("(constraint (Safe f))", &["", ""], &["false", "(= |y[1]| |y[2]| 1)"], "proved"),
+            ("(constraint (Safe f))", &["", ""], &["false", "(= y 1)"], "proved"),
         ],
     );
 }
