@@ -9,7 +9,7 @@ use super::{Engine, Progress, Search, Task, allowance, witness};
 use crate::kernel::{Claim, Filling, Obligations, Proof, Query};
 use crate::logic::{Example, Owner, Parameter, entry_at, lane_index};
 use crate::problem::{Lanes, ProblemKind, Triple};
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Sort, Term, Value};
 
 const MAX_PRODUCTIONS: usize = 60;
 
@@ -24,15 +24,17 @@ impl Bounds {
             ProblemKind::Triple(triple) if triple.lanes == Lanes::Infinite => vec![Vec::new()],
             ProblemKind::Sygus(_) if task.view?.only_grammar()?.size <= MAX_PRODUCTIONS => {
                 let lines = task.pool.open_clauses().take(4).flat_map(|clause| {
-                    // Each integer variable runs over all integers by itself, and then all do together.
-                    let along = move |moving: Option<&Term>| {
+                    // Each integer variable runs along a line or a half-line by itself, and then all do together.
+                    let along = move |(line, moving): (Term, Option<&Term>)| {
                         let value = |variable: &Term| match variable.sort() {
-                            Sort::Int if moving.is_none_or(|moving| moving == variable) => Some(lane_index()),
-                            sort => crate::term::Value::default_of(sort).map(Term::constant),
+                            Sort::Int if moving.is_none_or(|moving| moving == variable) => Some(line.clone()),
+                            sort => Value::default_of(sort).map(Term::constant),
                         };
                         Some(vec![clause.at(clause.variables.iter().map(value).collect::<Option<Vec<_>>>()?)])
                     };
-                    clause.variables.iter().take(3).map(Some).chain([None]).filter_map(along)
+                    let upward = Term::app(Op::Abs, [lane_index()]);
+                    let lines = [lane_index(), Term::app(Op::Sub, [upward.clone()]), upward].into_iter();
+                    lines.cartesian_product(clause.variables.iter().take(4).map(Some).chain([None])).filter_map(along)
                 });
                 lines.filter(|family| family[0].is_infinite()).unique().collect()
             }

@@ -74,9 +74,15 @@ impl Linear {
             Some(!choices.any(|cells| trial.admits(&cells)))
         };
         let start = if view.pool.is_finite() { 0 } else { self.examples.len().min(2) };
-        let mut candidates =
+        let candidates =
             (start..view.pool.closed.len() + SAMPLES).map_while(|position| view.pool.nth(position, &mut search.rng));
-        candidates.find(|example| is_unmet(example) == Some(true))
+        // Small positive inputs bound the coefficients, which makes the solver's work far easier.
+        let difficulty = |example: &Example| {
+            let numbers = example.values.iter().filter_map(|(_, value)| value.as_int());
+            (numbers.clone().filter(|number| **number <= IBig::ZERO).count(), numbers.max().cloned())
+        };
+        let compared = if shape.ites > 1 { SAMPLES / 10 } else { 1 };
+        candidates.filter(|example| is_unmet(example) == Some(true)).take(compared).min_by_key(difficulty)
     }
 }
 

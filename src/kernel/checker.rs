@@ -25,9 +25,14 @@ pub struct Checker {
     memory: Option<Memory>,
 }
 
-/// Queries refuted before, by their text, each with the rounds that it took, over holes for its constants.
-#[derive(Clone, Default)]
-pub struct Memory(Map<String, Vec<Round>>);
+/// What one checker hands on to the next.
+#[derive(Default)]
+pub struct Memory {
+    /// Queries refuted before, by their text, each with the rounds that it took, over holes for its constants.
+    refuted: Map<String, Vec<Round>>,
+    /// A solver that is already running, with no assertions.
+    session: Option<Session>,
+}
 
 impl Checker {
     pub fn new(solvers: &Solvers, sorts: &[SortDeclaration], budget: &Budget) -> Checker {
@@ -58,13 +63,20 @@ impl Checker {
     }
 
     /// From now on, what `memory` holds is not checked again, and what is checked joins it.
-    pub fn remember(&mut self, memory: Memory) {
-        // The text of a query does not define its sorts.
-        self.memory = self.sorts.is_empty().then_some(memory);
+    pub fn remember(&mut self, mut memory: Memory) {
+        // Neither the text of a query nor an older session defines these sorts.
+        if !self.sorts.is_empty() {
+            return;
+        }
+        if let Some(mut session) = memory.session.take() {
+            session.renew(&self.budget);
+            self.session = session;
+        }
+        self.memory = Some(memory);
     }
 
-    pub fn take_memory(&mut self) -> Memory {
-        self.memory.take().unwrap_or_default()
+    pub fn into_memory(self) -> Memory {
+        self.memory.map(|memory| Memory { session: Some(self.session), ..memory }).unwrap_or_default()
     }
 
     pub fn warm_up(&mut self) {
@@ -212,14 +224,14 @@ fn renamed(round: &Round, from: &[Term], to: &[Term]) -> Round {
 
 impl Memory {
     fn record(&mut self, text: String, query: &Query) {
-        self.0.insert(
+        self.refuted.insert(
             text,
             query.history().iter().map(|(constants, round)| renamed(round, constants, &holes_for(constants))).collect(),
         );
     }
 
     fn recall(&self, text: &str, query: &Query) -> Option<Query> {
-        self.0.get(text)?.iter().try_fold(query.clone(), |query, round| {
+        self.refuted.get(text)?.iter().try_fold(query.clone(), |query, round| {
             let constants = query.constants();
             query.instantiate(renamed(round, &holes_for(&constants), &constants))
         })

@@ -36,7 +36,7 @@ pub(super) fn prove(
     }
     let proof = try_examples(&mut search, settings, is_triple, notes);
     if let Some(memory) = memory {
-        *memory = search.checker.take_memory();
+        *memory = search.checker.into_memory();
     }
     proof
 }
@@ -55,7 +55,7 @@ pub(super) fn reuse(
         let mut search = settings.search(task, budget);
         search.checker.remember(std::mem::take(memory));
         let proof = search.prove(&obligations, evidence).ok();
-        *memory = search.checker.take_memory();
+        *memory = search.checker.into_memory();
         proof
     })
 }

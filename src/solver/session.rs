@@ -51,6 +51,11 @@ impl Session {
         self.dialogue = self.take_dialogue().ok();
     }
 
+    /// Puts the session, with its running process, under another budget.
+    pub fn renew(&mut self, budget: &Budget) {
+        self.budget = budget.clone();
+    }
+
     pub fn assert(&mut self, formula: &Term) {
         self.script.assert(formula);
     }

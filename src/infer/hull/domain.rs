@@ -36,7 +36,7 @@ fn bits(entry: &Term) -> UBig {
 
 impl Hull {
     /// The tuple's entries are values.
-    pub fn new(tuple: Vec<Term>) -> Hull {
+    pub fn new(tuple: Vec<Term>, with_bounds: bool) -> Hull {
         let with = |is: fn(&Sort) -> bool| tuple.iter().positions(|entry| is(entry.sort())).collect_vec();
         let (integers, unordered) =
             (with(|sort| *sort == Sort::Int), with(|sort| !matches!(sort, Sort::Int | Sort::Bool)));
@@ -45,7 +45,7 @@ impl Hull {
             .array_combinations()
             .filter(|_| integers.len() <= MAX_RELATED)
             .map(|[&less, &this]| (this, Some(less)));
-        let measured = integers.iter().map(|&this| (this, None)).chain(pairs);
+        let measured = integers.iter().map(|&this| (this, None)).chain(pairs).filter(|_| with_bounds);
         Hull {
             lattice: Lattice::new(numbers(&tuple)),
             bounds: measured.map(|(this, less)| (this, less, Range::single(measure(&tuple, this, less)))).collect(),

@@ -12,7 +12,8 @@ use itertools::Itertools;
 
 use self::domain::Hull;
 use super::conditions::{Method, Solved, System, fill};
-use super::{Search, allowance};
+use super::{Search, allowance, witness};
+use crate::kernel::Query;
 use crate::logic::Condition;
 use crate::solver::Found;
 use crate::term::{Function, IBig, Sort, Term};
@@ -30,18 +31,22 @@ impl Method for Hulls {
         {
             return Solved::Never;
         }
-        let until = Instant::now() + allowance(effort) * 2;
-        match grow(system, search, until) {
-            Solved::Never => {}
-            solved => return solved,
-        }
-        match grow(&with_demands(system), search, until) {
-            Solved::With(found) => {
-                let (results, demands) = found.split_at(system.predicates.len());
-                Solved::With(demands.iter().zip(results).map(|(demand, result)| given(demand, result)).collect())
+        let until = Instant::now() + allowance(effort) * 3;
+        let demanding = with_demands(system);
+        // Bounds take the most queries, so each system is first tried without them.
+        for (with_bounds, on_demand) in [(false, false), (false, true), (true, false), (true, true)] {
+            match grow(if on_demand { &demanding } else { system }, with_bounds, search, until) {
+                Solved::Never => {}
+                Solved::With(found) if on_demand => {
+                    let (results, demands) = found.split_at(system.predicates.len());
+                    return Solved::With(
+                        demands.iter().zip(results).map(|(demand, result)| given(demand, result)).collect(),
+                    );
+                }
+                other => return other,
             }
-            unsolved => unsolved,
         }
+        Solved::Never
     }
 }
 
@@ -51,7 +56,7 @@ fn given(demand: &Term, result: &Term) -> Term {
     demand.implies(&Term::and(result.conjuncts().into_iter().filter(|fact| !known.contains(fact)))).fold()
 }
 
-fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
+fn grow(system: &System, with_bounds: bool, search: &mut Search, until: Instant) -> Solved {
     let literals = Term::and(system.formulas()).subterms().into_iter().filter_map(|term| term.as_int().cloned());
     let thresholds = literals
         .chain([IBig::ZERO])
@@ -65,18 +70,12 @@ fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
     let mut held = vec![None; system.conditions.len()];
     let mut changed = true;
     while std::mem::take(&mut changed) {
-        // A goal with quantifiers needs witnesses, which the kernel's caller finds.
+        // A goal with quantifiers needs witnesses, so it waits until the end.
         for (condition, held) in
             system.conditions.iter().zip(&mut held).filter(|(condition, _)| !condition.conclusion.has_quantifiers())
         {
             loop {
-                let definition = |function: &_| {
-                    system.predicates.iter().zip(&summaries).find(|((predicate, _), _)| predicate == function)
-                };
-                let denial = fill(&condition.formula().negated(), |function| {
-                    definition(function).map(|((_, params), body)| (params.as_slice(), body))
-                })
-                .fold();
+                let denial = denial(system, &summaries, condition);
                 if denial.as_bool() == Some(false) || held.as_ref() == Some(&denial) {
                     break;
                 }
@@ -87,7 +86,7 @@ fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
                     (Ok(Found::Unsat), _) => *held = Some(denial),
                     (Ok(Found::Unknown), _) => return Solved::NotYet,
                     (Ok(Found::Model(tuple)), Some(head)) => {
-                        let hull = hulls[head].get_or_insert_with(|| Hull::new(tuple.clone()));
+                        let hull = hulls[head].get_or_insert_with(|| Hull::new(tuple.clone(), with_bounds));
                         hull.add(&tuple, &thresholds);
                         let grown = Term::and(hull.facts(&system.predicates[head].1));
                         if std::mem::replace(&mut summaries[head], grown.clone()) == grown {
@@ -100,7 +99,29 @@ fn grow(system: &System, search: &mut Search, until: Instant) -> Solved {
             }
         }
     }
-    Solved::With(summaries)
+    if reaches_goals(system, &summaries, search) { Solved::With(summaries) } else { Solved::Never }
+}
+
+/// Checks the goals that have quantifiers.
+fn reaches_goals(system: &System, summaries: &[Term], search: &mut Search) -> bool {
+    system.conditions.iter().filter(|condition| condition.conclusion.has_quantifiers()).all(|goal| {
+        let query = Query::new(vec![denial(system, summaries, goal)]);
+        let query = if query.universals().is_empty() {
+            query
+        } else {
+            witness::search(&mut search.checker, &mut search.rng, query, false)
+        };
+        search.checker.try_model(&query.formula(), &[], allowance(1)) == Ok(Found::Unsat)
+    })
+}
+
+fn denial(system: &System, summaries: &[Term], condition: &Condition) -> Term {
+    let definition =
+        |function: &_| system.predicates.iter().zip(summaries).find(|((predicate, _), _)| predicate == function);
+    fill(&condition.formula().negated(), |function| {
+        definition(function).map(|((_, params), body)| (params.as_slice(), body))
+    })
+    .fold()
 }
 
 /// The system with a second predicate for each, which holds of the arguments on which it is needed.
