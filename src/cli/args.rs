@@ -12,13 +12,13 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
 const EXAMPLES: &str = "\
 Examples:
-  wuldo-sygus f.sl                            Decide a problem, and explain the answer
-  wuldo-sygus f.sl || cvc5 --lang=sygus2 f.sl Call cvc5 only if the problem stays open
-  wuldo-sygus --solve f.sl                    Run cvc5 alongside; the first answer wins
-  wuldo-sygus --certificate f.smt2 f.sl       Save a proof that any SMT solver can check
-  wuldo-sygus verify f.sl f.smt2              Check that proof again, with no search
-  wuldo-sygus --proof f.html f.sl             Write the proof tree as a web page
-  wuldo-sygus --json --jobs 4 problems/       Decide a folder, with a JSON line for each file
+  wuldo-sygus f.sl                             Decide a problem, and explain the answer
+  wuldo-sygus f.sl || cvc5 --lang=sygus2 f.sl  Call cvc5 only if the problem stays open
+  wuldo-sygus --solve f.sl                     Run cvc5 alongside; the first answer wins
+  wuldo-sygus --certificate f.smt2 f.sl        Save a proof that any SMT solver can check
+  wuldo-sygus verify f.sl f.smt2               Check that proof again, with no search
+  wuldo-sygus --proof f.html f.sl              Write the proof tree as a web page
+  wuldo-sygus --json --jobs 4 problems/        Decide a folder, with a JSON line for each file
 
 Exit status (with several files, the highest):
   0  infeasible, a solution, proved or valid

@@ -32,6 +32,7 @@ pub struct Wants {
     pub activity: bool,
 }
 
+#[derive(Default)]
 pub struct Console {
     json: bool,
     quiet: bool,
@@ -54,12 +55,10 @@ impl Console {
             quiet: common.quiet,
             verbose: common.verbose,
             emitting: arguments.products.emit.is_some(),
-            batch: false,
             output_in_color: in_color(common.color, &io::stdout()),
             errors_in_color: in_color(common.color, &io::stderr()),
             progress: Progress::new(!common.quiet && io::stderr().is_terminal()),
-            tally: BTreeMap::new(),
-            failed: false,
+            ..Console::default()
         }
     }
 

@@ -79,7 +79,7 @@ impl Work for Decider {
             };
             reporter.send(Event::Answer(Answer::of(problem, &decision, self.wants.details), files));
             if self.wants.explanation {
-                reporter.send(Event::Explanation(explain::outcome(problem, &decision.outcome, &settings, &budget)));
+                reporter.send(Event::Explanation(explain::decision(problem, &decision, &settings, &budget)));
             }
             if position + 1 == count {
                 reporter.send(Event::Done);

@@ -26,7 +26,11 @@ use supervisor::{Supervisor, Work};
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = Arc::new(Arguments::parse());
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => Arc::new(arguments),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => return Console::default().finish(help.print()).into(),
+    };
     let mut console = Console::new(&arguments);
     let written = match &arguments.command {
         _ if arguments.version => console.print(&about::version(&arguments.solvers())),

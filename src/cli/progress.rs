@@ -20,6 +20,12 @@ pub struct Progress {
     bar: Option<ProgressBar>,
 }
 
+impl Default for Progress {
+    fn default() -> Progress {
+        Progress::new(false)
+    }
+}
+
 impl Progress {
     pub fn new(enabled: bool) -> Progress {
         Progress { enabled, began: Instant::now(), total: None, done: 0, message: String::new(), bar: None }

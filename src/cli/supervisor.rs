@@ -194,3 +194,31 @@ fn attempt(work: &dyn Work, input: &Input, budget: &Budget, reporter: &Reporter)
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+
+    struct Panics;
+
+    impl Work for Panics {
+        fn undecided(&self, _: &Input) -> Verdict {
+            Verdict::Fail
+        }
+
+        fn run(&self, input: &Input, _: &Budget, _: &Reporter) -> Result<()> {
+            panic!("no luck with {}", input.name())
+        }
+    }
+
+    #[test]
+    fn a_panic_is_an_internal_fault() {
+        let reporter = Reporter { job: 0, events: mpsc::channel().0 };
+        let event = attempt(&Panics, &Input::named(Path::new("p.sl")), &Budget::default(), &reporter);
+        let Event::Failed(answer) = event else { panic!("the panic went unnoticed") };
+        assert_eq!(answer.verdict.exit_code(), 3);
+        assert!(answer.reason.unwrap().ends_with("no luck with p.sl"));
+    }
+}

@@ -9,25 +9,27 @@ mod undecided;
 use itertools::Itertools;
 
 use super::math::math;
-use super::text::{abridged, counted, wrapped};
+use super::text::{abridged, counted, width, wrapped};
 use crate::budget::Budget;
 use crate::kernel::Proof;
 use crate::problem::{Problem, ProblemKind};
-use crate::prove::{self, Outcome, Settings};
+use crate::prove::{self, Decision, Outcome, Settings};
 use crate::term::Term;
 use crate::witness::Refutation;
 
 pub use undecided::overrun;
 
 const MAX_LINES: usize = 12;
+const MAX_FACT_LINES: usize = 3;
 const LINE_WIDTH: usize = 116;
 /// Milliseconds for each extra question that an explanation asks.
 const PATIENCE: u64 = 250;
 
 /// The lines, of which the first is the gist.
-pub fn outcome(problem: &Problem, outcome: &Outcome, settings: &Settings, budget: &Budget) -> Vec<String> {
-    let mut page = Page::default();
-    match outcome {
+pub fn decision(problem: &Problem, decision: &Decision, settings: &Settings, budget: &Budget) -> Vec<String> {
+    // The notes are shown too.
+    let mut page = Page { limit: MAX_LINES - decision.notes.len().min(2), lines: Vec::new() };
+    match &decision.outcome {
         Outcome::Proved { proof, .. } => proved(&mut page, problem, proof, settings, budget),
         Outcome::Solved { .. } => page.say("This solution was checked against the constraints and the grammar.", 1),
         Outcome::Refuted(refutation) => refuted(&mut page, refutation),
@@ -40,7 +42,7 @@ pub fn outcome(problem: &Problem, outcome: &Outcome, settings: &Settings, budget
 fn proved(page: &mut Page, problem: &Problem, proof: &Proof, settings: &Settings, budget: &Budget) {
     let blames_grammar = match &problem.kind {
         ProblemKind::Sygus(sygus) => sygus::explain(page, sygus, proof, &settings.solvers, budget),
-        ProblemKind::Semgus(semgus) => relational::semgus(page, semgus, proof),
+        ProblemKind::Semgus(_) => relational::semgus(page, proof),
         ProblemKind::Triple(_) => return relational::triple(page, proof),
     };
     if blames_grammar && let Some(change) = prove::weakest_change(problem, proof, settings, &budget.slice(PATIENCE)) {
@@ -72,8 +74,8 @@ fn room(lines: usize) -> usize {
 }
 
 /// Lines that never grow past the limit.
-#[derive(Default)]
 struct Page {
+    limit: usize,
     lines: Vec<String>,
 }
 
@@ -92,7 +94,7 @@ impl Fact {
 
 impl Page {
     fn left(&self) -> usize {
-        MAX_LINES - self.lines.len()
+        self.limit - self.lines.len()
     }
 
     fn say(&mut self, text: &str, most: usize) {
@@ -101,19 +103,22 @@ impl Page {
         }
     }
 
-    /// States as many facts as fit in `lines`, and counts the others, which are `noun`s.
+    /// States the first fact, and each other that fits whole in `lines`. The rest, `noun`s, are counted.
     fn state(&mut self, facts: &[Fact], lines: usize, noun: &str) {
-        let end = self.lines.len() + lines.min(self.left());
-        let shown = if facts.len() <= lines { facts.len() } else { lines.saturating_sub(1) };
-        for (position, Fact { lead, formula, tail }) in facts[..shown].iter().enumerate() {
-            let owed = shown - position - 1 + usize::from(shown < facts.len());
-            let lines = end.saturating_sub(self.lines.len() + owed).clamp(1, 4);
-            let room = (room(lines) + 30).saturating_sub(super::text::width(lead) + tail.len());
-            self.say(&format!("  {lead} {}{tail}.", math(formula, room)), lines);
+        let (end, mut skipped) = (self.lines.len() + lines.min(self.left()), 0);
+        for (position, Fact { lead, formula, tail }) in facts.iter().enumerate() {
+            let for_count = usize::from(skipped > 0 || position + 1 < facts.len());
+            let lines = end.saturating_sub(self.lines.len() + for_count).min(MAX_FACT_LINES);
+            let text = |room: usize| format!("  {lead} {}{tail}.", math(formula, room));
+            let whole = (lines > 0).then(|| wrapped(&text(MAX_LINES * LINE_WIDTH), LINE_WIDTH, MAX_LINES));
+            match whole {
+                Some(whole) if whole.len() <= lines => self.lines.extend(whole),
+                _ if position == 0 => self.say(&text(room(lines).saturating_sub(width(lead) / 2)), lines.max(1)),
+                _ => skipped += 1,
+            }
         }
-        if shown < facts.len() {
-            let more = counted(facts.len() - shown, &format!("more {noun}"));
-            self.say(&format!("  … and {more}; --json and --proof give them all."), 1);
+        if skipped > 0 {
+            self.say(&format!("  … and {}; --json gives them all.", counted(skipped, &format!("more {noun}"))), 1);
         }
     }
 }

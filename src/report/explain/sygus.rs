@@ -16,8 +16,10 @@ use crate::term::{Function, FunctionKind, Op, OrderedMap, OrderedSet, Set, Sort,
 
 /// Longer lists of arguments get names, if there are several.
 const MAX_ARGUMENTS_WIDTH: usize = 16;
-/// Nonterminals that are stated, at most.
+/// Lines about nonterminals.
 const MAX_YIELD_LINES: usize = 5;
+/// How an example without variables is introduced.
+const PLAIN_NEED: &str = "The constraints need";
 
 /// Returns whether the grammar is to blame.
 pub(super) fn explain(page: &mut Page, sygus: &Sygus, proof: &Proof, solvers: &Solvers, budget: &Budget) -> bool {
@@ -35,6 +37,10 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, proof: &Proof, solvers: &S
     }
     let needs = story.needs(&specification, budget);
     let examples = if is_infinite { "infinitely many examples".to_owned() } else { these_examples(needs.len()) };
+    let (plain, mut needs): (Vec<Fact>, Vec<Fact>) = needs.into_iter().partition(|need| need.lead == PLAIN_NEED);
+    if !plain.is_empty() {
+        needs.push(Fact::new(PLAIN_NEED.to_owned(), Term::and(plain.into_iter().map(|need| need.formula))));
+    }
     let gist = match (possible, sygus.functions.len()) {
         (Sat::Unsat, 1) => "The specification is at fault: no function at all meets it",
         (Sat::Unsat, _) => "The specification is at fault: no functions at all meet it",
@@ -49,10 +55,10 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, proof: &Proof, solvers: &S
         return false;
     }
     let (shapes, yields) = (story.shapes(), story.yields());
-    let for_grammar = (shapes.len() + yields.len() + 1).min(MAX_YIELD_LINES);
+    let for_grammar = shapes.len().min(2) + (2 * yields.len()).min(3);
     page.state(&needs, page.left() - 1 - for_grammar, "example");
     shapes.iter().take(2).for_each(|shape| page.say(shape, if yields.is_empty() { 2 } else { 1 }));
-    page.state(&yields, page.left().saturating_sub(1).min(MAX_YIELD_LINES + 1), "nonterminal");
+    page.state(&yields, page.left().saturating_sub(1).min(MAX_YIELD_LINES), "nonterminal");
     true
 }
 
@@ -167,20 +173,21 @@ impl<'a> Story<'a> {
         let facts = instance.requirement.conjuncts().into_iter().filter(|fact| !is_about_equal_inputs(fact, &instance));
         let formula = tidy(&needs::simplified(&Term::and(facts), budget)).substitute(&calls);
 
-        let used: OrderedSet<Term> = (examples.iter().flat_map(|example| &example.constraints))
-            .flat_map(|&position| specification.constraint(position).free_variables())
-            .collect();
-        let values = examples[0].values.iter().filter(|(variable, _)| used.contains(variable)).collect_vec();
-        let just_the_call = |inputs: &Vec<Term>| inputs.iter().eq(values.iter().map(|(_, value)| value));
-        let is_told =
-            !definitions.is_empty() && instance.lanes.iter().flatten().any(|lane| just_the_call(&lane.inputs));
-        let values = values
-            .iter()
-            .filter(|_| !is_told)
-            .map(|(variable, value)| format!("{} = {}", math(variable, 40), math(value, 40)));
-        let place = abridged(&values.chain(definitions).collect_vec(), ", ", room(1));
+        let positions = examples.iter().flat_map(|example| &example.constraints);
+        let constraints = Term::and(positions.map(|&position| specification.constraint(position).clone()));
+        let mut worth_telling = constraints.free_variables();
+        if !self.points.is_empty() {
+            // The named arguments tell the values of the variables that are passed as they are.
+            let calls = constraints.subterms().into_iter().filter(|term| self.sygus.called_by(term).is_some());
+            let passed: Set<Term> = calls.flat_map(|call| call.args().to_vec()).collect();
+            worth_telling.retain(|variable| !passed.contains(variable));
+        }
+        let values = examples[0].values.iter().filter(|(variable, _)| worth_telling.contains(variable));
+        let values = values.map(|(variable, value)| format!("{} = {}", math(variable, 40), math(value, 40)));
+        let place = [abridged(&values.collect_vec(), ", ", room(1))].into_iter().chain(definitions);
+        let place = place.filter(|part| !part.is_empty()).join(", ");
         let lead = match place.as_str() {
-            "" => "The constraints need".to_owned(),
+            "" => PLAIN_NEED.to_owned(),
             _ if examples[0].is_infinite() => {
                 format!("At {place}, for every integer {}, the constraints need", lane_index())
             }
@@ -216,15 +223,20 @@ impl<'a> Story<'a> {
             .map(|entry| (entry.clone(), Term::fresh(&self.unused(&["a", "b", "c", "d"]), entry.sort().clone())))
             .collect();
         let mut facts = Vec::new();
-        for (parameter, summary) in self.proof.summaries().filter(|(_, summary)| says_something(summary)) {
-            let Owner::Nonterminal(index) = parameter.owner else { continue };
+        let starts = self.triple.program.nonterminals();
+        let summaries = self.proof.summaries().filter_map(|(parameter, summary)| match parameter.owner {
+            Owner::Nonterminal(index) if says_something(summary) => Some((index, summary)),
+            _ => None,
+        });
+        for (index, summary) in summaries.sorted_by_key(|(index, _)| (!starts.contains(index), *index)) {
             let formula = self.over_calls(summary, index, targets[index], &letter).substitute(&open);
             let free = formula.free_variables().into_iter().filter(|variable| open.values().any(|own| own == variable));
             let free = free.map(|variable| variable.to_string()).collect_vec();
             let name = symbol(&self.triple.nonterminals[index].name);
             let lead = match formula.as_bool() {
                 Some(_) => format!("{name} has no finite term, so its summary is"),
-                None => format!("Every term {letter} of {name} has"),
+                None if facts.is_empty() => format!("But for every term {letter} of {name},"),
+                None => format!("For every term {letter} of {name},"),
             };
             let tail = if free.is_empty() { String::new() } else { format!(", for any {}", listed(&free)) };
             facts.push(Fact { lead, formula, tail });

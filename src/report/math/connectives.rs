@@ -20,6 +20,14 @@ fn bound(formula: &Term) -> Option<(&Term, &Term, bool)> {
     }
 }
 
+fn cell(entry: &Option<Term>) -> String {
+    match entry {
+        Some(literal) if let Some(truth) = literal.as_bool() => if truth { "T" } else { "F" }.to_owned(),
+        Some(literal) => math(literal, SHORTEST),
+        None => "_".to_owned(),
+    }
+}
+
 impl Notation {
     pub(super) fn conjunction(&mut self, parts: &[Term]) -> Phrase {
         let uppers: Map<&Term, (&Term, &Term)> = (parts.iter())
@@ -56,17 +64,24 @@ impl Notation {
     }
 
     fn table(&mut self, table: Table) -> String {
+        if table.is_diagonal() {
+            return match table.columns[0].args() {
+                [_, modulus] if table.columns.iter().all(|column| *column.op() == Op::Mod) => {
+                    let numbers = table.columns.iter().map(|column| column.args()[0].clone()).collect_vec();
+                    format!("{} (mod {modulus})", self.joined(Level::Sum, &numbers, " ≡ "))
+                }
+                _ => self.joined(Level::Bitwise, &table.columns, " = "),
+            };
+        }
         let tuple = |entries: String| if table.columns.len() == 1 { entries } else { format!("({entries})") };
         let columns = tuple(self.joined(Level::Bitwise, &table.columns, ", "));
-        let missing = table.complement().filter(|missing| !missing.is_empty() && missing.len() < table.rows.len());
+        let missing = table.complement().filter(|missing| (1..table.rows.len()).contains(&missing.len()));
         let rows = missing.as_ref().unwrap_or(&table.rows).iter();
-        let rows = rows.map(|row| tuple(row.iter().map(|entry| math(entry, SHORTEST)).join(", "))).collect_vec();
-        match (missing, rows.as_slice()) {
-            (Some(_), [only]) => format!("{columns} ≠ {only}"),
-            (missing, _) => {
-                let sign = if missing.is_some() { '∉' } else { '∈' };
-                format!("{columns} {sign} {{{}}}", abridged(&rows, ", ", self.room.saturating_sub(5)))
-            }
+        let rows = rows.map(|row| tuple(row.iter().map(cell).join(", "))).collect_vec();
+        let (equals, is_in) = if missing.is_some() { ('≠', '∉') } else { ('=', '∈') };
+        match rows.as_slice() {
+            [only] => format!("{columns} {equals} {only}"),
+            _ => format!("{columns} {is_in} {{{}}}", abridged(&rows, ", ", self.room.saturating_sub(5))),
         }
     }
 

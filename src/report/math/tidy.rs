@@ -3,16 +3,21 @@
 use dashu_base::{Abs, BitTest, RemEuclid};
 use itertools::Itertools;
 
-use crate::term::{BitVec, IBig, Op, OrderedMap, Sort, Term, UBig, Value};
+use crate::term::{BitVec, IBig, Op, OrderedMap, Range, Sort, Term, UBig, Value};
 
 /// Larger sides of a comparison are left as they are.
 const MAX_SIDE: u32 = 400;
+/// Members of an interval that are listed one by one.
+const MAX_LISTED: usize = 8;
 
 pub fn tidy(formula: &Term) -> Term {
     formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term))
 }
 
 fn rewritten(term: &Term) -> Option<Term> {
+    if *term.op() == Op::Or {
+        return union(&term.disjuncts());
+    }
     let [left, right] = term.args() else { return None };
     match term.op() {
         Op::Eq if left.literal().is_some() && right.literal().is_none() => {
@@ -25,6 +30,36 @@ fn rewritten(term: &Term) -> Option<Term> {
         Op::Eq | Op::Le | Op::Lt | Op::Ge | Op::Gt if *left.sort() == Sort::Int => comparison(term.op(), left, right),
         _ => None,
     }
+}
+
+/// Intervals of one integer, in order, joined where they touch, and with short ones as their members.
+fn union(cases: &[Term]) -> Option<Term> {
+    let subject = cases[0].conjuncts()[0].args().first()?.clone();
+    let interval = |case: &Term| {
+        case.conjuncts().iter().try_fold(Range::ALL, |range, bound| {
+            let [own, limit] = bound.args() else { return None };
+            let limit = Some(limit.as_int().filter(|_| *own == subject)?.clone());
+            range.meet(&match bound.op() {
+                Op::Eq => Range::between(limit.clone(), limit),
+                Op::Ge => Range::between(limit, None),
+                Op::Le => Range::between(None, limit),
+                _ => return None,
+            })
+        })
+    };
+    let intervals: Vec<Range> = cases.iter().map(interval).collect::<Option<_>>()?;
+    let joined = intervals.into_iter().sorted_by(|this, that| this.low().cmp(&that.low())).coalesce(|this, that| {
+        if this.high().zip(that.low()).is_some_and(|(end, start)| end + 1 < *start) {
+            return Err((this, that));
+        }
+        Ok(Range::between(this.low().cloned(), this.high().zip(that.high()).map(|(a, b)| a.max(b).clone())))
+    });
+    let joined = joined.collect_vec();
+    let listed = |range: &Range| match range.members(MAX_LISTED).filter(|_| joined.len() > 1) {
+        Some(members) => members.into_iter().map(|member| subject.equals(&Term::int(member))).collect(),
+        None => vec![range.holds_of(&subject)],
+    };
+    Some(Term::or(joined.iter().flat_map(listed)))
 }
 
 /// A mask of adjacent bits is an extraction.

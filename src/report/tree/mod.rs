@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::math::{Notation, symbol, tidy};
 use super::text::{clipped, printable};
 use crate::kernel::{Obligations, Proof};
-use crate::logic::{Lemma, Owner, Parameter, RuleName, Step};
+use crate::logic::{Lemma, Owner, Parameter, Step};
 use crate::problem::{Lanes, Program, StateVariable, Triple};
 use crate::term::Term;
 
@@ -149,7 +149,7 @@ fn trees(obligations: &Obligations, assumed: &[usize]) -> Vec<(String, Node)> {
 
 fn node(triple: &Triple, step: &Step, notation: &mut Notation) -> Node {
     Node {
-        rule: rule_name(step.rule),
+        rule: format!("{:?}", step.rule),
         post: formula(&step.post, notation),
         pre: formula(&step.pre, notation),
         program: printable(&clipped(&triple.show(step.program), STEP_ROOM)),
@@ -157,12 +157,6 @@ fn node(triple: &Triple, step: &Step, notation: &mut Notation) -> Node {
     }
 }
 
-fn rule_name(rule: RuleName) -> String {
-    format!("{rule:?}")
-}
-
 fn formula(formula: &Term, notation: &mut Notation) -> String {
-    // Folding would leave `true` or `false` where a step substitutes a literal, and hide the step.
-    let has_vectors = formula.size() <= MAX_FOLDED && formula.has_variables();
-    notation.show(&if has_vectors { formula.fold() } else { formula.clone() }, STEP_ROOM)
+    notation.show(&if formula.size() <= MAX_FOLDED { formula.fold() } else { formula.clone() }, STEP_ROOM)
 }

@@ -1,0 +1,88 @@
+//! Certificates, as solvers and `verify` see them.
+
+use crate::problems::*;
+use crate::support::Sandbox;
+
+const PROVABLE: [&str; 5] = [EVEN, MONOTONE, EVEN_SEMGUS, TRUE_TRIPLE, TRIPLE_FOR_SOLVER];
+
+fn certified(text: &str) -> Sandbox {
+    let sandbox = Sandbox::with(text);
+    sandbox.run("--certificate c.smt2 p.sl").exits(0);
+    sandbox
+}
+
+fn assert_accepted_by(solver: &str) {
+    for sandbox in PROVABLE.map(certified) {
+        let queries = sandbox.read("c.smt2").matches("(check-sat)").count();
+        assert!(queries > 0);
+        sandbox.shell(&format!("{solver} c.smt2")).answers(&vec!["unsat"; queries].join("\n"), 0);
+    }
+}
+
+#[test]
+fn cvc5_accepts_them() {
+    assert_accepted_by("cvc5 --incremental");
+}
+
+#[test]
+fn verify_accepts_them() {
+    for sandbox in PROVABLE.map(certified) {
+        sandbox.run("verify p.sl c.smt2").answers("valid", 0);
+        assert_eq!(sandbox.run("--json verify p.sl c.smt2").json()["verdict"], "valid");
+    }
+}
+
+#[test]
+fn verify_rejects_an_altered_one() {
+    let sandbox = certified(EVEN);
+    let text = sandbox.read("c.smt2");
+    for altered in [text.replacen("(assert ", "(assert false) (assert ", 1), text[..text.len() / 2].to_owned()] {
+        sandbox.write("c.smt2", altered);
+        sandbox.run("verify p.sl c.smt2").answers("invalid", 1).says("altered");
+    }
+    sandbox.run("verify p.sl p.sl").answers("invalid", 1).says("not a certificate");
+    sandbox.run("verify p.sl none").answers("", 2).says("cannot read none");
+}
+
+#[test]
+fn verify_rejects_one_for_another_problem() {
+    let sandbox = certified(EVEN);
+    sandbox.write("other.sl", EVEN.replace("3", "4"));
+    sandbox.run("verify other.sl c.smt2").answers("invalid", 1).says("another problem");
+}
+
+#[test]
+fn verify_accepts_assumptions_only_when_told_to() {
+    let sandbox = Sandbox::with(TRIPLE_WITH_FALSE_CONTEXT);
+    sandbox.run("--assume-context --certificate c.smt2 p.sl").answers("proved", 0);
+    sandbox.run("verify p.sl c.smt2").answers("invalid", 1).says("--assume-context");
+    sandbox.run("verify --assume-context p.sl c.smt2").answers("valid", 0).says("assumes");
+}
+
+#[test]
+fn a_missing_solver_does_not_make_one_invalid() {
+    certified(TRIPLE_FOR_SOLVER).run_without_solvers("verify p.sl c.smt2").answers("", 3).says("cvc5 is missing");
+}
+
+#[test]
+fn tables_need_no_solver() {
+    let sandbox = Sandbox::with(MONOTONE);
+    sandbox.run_without_solvers("--certificate c.smt2 p.sl").answers("infeasible", 0);
+    sandbox.run_without_solvers("verify p.sl c.smt2").answers("valid", 0);
+}
+
+#[test]
+fn only_a_proof_has_one() {
+    for text in [SOLVABLE, FALSE_TRIPLE, UNSUPPORTED] {
+        let sandbox = Sandbox::with(text);
+        sandbox.run("--certificate c.smt2 --proof p.txt --save-summaries s.smt2 p.sl");
+        assert_eq!(sandbox.names(), ["p.sl"]);
+    }
+}
+
+mod needs_z3 {
+    #[test]
+    fn z3_accepts_them() {
+        super::assert_accepted_by("z3 -smt2");
+    }
+}

@@ -1,0 +1,101 @@
+//! Stand-in solvers that misbehave. None yields a proof or a hang, and none outlives us.
+
+use std::process::Stdio;
+
+use crate::problems::*;
+use crate::support::{PROGRAM, Run, Sandbox, wait_until};
+
+const STAND_INS: &str = "--cvc5 ./solver --z3 ./solver";
+/// Ignores polite signals, records its own and its child's process id, and never answers.
+const HANGING: &str = r#"trap '' TERM INT HUP; sleep 600 & echo "$$ $!" >>pids; wait"#;
+
+fn with_stand_in(problem: &str, script: &str) -> Sandbox {
+    let sandbox = Sandbox::with(problem);
+    // A file that we wrote could still be open in another test's child, and so not be runnable.
+    sandbox.write("script", format!("#!/bin/sh\n{script}\n"));
+    sandbox.shell("cp script solver && chmod +x solver").exits(0);
+    sandbox
+}
+
+/// Keeps to the protocol, and runs `action` for each question.
+fn answering(action: &str) -> String {
+    format!(
+        r#"while read -r line; do case $line in
+            '(check-s'*) {action};;
+            '(echo '*) line=${{line#* }}; echo "${{line%?}}";;
+        esac; done"#
+    )
+}
+
+fn run_with(script: &str, seconds: f64) -> Run {
+    with_stand_in(TRIPLE_FOR_SOLVER, script).run(&format!("{STAND_INS} --timeout {seconds} p.sl"))
+}
+
+fn assert_stand_ins_end(sandbox: &Sandbox) {
+    for id in sandbox.read("pids").split_whitespace() {
+        let state = || sandbox.shell(&format!("ps -o stat= -p {id}"));
+        wait_until(
+            || matches!(state(), Run { code: Some(0 | 1), stdout, .. } if stdout.is_empty() || stdout.contains('Z')),
+        );
+    }
+}
+
+#[test]
+fn a_missing_solver_is_a_fault() {
+    let sandbox = Sandbox::with(TRIPLE_FOR_SOLVER);
+    sandbox.run("p.sl").answers("proved", 0);
+    sandbox.run_without_solvers("p.sl").answers("", 3).says("cvc5 is missing");
+    assert_eq!(sandbox.run(&format!("--json {STAND_INS} p.sl")).exits(3).json()["verdict"], "error");
+}
+
+#[test]
+fn a_crashing_or_babbling_solver_is_a_fault() {
+    run_with("echo 'out of luck' >&2; kill -s SEGV $$", 60.0).answers("", 3).says("cvc5 is broken").says("out of luck");
+    for script in [answering("echo 'un sat'"), answering("printf '\\377\\376)'; exit"), "exit 0".to_owned()] {
+        run_with(&script, 60.0).answers("", 3).says("cvc5 is broken");
+    }
+}
+
+#[test]
+fn unknown_or_an_error_is_no_proof() {
+    for action in ["echo unknown", r#"echo '(error "no")'; echo unsat"#] {
+        run_with(&answering(action), 1.0).answers("unknown", 1);
+    }
+}
+
+#[test]
+fn a_solver_that_is_slow_to_read_is_given_up_on() {
+    let variables = (0..8000).map(|index| format!(" (< x y{index})")).collect::<String>();
+    let large = TRIPLE_FOR_SOLVER.replace("(< x y)", &format!("(and (< x y){variables})"));
+    with_stand_in(&large, "sleep 600").run(&format!("{STAND_INS} --timeout 1 p.sl")).exits(1);
+}
+
+#[test]
+fn a_hanging_solver_is_given_up_on_and_ended() {
+    let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING);
+    sandbox.run(&format!("{STAND_INS} --timeout 1 p.sl")).answers("unknown", 1).says("--timeout");
+    assert_stand_ins_end(&sandbox);
+}
+
+#[test]
+fn no_solver_is_left_after_a_signal() {
+    for signal in ["INT", "TERM", "KILL"] {
+        let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING);
+        sandbox.write("pids", "");
+        let mut process = sandbox.process(PROGRAM);
+        process.args(format!("{STAND_INS} --timeout 100 p.sl").split(' ')).stdout(Stdio::piped());
+        // A shell starts background jobs with SIGINT ignored, and their children inherit that.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut process, || {
+                Ok(_ = libc::signal(libc::SIGINT, libc::SIG_DFL))
+            })
+        };
+        let child = process.spawn().unwrap();
+        wait_until(|| sandbox.read("pids").ends_with('\n'));
+        sandbox.shell(&format!("kill -s {signal} {}", child.id())).exits(0);
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_eq!((run.code, run.stdout.as_str()), (None, ""));
+        assert_stand_ins_end(&sandbox);
+    }
+}
