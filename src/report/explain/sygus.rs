@@ -129,7 +129,7 @@ impl<'a> Story<'a> {
 
     /// One fact for each example. Those that differ only in their constraints count as one.
     fn needs(&mut self, specification: &Specification, budget: &Budget) -> Vec<Fact> {
-        let mut merged: OrderedMap<(Vec<(Term, Term)>, Vec<Vec<Term>>), Vec<Example>> = OrderedMap::default();
+        let mut merged: OrderedMap<(_, Vec<Vec<Term>>), Vec<Example>> = OrderedMap::default();
         for example in self.proof.examples() {
             for &position in &example.constraints {
                 let single = Example { constraints: vec![position], values: example.values.clone() };

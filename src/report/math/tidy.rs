@@ -48,13 +48,16 @@ fn union(cases: &[Term]) -> Option<Term> {
         })
     };
     let intervals: Vec<Range> = cases.iter().map(interval).collect::<Option<_>>()?;
-    let joined = intervals.into_iter().sorted_by(|this, that| this.low().cmp(&that.low())).coalesce(|this, that| {
-        if this.high().zip(that.low()).is_some_and(|(end, start)| end + 1 < *start) {
-            return Err((this, that));
+    let mut joined: Vec<Range> = Vec::new();
+    for next in intervals.into_iter().sorted_by(|this, that| this.low().cmp(&that.low())) {
+        match joined.last_mut() {
+            Some(last) if last.high().zip(next.low()).is_none_or(|(end, start)| end + 1 >= *start) => {
+                let high = last.high().zip(next.high()).map(|(this, that)| this.max(that).clone());
+                *last = Range::between(last.low().cloned(), high);
+            }
+            _ => joined.push(next),
         }
-        Ok(Range::between(this.low().cloned(), this.high().zip(that.high()).map(|(a, b)| a.max(b).clone())))
-    });
-    let joined = joined.collect_vec();
+    }
     let listed = |range: &Range| match range.members(MAX_LISTED).filter(|_| joined.len() > 1) {
         Some(members) => members.into_iter().map(|member| subject.equals(&Term::int(member))).collect(),
         None => vec![range.holds_of(&subject)],
