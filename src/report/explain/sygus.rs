@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Fact, Page, needs, room, says_something, these_examples, trace};
 use crate::budget::Budget;
 use crate::kernel::Proof;
-use crate::logic::{Example, Instance, Owner, Specification, entry_at, lane_index};
+use crate::logic::{Example, Instance, Lane, Owner, Specification, entry_at, lane_index};
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
 use crate::report::math::{math, symbol, tidy};
 use crate::report::text::{abridged, listed, width};
@@ -54,7 +54,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, proof: &Proof, solvers: &S
         page.say("  That is a contradiction, so no change to a grammar can help.", 1);
         return false;
     }
-    let (shapes, yields) = (story.shapes(), story.yields());
+    let (shapes, yields) = (story.shapes(), story.yields(&instance));
     let for_grammar = shapes.len().min(2) + (2 * yields.len()).min(3);
     page.state(&needs, page.left() - 1 - for_grammar, "example");
     shapes.iter().take(2).for_each(|shape| page.say(shape, if yields.is_empty() { 2 } else { 1 }));
@@ -211,7 +211,7 @@ impl<'a> Story<'a> {
     }
 
     /// What each nonterminal can yield, as a fact about its terms' values on the examples' inputs.
-    fn yields(&mut self) -> Vec<Fact> {
+    fn yields(&mut self, instance: &Instance) -> Vec<Fact> {
         let letter = self.unused(&["e", "t", "g", "h"]);
         let targets = self.sygus.functions.iter().flat_map(|target| {
             std::iter::repeat_n(target, target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len()))
@@ -229,7 +229,10 @@ impl<'a> Story<'a> {
             _ => None,
         });
         for (index, summary) in summaries.sorted_by_key(|(index, _)| (!starts.contains(index), *index)) {
-            let formula = self.over_calls(summary, index, targets[index], &letter).substitute(&open);
+            let formula = match instance.lanes.as_slice() {
+                [lanes] if index == 0 && !open.is_empty() => self.over_nested_calls(summary, lanes, &letter),
+                _ => self.over_calls(summary, index, targets[index], &letter).substitute(&open),
+            };
             let free = formula.free_variables().into_iter().filter(|variable| open.values().any(|own| own == variable));
             let free = free.map(|variable| variable.to_string()).collect_vec();
             let name = symbol(&self.triple.nonterminals[index].name);
@@ -242,6 +245,19 @@ impl<'a> Story<'a> {
             facts.push(Fact { lead, formula, tail });
         }
         facts
+    }
+
+    /// The summary of the only function's start symbol, at the inputs that its nested calls give it.
+    fn over_nested_calls(&mut self, summary: &Term, lanes: &[Lane], letter: &str) -> Term {
+        let (triple, mut known) = (self.triple, Substitution::default());
+        for (position, (lane, result)) in lanes.iter().zip(&triple.nonterminals[0].results[0]).enumerate() {
+            let inputs = lane.inputs.iter().map(|input| input.substitute(&known)).collect_vec();
+            let call = self.call(letter, &inputs, result.sort());
+            let entries = triple.variables.iter().map(|variable| variable.now[position].clone());
+            known.extend(entries.zip(inputs).filter(|(entry, _)| entry.is_variable()));
+            known.extend([(lane.output.clone(), call.clone()), (result.clone(), call)]);
+        }
+        tidy(&summary.expand().substitute(&known))
     }
 
     /// The summary with a call of `letter` in place of each of the nonterminal's results.

@@ -11,7 +11,7 @@ const MAX_SIDE: u32 = 400;
 const MAX_LISTED: usize = 8;
 
 pub fn tidy(formula: &Term) -> Term {
-    formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term))
+    formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term)).fold()
 }
 
 fn rewritten(term: &Term) -> Option<Term> {
