@@ -27,7 +27,7 @@ fn parentheses_keep_the_meaning() {
         ("(= (bvand u (bvor v #x0f)) (bvnot (bvadd u v)))", "u & (v | 0xf) = ~(u + v)"),
         ("(not (str.contains s \",\"))", "s does not contain \",\""),
         ("(= (mod x 2) 2)", "x mod 2 = 2"),
-        ("(exists ((x Int)) (forall ((k Int)) (< k x y)))", "∃ x: ∀ k: k < x and x < y"),
+        ("(exists ((x Int)) (forall ((k Int)) (< k x y)))", "∃ x: ∀ k: k < x < y"),
         ("(and (< x 0) (exists ((x Int)) (< x y)))", "x < 0 and (∃ x′: x′ < y)"),
     ];
     for (text, expected) in cases {

@@ -11,13 +11,13 @@ const MAX_SIDE: u32 = 400;
 const MAX_LISTED: usize = 8;
 
 pub fn tidy(formula: &Term) -> Term {
-    formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term)).fold()
+    let formula = formula.expand().fold().transform(|_| true, |term| rewritten(&term).unwrap_or(term)).fold();
+    // Disjunctions further in may be rows of a table, which intervals would hide.
+    let united = |part: Term| if *part.op() == Op::Or { union(&part.disjuncts()).unwrap_or(part) } else { part };
+    Term::and(formula.conjuncts().into_iter().map(united))
 }
 
 fn rewritten(term: &Term) -> Option<Term> {
-    if *term.op() == Op::Or {
-        return union(&term.disjuncts());
-    }
     let [left, right] = term.args() else { return None };
     match term.op() {
         Op::Eq if left.literal().is_some() && right.literal().is_none() => {
