@@ -9,7 +9,7 @@ use wuldo_sygus::{Error, Prover, Verdict};
 
 const TEMPLATES: u32 = 100;
 
-/// Can `mask & E + offset` be an average? No: every `E` is a multiple of 4 where the inputs are.
+/// Can `E` plus an odd constant be the average of 4 and 8? No: `E` is a multiple of 4 where the inputs are.
 fn template(offset: u32) -> String {
     format!(
         "(set-logic BV)
