@@ -89,7 +89,7 @@ fn any() {
             ("(constraint (< v (f 0) 2))", &["0"], &[], "false at goal"),
             ("(constraint (= (f 0) v))", &["1", "2"], &[], "proved"),
             ("(constraint (= (f v) v))", &["1", "2"], &[], "false at goal"),
-            ("(constraint (< v (f v) 5))", &["index"], &[], "proved"),
+            ("(constraint (and (= (f v) v) (< v 5)))", &["index"], &[], "proved"),
             ("(constraint (= (f v) v))", &["index"], &[], "false at goal"),
         ],
     );

@@ -56,6 +56,7 @@ impl Writer {
                     "(if TEST then STEP else STEP)",
                     "(if TEST then LOOP else skip)",
                     "(if TEST then skip else Nonterm S)",
+                    "(if TEST then Nonterm W else STEP)",
                     "LOOP",
                     "Nonterm S",
                 ]),
@@ -70,6 +71,9 @@ impl Writer {
         let (guards, sum) =
             (self.pick(&["(< x 1), (< x 3)", "(< x 0), false", "(< 0 x), (< y 2)"]), self.pick(&["0", "1"]));
         let values = self.on_lanes(&format!("(<= {sum} e_t@)"));
+        // `W` may well diverge, and its summary is what it gives where it ends.
+        let waiting = self.pick(&["(< x@ 0)", "(< x@ 3)", "true"]);
+        let (guard, exit) = (waiting.replace('@', ""), self.on_lanes(&format!("(not {waiting})")));
         let relation = match self.rng.u8(..6) {
             0 => self.formula(),
             1 => self.on_lanes("(<= x_2@ x@)"),
@@ -80,9 +84,12 @@ impl Writer {
         };
         let shape = format!(
             "[Int E : [1, (+ Nonterm E {sum})] : Some ([] : {values}); Bool B : [{guards}] : None;
+              Stmt W : [(while {guard} {{|true|}} (:= y y))] : Some ([] : {exit});
               Stmt S : [ STEP , STEP ] : Some ([(Int x, Int x_2); (Int y, Int y_2)] : {relation})] {{| FORMULA |}} Stmt"
         );
-        self.expand(&shape, 1) + &self.expand(" STEP {| FORMULA |}", 2)
+        let post =
+            [exit, "false".to_owned(), self.formula(), self.formula()].into_iter().nth(self.rng.usize(..4)).unwrap();
+        self.expand(&shape, 1) + &self.expand(&format!(" STEP {{|{post}|}}"), 2)
     }
 }
 
