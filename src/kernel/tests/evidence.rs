@@ -69,18 +69,27 @@ fn an_assumption_spares_its_lemma_but_not_the_goal() {
 
 #[test]
 fn the_memory_recalls_only_the_same_condition() {
-    let summary = "(> (* 3 |e[1]|) (+ |e[1]| (* |e[1]| 1)))";
-    let run = |checker: &mut Checker, wanted, memory: Memory| {
+    let summary = "(exists ((n Int)) (and (> n 0) (= |e[1]| (+ n 1)) (forall ((m Int)) (=> (> m n) (>= m |e[1]|)))))";
+    let run = |mut checker: Checker, wanted, memory: Memory| {
         checker.remember(memory);
-        check(checker, &with_summaries(&even(wanted), &[""], &[summary]))
+        let mut attempts = 0;
+        let (obligations, summaries) = with_summaries(&even(wanted), &[""], &[summary]);
+        let proof = checker.prove(&obligations, summaries.into(), &mut |_, _, query| {
+            attempts += 1;
+            query
+        });
+        (proof.is_ok(), attempts, checker.into_memory())
     };
-    let (mut first, mut second) = (checker_for(&even(0)), without_solvers(&even(0)));
-    assert!(run(&mut second, 0, Memory::default()).is_err());
-    assert!(run(&mut first, 0, Memory::default()).is_ok());
-    let memory = first.take_memory();
-    assert!(run(&mut second, 0, memory.clone()).is_ok());
-    assert!(matches!(run(&mut first, 4, memory), Err(Rejection::False { condition: 0, .. })));
-    assert!(run(&mut second, 4, first.take_memory()).is_err());
+    let (is_proved, attempts, memory) = run(checker_for(&even(0)), 0, Memory::default());
+    assert_eq!((is_proved, attempts), (true, 2));
+    let (is_proved, attempts, mut memory) = run(checker_for(&even(0)), 0, memory);
+    assert_eq!((is_proved, attempts), (true, 0));
+    // The lemma is recalled, and the false goal is never recorded.
+    for _ in 0..2 {
+        let (is_proved, attempts, later) = run(checker_for(&even(4)), 4, memory);
+        assert_eq!((is_proved, attempts), (false, 1));
+        memory = later;
+    }
 }
 
 #[test]
