@@ -14,7 +14,6 @@
 //! # Ok::<(), wuldo_sygus::Error>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 // Each group uses only those above it.
 mod budget;

@@ -33,3 +33,13 @@ pub fn join<A: Send, B>(elsewhere: impl FnOnce() -> A + Send, here: impl FnOnce(
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     join(work, || ()).0
 }
+
+/// Lets other threads and processes go first, for the rest of this thread's life and in all that it starts.
+pub fn give_way() {
+    // Only Linux keeps a priority for each thread.
+    #[cfg(target_os = "linux")]
+    // SAFETY: `nice` takes a number and touches no memory.
+    unsafe {
+        libc::nice(15);
+    }
+}

@@ -130,3 +130,33 @@ fn vanishes(form: &[IBig], modulus: &IBig, terms: &[Term]) -> Option<Term> {
     let (sum, constant) = (Term::sum(summands), Term::int(reduced(-&form[terms.len()] / &divisor)));
     Some(if modulus.is_zero() { sum } else { sum.binary(Op::Mod, &Term::int(modulus)) }.equals(&constant))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Value;
+
+    #[test]
+    fn the_formula_holds_of_exactly_the_members() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut members = 0;
+        for _ in 0..200 {
+            let mut point = || (0..3).map(|_| IBig::from(rng.i8(-4..=4))).collect_vec();
+            let given = [point(), point(), point(), point()];
+            let mut lattice = Lattice::new(given[0].clone());
+            let others = (0..30).map(|_| point()).collect_vec();
+            let count = rng.usize(1..=4);
+            for point in &given[..count] {
+                lattice.add(point.clone());
+            }
+            for (position, point) in given[..count].iter().chain(&others).enumerate() {
+                let is_member = lattice.meets(&point.iter().map(Some).collect_vec());
+                let facts = lattice.holds_of(&point.iter().cloned().map(Term::int).collect_vec());
+                assert_eq!(Term::and(facts).value(), Some(Value::Bool(is_member)), "{lattice:?} {point:?}");
+                assert!(is_member || position >= count);
+                members += usize::from(is_member && position >= count);
+            }
+        }
+        assert!((50..3000).contains(&members), "{members}");
+    }
+}

@@ -136,8 +136,7 @@ fn read_derivation(
             .zip(truths)
             .find(|(_, truth)| truth.as_bool() == Some(true))
             .map(|((position, _), _)| *position);
-        if let Some(position) = chosen.filter(|position| !examples.contains_key(position)) {
-            examples.insert(position, uses[position].horn.clause.at(session.values(&uses[position].variables)?));
+        if let Some(position) = chosen.filter(|position| !examples.contains_key(position)) { examples.insert(position, uses[position].horn.clause.at(session.values(&uses[position].variables)?));
             pending.extend(uses[position].sources.iter().cloned());
         }
     }

@@ -16,8 +16,6 @@ use crate::problem::{ProblemKind, Sygus};
 use crate::solver::{SolverError, Synthesis};
 use crate::{solve, threads, witness};
 
-/// Threads for the engines. The search for a solution has one more.
-const PROVERS: usize = 2;
 /// Under `--no-infer` nothing else would end the search for a refutation of a true triple.
 const REFUTATION_MILLIS: u64 = 1_000;
 /// How long the engines go on once cvc5 has said `infeasible`, if there is no time limit.
@@ -69,13 +67,20 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget, notes: &mut 
         let mut search = settings.search(task, &race.budget);
         while race.take_turn(&mut search, |turn| turn.effort == 1 && turn.name.is_native()) {}
         if !race.budget.is_over() {
-            others.push(threads::spawn(scope, || race.seek_solution()));
-            others.extend(
-                (1..PROVERS).map(|_| threads::spawn(scope, || race.prove(&mut settings.search(task, &race.budget)))),
-            );
-            race.prove(&mut search);
-        }
-        others.into_iter().for_each(threads::finish);
+// Under `--solve`, cvc5 should run as fast as it would alone.
+let beside_cvc5 = move || settings.solve.then(threads::give_way);
+others.push(threads::spawn(scope, move || {
+beside_cvc5();
+race.seek_solution();
+}));
+for mut search in [search, settings.search(task, &race.budget)] {
+others.push(threads::spawn(scope, move || {
+beside_cvc5();
+while race.take_turn(&mut search, |_| true) {}
+}));
+}
+}
+others.into_iter().for_each(threads::finish);
     });
     let State { tried, answer, notes: more, .. } = race.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     notes.extend(more);
@@ -102,10 +107,6 @@ impl Race<'_> {
     fn finish(&self, outcome: Outcome) {
         self.state().answer.get_or_insert(outcome);
         self.budget.cancel();
-    }
-
-    fn prove(&self, search: &mut Search) {
-        while self.take_turn(search, |_| true) {}
     }
 
     /// Gives a round to the eligible engine that has had the least time. False if there is none, or no time.

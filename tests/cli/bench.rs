@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::support::{ROOT, Sandbox};
+use crate::support::{ROOT, bench};
 
 fn expectations() -> Vec<(String, String)> {
     let table = fs::read_to_string(format!("{ROOT}/sygus-bench/expected.tsv")).unwrap();
@@ -12,7 +12,7 @@ fn expectations() -> Vec<(String, String)> {
 
 /// What is wrong with the answer for one problem.
 fn fault(name: &str, expected: &str) -> Option<String> {
-    let sandbox = Sandbox::with(fs::read(format!("{ROOT}/sygus-bench/{name}")).unwrap());
+    let sandbox = bench(name);
     let run = sandbox.run("--json --timeout 100 --certificate c.smt2 p.sl");
     if run.json()["verdict"] != expected || run.code != Some(i32::from(expected == "refuted")) {
         return Some(format!("{name}: expected {expected}, got {run:?}"));

@@ -1,14 +1,8 @@
 //! Each engine, by itself, proves what it is there for.
 
-use std::fs;
-
 use serde_json::Value;
 
-use crate::support::{ROOT, Sandbox};
-
-fn bench(name: &str) -> Sandbox {
-    Sandbox::with(fs::read(format!("{ROOT}/sygus-bench/{name}")).unwrap())
-}
+use crate::support::{Sandbox, bench};
 
 #[track_caller]
 fn proof(sandbox: &Sandbox, engine: &str, flags: &str) -> Value {

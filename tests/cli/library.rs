@@ -1,8 +1,5 @@
 //! The public Rust interface.
 
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
-
 use wuldo_sygus::{Prover, Verdict};
 
 use crate::support::Sandbox;
@@ -44,8 +41,7 @@ fn malformed_text_is_an_error_with_its_place() {
 fn summaries_are_proved_once_and_every_certificate_is_whole() {
     let sandbox = Sandbox::new();
     let log = sandbox.path("log");
-    sandbox.write("cvc5", format!("#!/bin/sh\nwhile IFS= read -r line; do printf '%s\\n' \"$line\" >> '{}'; printf '%s\\n' \"$line\"; done | cvc5 \"$@\"\n", log.display()));
-    fs::set_permissions(sandbox.path("cvc5"), fs::Permissions::from_mode(0o755)).unwrap();
+    sandbox.write_script("cvc5", format!("#!/bin/sh\nwhile IFS= read -r line; do printf '%s\\n' \"$line\" >> '{}'; printf '%s\\n' \"$line\"; done | cvc5 \"$@\"\n", log.display()));
     let mut prover = patient().with_cvc5(sandbox.path("cvc5"));
     prover.load_summaries(MULTIPLE_OF_FOUR).unwrap();
     let mut ask = |offset: u8| {

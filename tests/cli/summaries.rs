@@ -1,12 +1,6 @@
 //! Summaries that the user gives: in a file of their own, in a triple, or in its context.
 
-use std::fs;
-
-use crate::support::{ROOT, Sandbox};
-
-fn bench(name: &str) -> Sandbox {
-    Sandbox::with(fs::read(format!("{ROOT}/sygus-bench/{name}")).unwrap())
-}
+use crate::support::{Sandbox, bench};
 
 fn even_with(summary: &str) -> Sandbox {
     let sandbox = bench("even.sl");

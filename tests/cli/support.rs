@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{self, Output};
 use std::time::Duration;
@@ -36,6 +37,11 @@ impl Sandbox {
     pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(&name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn write_script(&self, name: &str, content: impl AsRef<[u8]>) {
+        self.write(name, content);
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -83,6 +89,11 @@ impl Sandbox {
         command.args(arguments).timeout(HANG);
         command
     }
+}
+
+/// A sandbox that holds a problem of `sygus-bench/` as `p.sl`.
+pub fn bench(name: &str) -> Sandbox {
+    Sandbox::with(fs::read(format!("{ROOT}/sygus-bench/{name}")).unwrap())
 }
 
 #[derive(Debug)]

@@ -3,14 +3,25 @@
 
 use itertools::Itertools;
 
+use crate::budget::Budget;
 use crate::kernel::{Checker, Query};
 use crate::problem::{Sygus, SynthFun};
-use crate::solver::{Found, Synthesis};
-use crate::term::{Function, Map, Term};
+use crate::solver::{Found, Solvers, Synthesis};
+use crate::term::{Function, Map, SortDeclaration, Term};
 use crate::threads;
 
 /// The query at the Skolem functions, if they are found before the plain query is decided.
 pub(super) fn race(checker: &Checker, query: &Query) -> Option<Query> {
+let (solvers, sorts, budget) = (checker.solvers(), checker.sorts(), checker.budget().child(checker.patience()));
+let decide = || {
+if matches!(Checker::new(solvers, sorts, &budget).find_model(&query.formula(), &[]), Ok(Found::Unsat | Found::Model(_))) {
+budget.cancel();
+}
+};
+threads::join(|| synthesize(query, solvers, sorts, &budget).inspect(|_| budget.cancel()), decide).0
+}
+
+fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budget: &Budget) -> Option<Query> {
     let (universals, constants) = (query.universals(), query.constants());
     let unknown = |variable: &Term| {
         let function =
@@ -33,7 +44,7 @@ pub(super) fn race(checker: &Checker, query: &Query) -> Option<Query> {
         })
         .collect();
     let facts = query.formula().transform(Term::has_quantifiers, |term| instances.get(&term).cloned().unwrap_or(term));
-    let (solvers, sorts, budget) = (checker.solvers(), checker.sorts(), checker.budget().child(checker.patience()));
+    
     let problem = Sygus {
         sorts: sorts.to_vec(),
         functions: functions.concat(),
@@ -41,24 +52,29 @@ pub(super) fn race(checker: &Checker, query: &Query) -> Option<Query> {
         constraints: vec![facts.expand().negated()],
         ..Sygus::default()
     };
-    let synthesize = || match solvers.synthesize(&problem, &[], &budget) {
-        Ok(Synthesis::Solved(bodies)) => Some(bodies).inspect(|_| budget.cancel()),
-        _ => None,
-    };
-    let decide = || {
-        if matches!(
-            Checker::new(solvers, sorts, &budget).find_model(&query.formula(), &[]),
-            Ok(Found::Unsat | Found::Model(_))
-        ) {
-            budget.cancel();
-        }
-    };
-    let mut bodies = threads::join(synthesize, decide).0?.into_iter().map(|body| body.expand());
-    query.instantiate(
+    let Ok(Synthesis::Solved(bodies)) = solvers.synthesize(&problem, &[], budget) else { return None };
+let mut bodies = bodies.into_iter().map(|body| body.expand());
+query.instantiate(
         functions
             .iter()
             .enumerate()
             .map(|(position, functions)| (position, vec![bodies.by_ref().take(functions.len()).collect()]))
             .collect(),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::{Op, Sort};
+
+    #[test]
+    fn a_skolem_function_refutes_the_denial_of_an_existential() {
+        let [x, y, n] = ["x", "y", "n"].map(|name| Term::fresh(name, Sort::Int));
+        let above_both = Term::exists(std::slice::from_ref(&n), Term::and([x.binary(Op::Lt, &n), y.binary(Op::Lt, &n)]));
+        let (solvers, budget) = (Solvers::default(), Budget::default());
+        let query = synthesize(&Query::new(vec![above_both.negated()]), &solvers, &[], &budget).unwrap();
+        assert!(!query.formula().has_quantifiers());
+        assert_eq!(Checker::new(&solvers, &[], &budget).find_model(&query.formula(), &[]), Ok(Found::Unsat));
+    }
 }
