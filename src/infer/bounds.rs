@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{Engine, Progress, Search, Task, allowance, witness};
 use crate::kernel::{Claim, Filling, Obligations, Proof, Query};
-use crate::logic::{Example, Owner, Parameter, entry_at, lane_index};
+use crate::logic::{Example, Origin, Owner, Parameter, entry_at, lane_index};
 use crate::problem::{Lanes, ProblemKind, Triple};
 use crate::term::{Op, Sort, Term, Value};
 
@@ -73,14 +73,16 @@ fn prove(search: &mut Search, obligations: &Obligations) -> Option<Proof> {
             };
             let mut filling = Filling::new(obligations, &summaries(&facts)).ok()?;
             let hypotheses = condition.hypotheses.iter().map(|hypothesis| filling.fill(hypothesis)).collect_vec();
+            let before = facts[head].len();
             facts[head].retain(|fact| {
                 let denial = fact.instantiate(&parameters[head].params, condition.conclusion.args()).fold().negated();
                 let query = Query::new(hypotheses.iter().cloned().chain([denial]).collect());
-                let holds = witness::refute_by_bounds(&mut search.checker, &query).is_some();
-                changed |= !holds;
-                holds
+                witness::refute_by_bounds(&mut search.checker, &query).is_some()
             });
-            if search.is_over() {
+            changed |= facts[head].len() < before;
+            if search.is_over()
+                || (facts[head].len() < before && !reaches_goal(search, obligations, &summaries(&facts))?)
+            {
                 return None;
             }
         }
@@ -100,6 +102,17 @@ fn prove(search: &mut Search, obligations: &Obligations) -> Option<Proof> {
         }
     }
     Some(proof)
+}
+
+/// Facts only get fewer, so once they miss the goal there is no use in going on.
+fn reaches_goal(search: &mut Search, obligations: &Obligations, summaries: &[Term]) -> Option<bool> {
+    let mut filling = Filling::new(obligations, summaries).ok()?;
+    let goals = obligations.conditions().iter().filter(|condition| condition.origin == Origin::Goal);
+    Some(
+        goals
+            .filter_map(|goal| filling.denial(goal))
+            .all(|denial| witness::refute_by_bounds(&mut search.checker, &Query::new(denial)).is_some()),
+    )
 }
 
 fn prove_with(search: &mut Search, obligations: &Obligations, summaries: Vec<Term>) -> Option<Proof> {

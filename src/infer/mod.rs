@@ -80,6 +80,15 @@ impl fmt::Display for EngineName {
 }
 
 impl EngineName {
+    /// How dear its time counts. Engines that fit only some problems, and are then nearly exact, get the most.
+    pub fn cost(self) -> u32 {
+        match self {
+            EngineName::Linear | EngineName::Unrolling | EngineName::Bounds | EngineName::Table => 1,
+            EngineName::Horn | EngineName::Hull | EngineName::Demand => 4,
+            _ => 10,
+        }
+    }
+
     /// Whether its first round starts no solver unless it has found something.
     pub fn is_native(self) -> bool {
         matches!(self, EngineName::Range | EngineName::Table | EngineName::Affine | EngineName::Demand)

@@ -136,7 +136,8 @@ fn read_derivation(
             .zip(truths)
             .find(|(_, truth)| truth.as_bool() == Some(true))
             .map(|((position, _), _)| *position);
-        if let Some(position) = chosen.filter(|position| !examples.contains_key(position)) { examples.insert(position, uses[position].horn.clause.at(session.values(&uses[position].variables)?));
+        if let Some(position) = chosen.filter(|position| !examples.contains_key(position)) {
+            examples.insert(position, uses[position].horn.clause.at(session.values(&uses[position].variables)?));
             pending.extend(uses[position].sources.iter().cloned());
         }
     }
@@ -146,7 +147,7 @@ fn read_derivation(
 /// The formula as a Horn clause, if each call in it has one sign and at most one is positive.
 fn as_horn(view: &View, position: usize, formula: Term) -> Option<Horn> {
     let mut signs = OrderedMap::default();
-    collect_signs(view, &formula, true, &mut signs)?;
+    collect_signs(&formula, true, &mut signs)?;
     let calls = signs.iter().filter(|(term, _)| view.problem().called_by(term).is_some());
     let (heads, premises): (Vec<_>, Vec<_>) = calls.partition_map(|(call, positive)| {
         if *positive { itertools::Either::Left(call.clone()) } else { itertools::Either::Right(call.clone()) }
@@ -160,7 +161,7 @@ fn as_horn(view: &View, position: usize, formula: Term) -> Option<Horn> {
     Some(Horn { clause, premises, guard: at_worst.negated().fold(), head })
 }
 
-fn collect_signs(view: &View, formula: &Term, positive: bool, signs: &mut OrderedMap<Term, bool>) -> Option<()> {
+fn collect_signs(formula: &Term, positive: bool, signs: &mut OrderedMap<Term, bool>) -> Option<()> {
     if !formula.has_uninterpreted() {
         return Some(());
     }
@@ -168,11 +169,11 @@ fn collect_signs(view: &View, formula: &Term, positive: bool, signs: &mut Ordere
         return (known == positive).then_some(());
     }
     match (formula.op(), formula.args()) {
-        (Op::Not, [inner]) => collect_signs(view, inner, !positive, signs),
-        (Op::And | Op::Or, parts) => parts.iter().try_for_each(|part| collect_signs(view, part, positive, signs)),
+        (Op::Not, [inner]) => collect_signs(inner, !positive, signs),
+        (Op::And | Op::Or, parts) => parts.iter().try_for_each(|part| collect_signs(part, positive, signs)),
         (Op::Implies, [premises @ .., conclusion]) => {
-            premises.iter().try_for_each(|premise| collect_signs(view, premise, !positive, signs))?;
-            collect_signs(view, conclusion, positive, signs)
+            premises.iter().try_for_each(|premise| collect_signs(premise, !positive, signs))?;
+            collect_signs(conclusion, positive, signs)
         }
         (_, args) => args.iter().all(|arg| !arg.has_uninterpreted()).then_some(()),
     }

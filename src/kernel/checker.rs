@@ -34,13 +34,6 @@ pub struct Memory {
     session: Option<Session>,
 }
 
-/// A copy knows the same, and has no solver.
-impl Clone for Memory {
-fn clone(&self) -> Memory {
-Memory { refuted: self.refuted.clone(), session: None }
-}
-}
-
 impl Checker {
     pub fn new(solvers: &Solvers, sorts: &[SortDeclaration], budget: &Budget) -> Checker {
         let only_z3 = !solvers.has(SolverKind::Cvc5) && solvers.has(SolverKind::Z3);

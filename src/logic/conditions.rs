@@ -9,7 +9,8 @@ use super::{LogicError, Skeleton, Step};
 use crate::problem::Triple;
 use crate::term::{Op, Set, Substitution, Term};
 
-const MAX_CONDITIONS: usize = 500_000;
+/// Parts of formulas visited. GrmDisj shares a postcondition that splitting then copies.
+const MAX_VISITS: usize = 1_500_000;
 
 /// The Weaken step that a condition comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,8 +45,13 @@ impl Condition {
 impl Skeleton<'_> {
     /// The goal's conditions, then those of each lemma.
     pub fn conditions(&self, triple: &Triple) -> Result<Vec<Condition>, LogicError> {
-        let mut splitter =
-            Splitter { origin: Origin::Goal, hypotheses: Vec::new(), opened: Set::default(), conditions: Vec::new() };
+        let mut splitter = Splitter {
+            origin: Origin::Goal,
+            hypotheses: Vec::new(),
+            opened: Set::default(),
+            conditions: Vec::new(),
+            visits: 0,
+        };
         let weakest = |step: &Step| step.premises[0].pre.clone();
         splitter.split(&self.conclusion.pre.implies(&weakest(&self.conclusion)))?;
         // A lemma's precondition only equates the ghosts with the state, so it is substituted.
@@ -71,11 +77,14 @@ struct Splitter {
     /// Variables whose `forall` has been dropped on the way here. No bound variable is free elsewhere.
     opened: Set<Term>,
     conditions: Vec<Condition>,
+    visits: usize,
 }
 
 impl Splitter {
     fn split(&mut self, formula: &Term) -> Result<(), LogicError> {
+        self.visits += 1;
         match (formula.op(), formula.args()) {
+            _ if self.visits > MAX_VISITS => return Err(LogicError::TooLarge(MAX_VISITS)),
             _ if formula.as_bool() == Some(true) => {}
             (Op::And, _) => formula.conjuncts().iter().try_for_each(|part| self.split(part))?,
             (Op::Implies, [premise, conclusion]) => {
@@ -97,7 +106,7 @@ impl Splitter {
                 self.split(&body.instantiate(bound, &free))?;
                 self.opened.retain(|variable| !free.contains(variable));
             }
-            _ if self.conditions.len() == MAX_CONDITIONS => return Err(LogicError::TooLarge(MAX_CONDITIONS)),
+
             _ => self.conditions.push(Condition {
                 origin: self.origin,
                 hypotheses: self.hypotheses.clone(),

@@ -227,13 +227,20 @@ fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Te
         Some((name_of(obligations.triple(), parameter.owner), values))
     };
     let state = obligations.triple().variables.iter().flat_map(|variable| variable.now.clone()).collect_vec();
-let allowed = condition.hypotheses.iter().filter_map(application).map(|(name, values)| format!("{name} allows {values}"));
+    let allowed =
+        condition.hypotheses.iter().filter_map(application).map(|(name, values)| format!("{name} allows {values}"));
     let excluded = application(&condition.conclusion)
         .map(|(name, values)| format!("the result is {values}, which {name} excludes"));
     let parts = allowed.unique().take(3).chain(excluded).join("; ");
     if parts.is_empty() {
-        list(values.iter().filter(|(variable, _)| state.contains(variable)).map(|(variable, value)| (variable, value.clone())).collect())
-            .unwrap_or("the values that break it are not among those of the start state".to_owned())
+        list(
+            values
+                .iter()
+                .filter(|(variable, _)| state.contains(variable))
+                .map(|(variable, value)| (variable, value.clone()))
+                .collect(),
+        )
+        .unwrap_or("the values that break it are not among those of the start state".to_owned())
     } else {
         parts
     }

@@ -67,20 +67,20 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget, notes: &mut 
         let mut search = settings.search(task, &race.budget);
         while race.take_turn(&mut search, |turn| turn.effort == 1 && turn.name.is_native()) {}
         if !race.budget.is_over() {
-// Under `--solve`, cvc5 should run as fast as it would alone.
-let beside_cvc5 = move || settings.solve.then(threads::give_way);
-others.push(threads::spawn(scope, move || {
-beside_cvc5();
-race.seek_solution();
-}));
-for mut search in [search, settings.search(task, &race.budget)] {
-others.push(threads::spawn(scope, move || {
-beside_cvc5();
-while race.take_turn(&mut search, |_| true) {}
-}));
-}
-}
-others.into_iter().for_each(threads::finish);
+            // Under `--solve`, cvc5 should run as fast as it would alone.
+            let beside_cvc5 = move || settings.solve.then(threads::give_way);
+            others.push(threads::spawn(scope, move || {
+                beside_cvc5();
+                race.seek_solution();
+            }));
+            for mut search in [search, settings.search(task, &race.budget)] {
+                others.push(threads::spawn(scope, move || {
+                    beside_cvc5();
+                    while race.take_turn(&mut search, |_| true) {}
+                }));
+            }
+        }
+        others.into_iter().for_each(threads::finish);
     });
     let State { tried, answer, notes: more, .. } = race.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     notes.extend(more);
@@ -109,7 +109,7 @@ impl Race<'_> {
         self.budget.cancel();
     }
 
-    /// Gives a round to the eligible engine that has had the least time. False if there is none, or no time.
+    /// Gives a round to the eligible engine that has had the least time, by its cost. False if there is none, or no time.
     fn take_turn(&self, search: &mut Search, is_eligible: impl Fn(&Turn) -> bool) -> bool {
         let mut state = self.state();
         let next = state
@@ -132,7 +132,7 @@ impl Race<'_> {
             Progress::Proved(proof) => self.finish(Outcome::Proved { engine: turn.name, proof: *proof }),
             Progress::Open => self.state().waiting.push(Turn {
                 effort: (turn.effort * 4).min(1 << 20),
-                spent: turn.spent + started.elapsed(),
+                spent: turn.spent + started.elapsed() * turn.name.cost(),
                 ..turn
             }),
             Progress::Exhausted => {}

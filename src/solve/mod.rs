@@ -13,7 +13,9 @@ mod values;
 
 pub use semgus::semgus;
 pub use sygus::{Search, sygus};
-pub use triple::{refute, small_programs};
+pub use triple::refute;
+#[cfg(test)]
+pub use triple::small_programs;
 
 /// The effort of each round. The first takes a few milliseconds.
 const EFFORTS: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];

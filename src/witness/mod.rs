@@ -17,8 +17,8 @@ mod validity;
 pub use automaton::{Automaton, State};
 pub use derivation::{Goal, Prover};
 pub use refutation::{Refutation, check_refutation};
-pub use run::{Outcome, SymbolicRun, run, run_lanes};
-pub use semgus::{SemgusChecker, check_semgus_solution};
+pub use run::{SymbolicRun, run_lanes};
+pub use semgus::SemgusChecker;
 pub use sygus::{SolutionChecker, check_solution, with_bodies};
 pub use tree::Tree;
 

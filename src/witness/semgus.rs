@@ -14,16 +14,6 @@ const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_00
 /// Turns of each loop in the unfoldings that are tried.
 const UNFOLDING_TURNS: [usize; 4] = [1, 3, 8, 32];
 
-/// Accepts `tree` if it solves the problem.
-pub fn check_semgus_solution(
-    problem: &Semgus,
-    tree: &Tree,
-    solvers: &Solvers,
-    budget: &Budget,
-) -> Result<Solution, Rejection> {
-    SemgusChecker::new(problem, solvers, budget).check(tree)
-}
-
 /// Checks one candidate after another with the same solver.
 pub struct SemgusChecker<'a> {
     problem: &'a Semgus,

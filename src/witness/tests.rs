@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::thread;
 
+use super::run::run;
 use super::*;
 use crate::budget::Budget;
 use crate::problem::{ProblemKind, Program, Semgus, Sygus, Triple};
@@ -213,7 +214,7 @@ fn tree<'a>(problem: &Semgus, words: &mut impl Iterator<Item = &'a str>) -> Rc<T
 
 fn check_tree(problem: &Semgus, term: &str) -> Result<Solution, Rejection> {
     let check = || {
-        check_semgus_solution(problem, &tree(problem, &mut term.split(' ')), &Solvers::default(), &Budget::default())
+        SemgusChecker::new(problem, &Solvers::default(), &Budget::default()).check(&tree(problem, &mut term.split(' ')))
     };
     thread::scope(|scope| {
         thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, check).unwrap().join().unwrap()

@@ -7,7 +7,11 @@ use crate::support::{ROOT, bench};
 
 fn expectations() -> Vec<(String, String)> {
     let table = fs::read_to_string(format!("{ROOT}/sygus-bench/expected.tsv")).unwrap();
-    table.lines().map(|line| line.split_once('\t').unwrap()).map(|(name, verdict)| (name.into(), verdict.into())).collect()
+    table
+        .lines()
+        .map(|line| line.split_once('\t').unwrap())
+        .map(|(name, verdict)| (name.into(), verdict.into()))
+        .collect()
 }
 
 /// What is wrong with the answer for one problem.
@@ -56,7 +60,9 @@ fn false_triples_are_refuted() {
 
 #[test]
 fn every_problem_has_an_expected_verdict() {
-    let files = fs::read_dir(format!("{ROOT}/sygus-bench")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let files = fs::read_dir(format!("{ROOT}/sygus-bench"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let files: BTreeSet<String> = files.filter(|name| name != "expected.tsv" && name != "README.md").collect();
     assert_eq!(files, expectations().into_iter().map(|(name, _)| name).collect());
     let known = ["unrealizable", "realizable", "proved", "refuted"];

@@ -103,7 +103,10 @@ fn demand() {
 
 #[test]
 fn hull() {
-    proves("hull", &[("nested-call-odd.sl", Some(1)), ("odd-stays-odd.uls", None), ("odd-from-even-steps.sem", Some(1))]);
+    proves(
+        "hull",
+        &[("nested-call-odd.sl", Some(1)), ("odd-stays-odd.uls", None), ("odd-from-even-steps.sem", Some(1))],
+    );
 }
 
 #[test]

@@ -23,11 +23,14 @@ fn patient() -> Prover {
 fn each_verdict_comes_with_its_evidence() {
     let proof = patient().decide(&template(1, 6)).unwrap();
     assert_eq!((proof.verdict(), proof.solution()), (Verdict::Unrealizable, None));
-    assert!(proof.certificate().unwrap().contains("(check-sat)") && proof.summaries().unwrap().contains("define-fun E"));
+    assert!(
+        proof.certificate().unwrap().contains("(check-sat)") && proof.summaries().unwrap().contains("define-fun E")
+    );
     let solved = patient().decide(&template(1, 5)).unwrap();
     assert_eq!((solved.verdict(), solved.certificate()), (Verdict::Realizable, None));
     assert!(solved.solution().unwrap().contains("(bvadd x #x01)"));
-    let triple = |post: &str| patient().decide(&format!("[] {{|(= x 1)|}} Stmt (:= x (+ x 1)) {{|{post}|}}")).unwrap().verdict();
+    let triple =
+        |post: &str| patient().decide(&format!("[] {{|(= x 1)|}} Stmt (:= x (+ x 1)) {{|{post}|}}")).unwrap().verdict();
     assert_eq!((triple("(= x 2)"), triple("(= x 3)")), (Verdict::Proved, Verdict::Refuted));
 }
 

@@ -39,7 +39,9 @@ fn a_proof_ends_the_search_that_cvc5_would_never_end() {
 
 #[test]
 fn infeasible_from_cvc5_alone_is_reported_and_not_answered() {
-    let sandbox = Sandbox::with("(set-logic LIA) (synth-fun f () Int ((S Int)) ((S Int (1 3)))) (constraint (= f 2)) (check-synth)");
+    let sandbox = Sandbox::with(
+        "(set-logic LIA) (synth-fun f () Int ((S Int)) ((S Int (1 3)))) (constraint (= f 2)) (check-synth)",
+    );
     sandbox.run("--solve --timeout 100 --engines unrolling p.sl").answers("fail", 1).says("cvc5 says infeasible");
 }
 

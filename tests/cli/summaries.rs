@@ -48,8 +48,14 @@ fn a_weak_summary_is_reported_and_then_bettered() {
 
 #[test]
 fn a_summary_of_the_wrong_sort_or_for_no_nonterminal_is_named() {
-    even_with("(define-fun S ((e Bool)) Bool e)").run("--summaries s.smt2 --no-infer p.sl").answers("fail", 1).says("does not fit");
-    even_with("(define-fun T ((e Int)) Bool true)").run("--summaries s.smt2 --no-infer p.sl").answers("fail", 1).says("S has no summary");
+    even_with("(define-fun S ((e Bool)) Bool e)")
+        .run("--summaries s.smt2 --no-infer p.sl")
+        .answers("fail", 1)
+        .says("does not fit");
+    even_with("(define-fun T ((e Int)) Bool true)")
+        .run("--summaries s.smt2 --no-infer p.sl")
+        .answers("fail", 1)
+        .says("S has no summary");
     even_with("(define-fun S ((e Int)) Bool (evn e))").run("--summaries s.smt2 p.sl").answers("", 2).says("s.smt2:1:");
 }
 
@@ -76,7 +82,9 @@ fn saved_summaries_prove_their_problem_without_inference() {
 
 #[test]
 fn saved_summaries_serve_another_problem_only_where_they_hold() {
-    let problem = |constraints: &str| format!("(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (+ S S))))) {constraints} (check-synth)");
+    let problem = |constraints: &str| {
+        format!("(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (+ S S))))) {constraints} (check-synth)")
+    };
     let sandbox = Sandbox::with(problem("(constraint (= (f 2) 5))"));
     sandbox.run("--save-summaries s.smt2 p.sl").answers("infeasible", 0);
     sandbox.write("same-input.sl", problem("(constraint (= (f 1) 1)) (constraint (= (f 2) 9))"));

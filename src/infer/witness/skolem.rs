@@ -12,13 +12,16 @@ use crate::threads;
 
 /// The query at the Skolem functions, if they are found before the plain query is decided.
 pub(super) fn race(checker: &Checker, query: &Query) -> Option<Query> {
-let (solvers, sorts, budget) = (checker.solvers(), checker.sorts(), checker.budget().child(checker.patience()));
-let decide = || {
-if matches!(Checker::new(solvers, sorts, &budget).find_model(&query.formula(), &[]), Ok(Found::Unsat | Found::Model(_))) {
-budget.cancel();
-}
-};
-threads::join(|| synthesize(query, solvers, sorts, &budget).inspect(|_| budget.cancel()), decide).0
+    let (solvers, sorts, budget) = (checker.solvers(), checker.sorts(), checker.budget().child(checker.patience()));
+    let decide = || {
+        if matches!(
+            Checker::new(solvers, sorts, &budget).find_model(&query.formula(), &[]),
+            Ok(Found::Unsat | Found::Model(_))
+        ) {
+            budget.cancel();
+        }
+    };
+    threads::join(|| synthesize(query, solvers, sorts, &budget).inspect(|_| budget.cancel()), decide).0
 }
 
 fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budget: &Budget) -> Option<Query> {
@@ -44,7 +47,7 @@ fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budge
         })
         .collect();
     let facts = query.formula().transform(Term::has_quantifiers, |term| instances.get(&term).cloned().unwrap_or(term));
-    
+
     let problem = Sygus {
         sorts: sorts.to_vec(),
         functions: functions.concat(),
@@ -53,8 +56,8 @@ fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budge
         ..Sygus::default()
     };
     let Ok(Synthesis::Solved(bodies)) = solvers.synthesize(&problem, &[], budget) else { return None };
-let mut bodies = bodies.into_iter().map(|body| body.expand());
-query.instantiate(
+    let mut bodies = bodies.into_iter().map(|body| body.expand());
+    query.instantiate(
         functions
             .iter()
             .enumerate()
@@ -71,7 +74,8 @@ mod tests {
     #[test]
     fn a_skolem_function_refutes_the_denial_of_an_existential() {
         let [x, y, n] = ["x", "y", "n"].map(|name| Term::fresh(name, Sort::Int));
-        let above_both = Term::exists(std::slice::from_ref(&n), Term::and([x.binary(Op::Lt, &n), y.binary(Op::Lt, &n)]));
+        let above_both =
+            Term::exists(std::slice::from_ref(&n), Term::and([x.binary(Op::Lt, &n), y.binary(Op::Lt, &n)]));
         let (solvers, budget) = (Solvers::default(), Budget::default());
         let query = synthesize(&Query::new(vec![above_both.negated()]), &solvers, &[], &budget).unwrap();
         assert!(!query.formula().has_quantifiers());

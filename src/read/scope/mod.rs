@@ -25,7 +25,6 @@ pub struct Definition {
     pub name: String,
     pub params: Vec<Term>,
     pub body: Term,
-    pub span: Span,
 }
 
 #[derive(Clone)]
@@ -138,7 +137,7 @@ impl<'s> Scope<'s> {
         let params = self.sorted_variables(params)?;
         let mut elaborator = Elaborator::with_variables(self, &params);
         let body = elaborator.term_of_sort(body, &self.sort(sort)?)?;
-        let definition = Definition { name, params: variables_of(&params), body, span: command.span };
+        let definition = Definition { name, params: variables_of(&params), body };
         Ok((definition, elaborator.mentions_declared_variable))
     }
 
@@ -150,7 +149,7 @@ impl<'s> Scope<'s> {
             Some(("declare-datatype", args)) => self.declare_datatype(command, args)?,
             Some(("declare-datatypes", args)) => self.declare_datatypes(command, args)?,
             Some(("define-fun", args)) => {
-                let (Definition { name, params, body, .. }, is_open) = self.definition(command)?;
+                let (Definition { name, params, body }, is_open) = self.definition(command)?;
                 self.declare_helper(&args[0], Function::defined(&name, params, body), is_open)?;
             }
             Some(("define-const", args)) => {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use crate::problem::{Relation, Rule, Semgus, Subject};
+use crate::problem::{Rule, Semgus, Subject};
 use crate::solve::values::{ValueId, ValueTable};
 use crate::term::{Circuit, Op, OrderedSet, Term, Value};
 
