@@ -156,7 +156,8 @@ impl Pool {
     fn spread(&self, rng: &mut Rng) -> Spread {
         let reach = [1, 2, 2, 3, 5, 10, 20, 60][rng.usize(..8)];
         let (low, high) =
-            [(-reach, reach), (-reach, reach), (0, reach), (1, reach + 1), (-reach - 1, -1)][rng.usize(..5)];
+            [(-reach, reach), (-reach, reach), (0, reach), (1, reach + 1), (-reach - 1, -1), (reach, 2 * reach)]
+                [rng.usize(..6)];
         let step = if rng.u8(..3) == 0 { rng.choice(self.moduli().collect_vec()).unwrap_or(1) } else { 1 };
         Spread { low, high, step, sorted: rng.u8(..3) == 0 }
     }

@@ -2,6 +2,7 @@
 //!
 //! A term with d `ite`s has linear functions L0 … Ld such that on each lane it equals L0 plus some
 //! of the others. The summary says that they exist; the shape of a production gives their witnesses.
+//! Its variables are the *corners* L0 and L0 + Lj, since solvers need bounds on variables, not on sums.
 
 mod form;
 
@@ -18,7 +19,7 @@ use crate::kernel::{Obligations, Query};
 use crate::logic::{Example, Origin, Owner};
 use crate::problem::Operand;
 use crate::solver::Found;
-use crate::term::{IBig, Sort, Term, Value};
+use crate::term::{IBig, Op, Sort, Term, Value};
 
 /// A summary doubles in size with each `ite`.
 const MAX_ITES: usize = 4;
@@ -32,7 +33,7 @@ pub struct Linear {
     examples: Vec<Example>,
 }
 
-/// The coefficients of L0 … Ld, each with the constant last.
+/// The coefficients of L0 … Ld or of the corners, each with the constant last.
 type Functions = Vec<Vec<Term>>;
 
 impl Linear {
@@ -76,10 +77,15 @@ impl Linear {
         let start = if view.pool.is_finite() { 0 } else { self.examples.len().min(2) };
         let candidates =
             (start..view.pool.closed.len() + SAMPLES).map_while(|position| view.pool.nth(position, &mut search.rng));
-        // Small positive inputs bound the coefficients, which makes the solver's work far easier.
+        // Positive inputs of like size bound the coefficients, and distinct ones allow few accidents.
         let difficulty = |example: &Example| {
-            let numbers = example.values.iter().filter_map(|(_, value)| value.as_int());
-            (numbers.clone().filter(|number| **number <= IBig::ZERO).count(), numbers.max().cloned())
+            let numbers = example.values.iter().filter_map(|(_, value)| value.as_int()).sorted().collect_vec();
+            let spread = numbers.last().zip(numbers.first()).map(|(&most, &least)| most / least.max(&IBig::ONE));
+            (
+                numbers.iter().filter(|number| ***number <= IBig::ZERO).count(),
+                spread,
+                numbers.iter().duplicates().count(),
+            )
         };
         let compared = if shape.ites > 1 { SAMPLES / 10 } else { 1 };
         candidates.filter(|example| is_unmet(example) == Some(true)).take(compared).min_by_key(difficulty)
@@ -155,15 +161,27 @@ fn unknown_functions(grammar: &Compiled, shape: &Shape) -> Functions {
         .collect()
 }
 
-/// L0 plus each subset of the other functions.
-fn pieces(functions: &[Vec<Term>]) -> impl Iterator<Item = Vec<Term>> {
-    let base = functions[0].iter().enumerate();
-    functions[1..].iter().powerset().map(move |added| {
-        base.clone()
-            .map(|(position, first)| {
-                Term::sum([first.clone()].into_iter().chain(added.iter().map(|other| other[position].clone())))
-            })
-            .collect()
+/// Adds L0 to each other function, or subtracts it: from the functions to their corners, or back.
+fn shifted(functions: &[Vec<Term>], op: Op) -> Functions {
+    let others = functions
+        .iter()
+        .skip(1)
+        .map(|other| other.iter().zip(&functions[0]).map(|(own, base)| own.binary(op.clone(), base)).collect());
+    functions.first().cloned().into_iter().chain(others).collect()
+}
+
+/// L0 plus each subset of the other functions, in terms of the corners.
+fn pieces(corners: &[Vec<Term>]) -> impl Iterator<Item = Vec<Term>> {
+    corners[1..].iter().powerset().map(move |added| {
+        let coefficient = |(position, base): (usize, &Term)| {
+            let sum = Term::sum(added.iter().map(|corner| corner[position].clone()));
+            match added.len() {
+                0 => base.clone(),
+                1 => sum,
+                count => sum.binary(Op::Sub, &form::scaled(&(count - 1).into(), base)),
+            }
+        };
+        corners[0].iter().enumerate().map(coefficient).collect()
     })
 }
 
@@ -226,7 +244,7 @@ pub fn witness(
     let mut opened = query.opened().iter();
     let functions = operands.iter().map(|operand| match operand {
         Operand::Nonterminal(used) if is_quantified(*used) => {
-            Some(opened.next()?.chunks_exact(width).map(<[Term]>::to_vec).collect())
+            Some(shifted(&opened.next()?.chunks_exact(width).map(<[Term]>::to_vec).collect_vec(), Op::Sub))
         }
         Operand::Nonterminal(_) => Some(Functions::new()),
         Operand::Constant(_) => {
@@ -241,10 +259,10 @@ pub fn witness(
             Some(vec![(1..width).map(|_| Term::int(0)).chain([literal]).collect()])
         }
     });
-    let mut tuple = form.functions(&functions.collect::<Option<Vec<_>>>()?)?.concat();
+    let mut functions = form.functions(&functions.collect::<Option<Vec<_>>>()?)?;
     let universal = query.universals().into_iter().exactly_one().ok()?;
     let bound = universal.op().bound();
-    if tuple.len() > bound.len()
+    if functions.len() * width > bound.len()
         || !bound
             .iter()
             .zip(&names)
@@ -252,6 +270,6 @@ pub fn witness(
     {
         return None;
     }
-    tuple.resize(bound.len(), Term::int(0));
-    query.instantiate(vec![(0, vec![tuple])])
+    functions.resize(bound.len() / width, vec![Term::int(0); width]);
+    query.instantiate(vec![(0, vec![shifted(&functions, Op::Add).concat()])])
 }

@@ -18,8 +18,8 @@ use crate::term::{Approx, IBig, Range, Sort, Term};
 const FUEL: usize = 4_000;
 /// What preparing an example costs, in productions.
 const OVERHEAD: usize = 100;
-/// Passes over a recursive group before bounds that still move are given up.
-const PATIENCE: usize = 3;
+/// How often a nonterminal's set may grow before bounds that still move are given up.
+const PATIENCE: usize = 5;
 
 /// A summary with less in it explains better and checks faster.
 #[derive(Clone, Copy, PartialEq)]
@@ -108,8 +108,9 @@ fn summarize(view: &View, trial: &Trial, detail: Detail) -> Option<Summaries> {
 /// What each nonterminal can yield on these inputs; `None` if it derives nothing.
 fn analyze(grammar: &Compiled, inputs: &[Approx], detail: Detail) -> Vec<Option<Approx>> {
     let mut sets: Vec<Option<Approx>> = vec![None; grammar.len()];
+    let mut growths = vec![0; grammar.len()];
     for group in &grammar.groups {
-        for pass in 0.. {
+        loop {
             let mut changed = false;
             for &index in group {
                 let yields = grammar.productions(index).filter_map(|(operator, operands)| {
@@ -122,9 +123,12 @@ fn analyze(grammar: &Compiled, inputs: &[Approx], detail: Detail) -> Vec<Option<
                     Some(grammar.operators[operator].circuit.run(&args, |term, args| Approx::apply(term.op(), args)))
                 });
                 let joined = sets[index].clone().into_iter().chain(yields).reduce(|all, set| all.join(&set));
-                let widened = joined
-                    .map(|set| coarsen(set, sets[index].as_ref().filter(|_| pass >= PATIENCE + group.len()), detail));
-                changed |= std::mem::replace(&mut sets[index], widened.clone()) != widened;
+                let widened =
+                    joined.map(|set| coarsen(set, sets[index].as_ref().filter(|_| growths[index] >= PATIENCE), detail));
+                if sets[index] != widened {
+                    (sets[index], changed) = (widened, true);
+                    growths[index] += 1;
+                }
             }
             if !changed || !grammar.is_recursive(group) {
                 break;

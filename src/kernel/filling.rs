@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Obligations, Rejection};
 use crate::logic::{Condition, Owner, survives_the_limit};
 use crate::problem::Lanes;
-use crate::term::{Function, FunctionKind, Map, Sort, Term};
+use crate::term::{Function, FunctionKind, Map, OrderedSet, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct Filling {
@@ -36,7 +36,7 @@ impl Filling {
             let (summary, params) = (summary.expand(), &parameter.params);
             // Adapt renames only the parameters, so any other variable would be taken for unchanged.
             if *summary.sort() != Sort::Bool
-                || summary.free_variables().iter().any(|variable| !params.contains(variable))
+                || !summary.free_variables().is_subset(&params.iter().cloned().collect::<OrderedSet<_>>())
             {
                 return Err(Rejection::Malformed(format!(
                     "{} is not a formula over its own variables",

@@ -104,7 +104,9 @@ impl Splitter {
                     .collect_vec();
                 self.opened.extend(free.iter().cloned());
                 self.split(&body.instantiate(bound, &free))?;
-                self.opened.retain(|variable| !free.contains(variable));
+                for variable in &free {
+                    self.opened.remove(variable);
+                }
             }
 
             _ => self.conditions.push(Condition {

@@ -26,7 +26,8 @@ impl Footprint {
 
 pub struct Effects<'t> {
     triple: &'t Triple,
-    scalars: Map<&'t Term, usize>,
+    /// The position of each state variable, by its name in programs.
+    pub(super) scalars: Map<&'t Term, usize>,
     footprints: Vec<Footprint>,
     recursive: Vec<bool>,
     /// Each nonterminal comes after those it uses, recursion aside.

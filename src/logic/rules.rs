@@ -45,7 +45,7 @@ pub(super) struct Builder<'t, 's> {
     triple: &'t Triple,
     effects: Effects<'t>,
     summarized: &'s [bool],
-    scalars: Map<&'t Term, usize>,
+
     parameters: OrderedMap<Owner, Parameter>,
     /// The nonterminal whose lemma is being built.
     within: Option<usize>,
@@ -63,12 +63,6 @@ impl<'t, 's> Builder<'t, 's> {
             triple,
             effects: Effects::new(triple),
             summarized,
-            scalars: triple
-                .variables
-                .iter()
-                .enumerate()
-                .map(|(position, variable)| (&variable.scalar, position))
-                .collect(),
             parameters: OrderedMap::default(),
             within: None,
             stock: Map::default(),
@@ -321,7 +315,7 @@ impl<'t, 's> Builder<'t, 's> {
 
     /// The template's value on each lane.
     fn lift(&mut self, template: &Term, operands: &[Vector], width: usize) -> Vector {
-        let (triple, scalars) = (self.triple, &self.scalars);
+        let (triple, scalars) = (self.triple, &self.effects.scalars);
         let lifted = self.lifted.entry((template.clone(), operands.to_vec(), width)).or_insert_with(|| {
             let template = template.expand();
             let holes = operands

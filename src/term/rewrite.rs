@@ -130,8 +130,11 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
         return result.clone();
     }
     let bound = term.op().bound();
-    let clashes = |variable: &Term| {
-        substitution.contains_key(variable) || substitution.values().any(|value| mentions(value, variable))
+    let clashes = || {
+        let bound: Set<&Term> = bound.iter().collect();
+        substitution.iter().any(|(variable, value)| {
+            bound.contains(variable) || value.free_variables().iter().any(|free| bound.contains(free))
+        })
     };
     let result = match term.args() {
         _ if captured_by(term).iter().any(|variable| substitution.contains_key(variable))
@@ -139,7 +142,7 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
         {
             substitute(&body, substitution, done)
         }
-        [values @ .., body] if bound.iter().any(clashes) => {
+        [values @ .., body] if !bound.is_empty() && clashes() => {
             let renamed: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
             let mut inner = substitution.clone();
             inner.extend(bound.iter().cloned().zip(renamed.iter().cloned()));
@@ -154,10 +157,6 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
 
 fn captured_by(term: &Term) -> &[Term] {
     term.callee().map_or(&[], |function| &function.captured)
-}
-
-fn mentions(term: &Term, variable: &Term) -> bool {
-    term == variable || (!term.is_variable() && term.has_variables() && term.free_variables().contains(variable))
 }
 
 struct Expander<'a> {

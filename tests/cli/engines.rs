@@ -25,7 +25,7 @@ fn proves(engine: &str, rows: &[(&str, Option<usize>)]) {
 
 #[test]
 fn range() {
-    proves("range", &[("even.sl", Some(1)), ("two-functions.sl", Some(1)), ("macro-shares-argument.sl", Some(1))]);
+    proves("range", &[("even.sl", Some(1)), ("two-functions.sl", Some(1))]);
 }
 
 #[test]
@@ -45,6 +45,7 @@ fn table() {
         "table",
         &[
             ("coins.sl", Some(1)),
+            ("macro-shares-argument.sl", Some(1)),
             ("guard-too-coarse.sl", Some(2)),
             ("shallow-circuit.sl", None),
             ("xor-from-and-or.sl", None),

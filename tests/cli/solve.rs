@@ -1,7 +1,7 @@
 //! `--solve`: cvc5 on the problem itself, beside our engines.
 
 use crate::problems::{EVEN, SOLUTION, SOLVABLE};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, bench};
 
 /// A cvc5 that is the real one, except that its solution is `definition`, and notes its arguments.
 fn answering(problem: &str, definition: &str) -> Sandbox {
@@ -39,9 +39,7 @@ fn a_proof_ends_the_search_that_cvc5_would_never_end() {
 
 #[test]
 fn infeasible_from_cvc5_alone_is_reported_and_not_answered() {
-    let sandbox = Sandbox::with(
-        "(set-logic LIA) (synth-fun f () Int ((S Int)) ((S Int (1 3)))) (constraint (= f 2)) (check-synth)",
-    );
+    let sandbox = bench("contradictory.sl");
     sandbox.run("--solve --timeout 100 --engines unrolling p.sl").answers("fail", 1).says("cvc5 says infeasible");
 }
 

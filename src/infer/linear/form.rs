@@ -183,7 +183,7 @@ pub(super) fn shapes(grammar: &Compiled, max_ites: usize) -> Option<Vec<Option<S
                 else {
                     continue;
                 };
-                if let Some(earlier) = shapes[index].as_ref().filter(|_| pass > group.len() + 1) {
+                if let Some(earlier) = shapes[index].as_ref().filter(|_| pass > group.len().min(8) + 1) {
                     shape.coefficients = pairwise(&shape.coefficients, &earlier.coefficients, Range::widened_from);
                 }
                 shapes[index] = Some(Some(shape).filter(|shape| shape.ites <= max_ites)?);
