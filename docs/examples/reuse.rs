@@ -38,7 +38,7 @@ fn main() -> Result<(), Error> {
     )?;
     let reusing: Duration = (0..TEMPLATES).map(|offset| ask(&mut prover, offset)).sum::<Result<_, _>>()?;
     println!(
-        "{TEMPLATES} templates: {afresh:.0?} afresh, {reusing:.0?} with reuse, {:.1} times as fast",
+        "{TEMPLATES} templates: {afresh:.2?} afresh, {reusing:.2?} with reuse, {:.1} times as fast",
         afresh.div_duration_f64(reusing)
     );
     Ok(())

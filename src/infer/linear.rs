@@ -18,7 +18,7 @@ use super::{Engine, Progress, Search, View, allowance, shrink};
 use crate::kernel::{Obligations, Query};
 use crate::logic::{Example, Origin, Owner};
 use crate::problem::Operand;
-use crate::solver::Found;
+use crate::solver::{Found, SolverKind};
 use crate::term::{IBig, Op, Sort, Term, Value};
 
 /// A summary doubles in size with each `ite`.
@@ -57,7 +57,18 @@ impl Linear {
         let trial = Trial::new(view, examples)?;
         let inputs = integer_inputs(&trial)?;
         let fits = Term::and([lies_on(shape, &functions, &inputs, &trial.outputs), trial.requirement]);
-        Some((search.checker.find_model(&fits, &functions.concat()).ok()?, inputs))
+        let (checker, unknowns) = (&mut search.checker, functions.concat());
+        // On the hard queries z3 is the faster, and a race would only take its core.
+        let found = if shape.ites > 1 && checker.solvers().has(SolverKind::Z3) {
+            checker.solvers().session(SolverKind::Z3, checker.sorts(), checker.budget()).find_model(
+                &fits,
+                &unknowns,
+                checker.patience(),
+            )
+        } else {
+            checker.find_model(&fits, &unknowns)
+        };
+        Some((found.ok()?, inputs))
     }
 
     /// An example that none of the pieces meets.
@@ -96,18 +107,15 @@ impl Engine for Linear {
     fn round(&mut self, search: &mut Search, effort: usize) -> Progress {
         let (Some(view), started) = (search.task.view, Instant::now()) else { return Progress::Exhausted };
         let (Some(grammar), Some(shape)) = (view.only_grammar(), &self.shapes[0]) else { return Progress::Exhausted };
-        search.checker.set_patience(Some(allowance(effort) * 2));
+        search.checker.set_patience(Some(allowance(effort) * 16));
         let mut coefficients = vec![Term::int(0); shape.coefficients.len() * (shape.ites + 1)];
         while started.elapsed() < allowance(effort) * 2 && self.examples.len() < MAX_EXAMPLES {
             match self.fit(view, search, &self.examples) {
                 Some((Found::Model(values), _)) => coefficients = values,
                 None if self.examples.is_empty() => {}
                 Some((Found::Unsat, inputs)) => {
-                    // Shrinking may take as long as the search did, and never most of what is left.
-                    let spare = started
-                        .elapsed()
-                        .max(allowance(1))
-                        .min(search.checker.budget().remaining().map_or(allowance(16), |left| left / 8));
+                    // Fewer examples are a nicety, and must leave the time for the proof.
+                    let spare = allowance(1);
                     let until = Instant::now() + spare;
                     search.checker.set_patience(Some(spare / 2));
                     let refuted = |fewer: &[Example]| {

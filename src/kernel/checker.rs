@@ -13,6 +13,8 @@ use crate::term::{FunctionKind, Map, Printer, Set, SortDeclaration, Term};
 /// How long the first solver has to itself, before the other joins in.
 const HEAD_START: Duration = Duration::from_millis(400);
 
+const MAX_RECENT: usize = 4096;
+
 /// Owns a solver session, which it lends out only in ways that leave no assertion behind.
 pub struct Checker {
     solvers: Solvers,
@@ -20,6 +22,8 @@ pub struct Checker {
     budget: Budget,
     session: Session,
     evaluator: Evaluator,
+    /// The last formulas to which a solver said `unsat`. A search often asks what the proof then needs.
+    refuted: Set<Term>,
     /// The time for one query, if less than the budget.
     patience: Option<Duration>,
     memory: Option<Memory>,
@@ -39,7 +43,16 @@ impl Checker {
         let only_z3 = !solvers.has(SolverKind::Cvc5) && solvers.has(SolverKind::Z3);
         let session = solvers.session(if only_z3 { SolverKind::Z3 } else { SolverKind::Cvc5 }, sorts, budget);
         let (solvers, sorts, budget) = (solvers.clone(), sorts.to_vec(), budget.clone());
-        Checker { solvers, sorts, budget, session, evaluator: Evaluator::default(), patience: None, memory: None }
+        Checker {
+            solvers,
+            sorts,
+            budget,
+            session,
+            evaluator: Evaluator::default(),
+            refuted: Set::default(),
+            patience: None,
+            memory: None,
+        }
     }
 
     pub fn solvers(&self) -> &Solvers {
@@ -90,7 +103,14 @@ impl Checker {
 
     /// Asks the first solver only, for at most `limit`.
     pub fn try_model(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Result<Found, SolverError> {
-        self.session.find_model(formula, variables, Some(limit))
+        let found = self.session.find_model(formula, variables, Some(limit))?;
+        if found == Found::Unsat {
+            if self.refuted.len() == MAX_RECENT {
+                self.refuted.clear();
+            }
+            self.refuted.insert(formula.clone());
+        }
+        Ok(found)
     }
 
     /// Values of `variables` under which `formula` holds.
@@ -156,7 +176,7 @@ impl Checker {
                 if query.denial() != denial {
                     return Err(Rejection::Malformed("the witnesses belong to another condition".to_owned()));
                 }
-                open.push(queries.len());
+                open.extend((!self.refuted.contains(&query.formula())).then_some(queries.len()));
             }
             texts.extend(text.map(|text| (text, queries.len())));
             queries.push((position, query));

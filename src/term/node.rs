@@ -5,7 +5,7 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 
 use rustc_hash::FxBuildHasher;
@@ -49,26 +49,36 @@ const UNINTERPRETED: u8 = 8;
 #[derive(Clone)]
 pub struct Term(Arc<Node>);
 
-#[derive(Default)]
-struct Shard {
-    nodes: Map<u64, SmallVec<[Weak<Node>; 1]>>,
-    sweep_at: usize,
-}
+/// The nodes with each hash.
+type Shard = Map<u64, SmallVec<[Weak<Node>; 1]>>;
 
 const SHARDS: usize = 16;
 static TABLE: LazyLock<[Mutex<Shard>; SHARDS]> = LazyLock::new(Default::default);
+/// For each shard, how many nodes have been dropped since it was swept.
+static DROPPED: [AtomicUsize; SHARDS] = [const { AtomicUsize::new(0) }; SHARDS];
+
+fn shard_of(hash: u64) -> usize {
+    (hash >> 20) as usize % SHARDS
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        DROPPED[shard_of(self.hash)].fetch_add(1, Ordering::Relaxed);
+    }
+}
 
 fn intern(op: Op, args: Box<[Term]>, sort: Sort) -> Term {
     let hash = FxBuildHasher.hash_one((&op, &args, &sort));
-    let mut shard = TABLE[(hash >> 20) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
-    if shard.nodes.len() >= shard.sweep_at {
-        shard.nodes.retain(|_, bucket| {
+    let mut shard = TABLE[shard_of(hash)].lock().unwrap_or_else(PoisonError::into_inner);
+    let dropped = &DROPPED[shard_of(hash)];
+    if dropped.load(Ordering::Relaxed) > shard.capacity() / 2 + 512 {
+        dropped.store(0, Ordering::Relaxed);
+        shard.retain(|_, bucket| {
             bucket.retain(|node| node.strong_count() > 0);
             !bucket.is_empty()
         });
-        shard.sweep_at = 2 * shard.nodes.len() + 1024;
     }
-    let bucket = shard.nodes.entry(hash).or_default();
+    let bucket = shard.entry(hash).or_default();
     let mut live = bucket.iter().filter_map(Weak::upgrade);
     if let Some(node) = live.find(|node| node.op == op && node.args == args && node.sort == sort) {
         return Term(node);

@@ -87,6 +87,7 @@ impl Term {
                 match (term.op().bound(), term.args()) {
                     (bound @ [_, ..], [values @ .., body]) => {
                         values.iter().for_each(|value| go(value, seen, free));
+                        let bound: Set<&Term> = bound.iter().collect();
                         free.extend(body.free_variables().into_iter().filter(|variable| !bound.contains(variable)));
                     }
                     (_, args) => args.iter().chain(captured_by(term)).for_each(|arg| go(arg, seen, free)),
