@@ -28,6 +28,7 @@ mod solver;
 mod logic;
 
 mod kernel;
+
 mod witness;
 
 mod infer;

@@ -2,7 +2,8 @@
 
 use super::Rejection;
 use crate::budget::Budget;
-use crate::solver::{Found, Session, SolverKind, Solvers};
+use crate::kernel::Checker;
+use crate::solver::{Found, Solvers};
 use crate::term::{Assignment, Circuit, Sort, SortDeclaration, Term, Value};
 
 /// Truth tables are evaluated up to this many gates in all.
@@ -16,18 +17,17 @@ pub enum Validity {
 
 /// One solver, which starts when evaluation first falls short.
 pub struct Decider {
-    session: Session,
-    budget: Budget,
+    checker: Checker,
 }
 
 impl Decider {
     pub fn new(sorts: &[SortDeclaration], solvers: &Solvers, budget: &Budget) -> Decider {
-        Decider { session: solvers.session(SolverKind::Cvc5, sorts, budget), budget: budget.clone() }
+        Decider { checker: Checker::new(solvers, sorts, budget) }
     }
 
     /// Whether the formula holds for all values of its variables and whatever is unspecified.
     pub fn decide(&mut self, formula: &Term) -> Result<Validity, Rejection> {
-        if self.budget.is_over() {
+        if self.checker.budget().is_over() {
             return Err(Rejection::Undecided);
         }
         let formula = formula.expand().fold();
@@ -35,7 +35,7 @@ impl Decider {
         if let Some(validity) = truth_table(&formula, &variables) {
             return Ok(validity);
         }
-        match self.session.find_model(&formula.negated(), &variables, None)? {
+        match self.checker.find_model(&formula.negated(), &variables)? {
             Found::Unsat => Ok(Validity::Valid),
             Found::Model(values) => Ok(Validity::Falsified(variables.into_iter().zip(values).collect())),
             Found::Unknown => Err(Rejection::Undecided),
