@@ -58,17 +58,6 @@ fn table() {
 }
 
 #[test]
-fn table_takes_a_production_with_many_operands_apart() {
-    let sum = (0..20).fold("E".to_owned(), |inner, _| format!("(bvsub E {inner})"));
-    let sandbox = Sandbox::with(format!(
-        "(synth-fun f ((x (_ BitVec 8))) (_ BitVec 8) ((S (_ BitVec 8)) (E (_ BitVec 8)))
-           ((S (_ BitVec 8) ({sum})) (E (_ BitVec 8) (x (bvadd E E)))))
-         (constraint (= (f #x01) #x01)) (constraint (= (f #x03) #x02)) (check-synth)"
-    ));
-    proof(&sandbox, "table", "");
-}
-
-#[test]
 fn affine() {
     proves("affine", &[("constant-only.sl", Some(2)), ("max-without-ite.sl", None)]);
 }
@@ -157,6 +146,20 @@ fn a_seed_fixes_the_proof_of_one_engine() {
 }
 
 mod needs_z3 {
+    use super::{Sandbox, proof};
+
+    /// cvc5 alone does not check the parity of so many operands.
+    #[test]
+    fn table_takes_a_production_with_many_operands_apart() {
+        let sum = (0..20).fold("E".to_owned(), |inner, _| format!("(bvsub E {inner})"));
+        let sandbox = Sandbox::with(format!(
+            "(synth-fun f ((x (_ BitVec 8))) (_ BitVec 8) ((S (_ BitVec 8)) (E (_ BitVec 8)))
+           ((S (_ BitVec 8) ({sum})) (E (_ BitVec 8) (x (bvadd E E)))))
+         (constraint (= (f #x01) #x01)) (constraint (= (f #x03) #x02)) (check-synth)"
+        ));
+        proof(&sandbox, "table", "");
+    }
+
     #[test]
     fn horn() {
         super::proves("horn", &[("two-calls.sl", Some(1)), ("same-branch-twice.sem", Some(2))]);

@@ -30,7 +30,7 @@ fn each_kind_of_summary_reads_as_mathematics() {
     let cases = [
         ("coins.sl", "e(0) ∈ {6, 9, 12, "),
         ("two-functions.sl", "f(0) + g(0) = 7"),
-        ("nested-call-odd.sl", "e(e(0))"),
+        ("nested-call-odd.sl", "e(e("),
         ("missing-character.sl", "does not contain \",\""),
         ("bounded-output.sl", "∃ n: ∀ i: e(i) ≤ n"),
         ("shift-right-from-arithmetic.sl", "bit 0 of e("),

@@ -13,7 +13,7 @@ use crate::term::{BitVec, Constructor, Function, IBig, Op, Sort, SortDeclaration
 macro_rules! with_each_solver {
     ($($name:ident),* $(,)?) => {
         mod cvc5 { $(#[test] fn $name() { super::$name(super::SolverKind::Cvc5) })* }
-        mod z3 { $(#[test] fn $name() { super::$name(super::SolverKind::Z3) })* }
+        mod needs_z3 { $(#[test] fn $name() { super::$name(super::SolverKind::Z3) })* }
     };
 }
 
@@ -144,7 +144,7 @@ fn a_value_that_cannot_be_expressed_is_unknown(kind: SolverKind) {
 }
 
 #[test]
-fn spacer_finds_interpretations_that_satisfy_the_clauses() {
+fn needs_z3_spacer_finds_interpretations_that_satisfy_the_clauses() {
     let byte = |number: i32| Term::constant(Value::BitVec(BitVec::from_signed(8, number.into())));
     let theories: [(Op, &dyn Fn(i32) -> Term); 2] = [(Op::Add, &Term::int), (Op::BvAdd, &byte)];
     for (add, number) in theories {

@@ -56,7 +56,7 @@ fn cvc5_agrees_on_every_operator() {
 }
 
 #[test]
-fn z3_agrees_on_every_operator_that_it_implements() {
+fn needs_z3_which_agrees_on_every_operator_that_it_implements() {
     assert_agreement(SolverKind::Z3, |op| !matches!(op, Op::StrReplaceAll | Op::StrReplaceRe | Op::StrReplaceReAll));
 }
 

@@ -8,7 +8,16 @@ use crate::solver::{Found, SolverKind, Solvers};
 use crate::term::{Function, Op, Printer, Sort, Term, Value};
 
 #[test]
-fn awkward_names_stay_apart_in_both_solvers() {
+fn awkward_names_stay_apart_in_cvc5() {
+    assert_names_stay_apart(SolverKind::Cvc5);
+}
+
+#[test]
+fn needs_z3_in_which_awkward_names_stay_apart() {
+    assert_names_stay_apart(SolverKind::Z3);
+}
+
+fn assert_names_stay_apart(kind: SolverKind) {
     let names = "x x x_1 t t_1 and + let true assert reset exp pi set.union str.rev bvuaddo 1x -1 @a .a a|b a\\b é è ;";
     let names = names.split(' ').chain(["", "a b"]).collect_vec();
     let variables = names.iter().map(|name| Term::fresh(name, Sort::Int));
@@ -16,10 +25,9 @@ fn awkward_names_stay_apart_in_both_solvers() {
     let terms = variables.chain(calls).collect_vec();
     let numbers = (0..terms.len()).map(Term::int).collect_vec();
     let formula = Term::and(terms.iter().zip(&numbers).map(|(term, number)| term.equals(number)));
-    for kind in [SolverKind::Cvc5, SolverKind::Z3] {
-        let mut session = Solvers::default().session(kind, &[], &Budget::default());
-        assert_eq!(session.find_model(&formula, &terms, None), Ok(Found::Model(numbers.clone())));
-    }
+
+    let mut session = Solvers::default().session(kind, &[], &Budget::default());
+    assert_eq!(session.find_model(&formula, &terms, None), Ok(Found::Model(numbers)));
 }
 
 #[test]
