@@ -202,6 +202,5 @@ impl<'a> View<'a> {
 
 /// A lane engine's summary, said of `outputs`.
 pub fn on_outputs(summary: &Term, outputs: &[Term]) -> Term {
-    let holes = outputs.iter().enumerate().map(|(lane, output)| Term::hole(lane, output.sort().clone()));
-    summary.instantiate(&holes.collect_vec(), outputs)
+    summary.instantiate(&Term::holes_for(outputs), outputs)
 }

@@ -233,10 +233,6 @@ fn text_of(denial: &[Term]) -> String {
         + &printer.term(&formula)
 }
 
-fn holes_for(constants: &[Term]) -> Vec<Term> {
-    constants.iter().enumerate().map(|(index, constant)| Term::hole(index, constant.sort().clone())).collect()
-}
-
 fn renamed(round: &Round, from: &[Term], to: &[Term]) -> Round {
     let tuple = |tuple: &Vec<Term>| tuple.iter().map(|term| term.instantiate(from, to)).collect();
     round.iter().map(|(position, tuples)| (*position, tuples.iter().map(tuple).collect())).collect()
@@ -246,14 +242,18 @@ impl Memory {
     fn record(&mut self, text: String, query: &Query) {
         self.refuted.insert(
             text,
-            query.history().iter().map(|(constants, round)| renamed(round, constants, &holes_for(constants))).collect(),
+            query
+                .history()
+                .iter()
+                .map(|(constants, round)| renamed(round, constants, &Term::holes_for(constants)))
+                .collect(),
         );
     }
 
     fn recall(&self, text: &str, query: &Query) -> Option<Query> {
         self.refuted.get(text)?.iter().try_fold(query.clone(), |query, round| {
             let constants = query.constants();
-            query.instantiate(renamed(round, &holes_for(&constants), &constants))
+            query.instantiate(renamed(round, &Term::holes_for(&constants), &constants))
         })
     }
 }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use super::{Obligations, Rejection};
 use crate::logic::{Condition, Owner, survives_the_limit};
 use crate::problem::Lanes;
@@ -52,8 +50,7 @@ impl Filling {
                     parameter.predicate.name()
                 )));
             }
-            let holes =
-                params.iter().enumerate().map(|(index, param)| Term::hole(index, param.sort().clone())).collect_vec();
+            let holes = Term::holes_for(params);
             let shape = summary.instantiate(params, &holes);
             let define = || Function::defined(parameter.predicate.name(), params.clone(), summary);
             definitions.push(shared.entry((holes, shape)).or_insert_with(define).clone());

@@ -152,6 +152,11 @@ impl Term {
         intern(Op::Hole(index), [].into(), sort)
     }
 
+    /// For each of `terms`, the hole of its position and sort.
+    pub fn holes_for(terms: &[Term]) -> Vec<Term> {
+        terms.iter().enumerate().map(|(index, term)| Term::hole(index, term.sort().clone())).collect()
+    }
+
     pub fn constant(value: Value) -> Term {
         match value {
             Value::Data(constructor, fields) => constructor.call(fields.iter().cloned().map(Term::constant)),
