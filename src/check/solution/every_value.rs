@@ -13,6 +13,8 @@ use crate::term::{BitVec, Op, Sort, Term, Value};
 const MAX_APPLICATIONS: usize = 8;
 /// Few programs give this by chance. It is small, since what we take for an output may be the bound of a loop.
 const UNLIKELY: u32 = 101;
+/// The turns and steps of such a run. They are few, since on other inputs than the examples a loop may never end.
+const RUN_LIMITS: (usize, usize) = (8, 2_000);
 
 /// What to warn of, if `tree` yields every value where a constraint asks for one.
 pub(super) fn warning(checker: &SemgusChecker, problem: &Semgus, tree: &Tree) -> Option<String> {
@@ -69,7 +71,7 @@ fn is_free(checker: &SemgusChecker, tree: &Tree, application: &Term, output: usi
     let is_derived_with = |value: Value| {
         let defaults = variables.iter().filter_map(|each| Some((each.clone(), Value::default_of(each.sort())?)));
         let values = defaults.chain([(any.clone(), value)]).map(|(each, value)| (each, Term::constant(value)));
-        checker.is_plainly_derived(tree, &general.substitute(&values.collect()))
+        checker.is_derived(tree, &general.substitute(&values.collect()), &[RUN_LIMITS])
     };
     unlike_values(any.sort()).into_iter().all(is_derived_with)
         && checker.plainly_holds(tree, &Term::forall(&variables, general))

@@ -8,6 +8,7 @@ mod refutation;
 mod response;
 mod run;
 mod semgus;
+mod store;
 mod sygus;
 #[cfg(test)]
 pub mod tests;

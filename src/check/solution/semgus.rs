@@ -17,9 +17,6 @@ const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_00
 const UNFOLDING_TURNS: [usize; 4] = [1, 3, 8, 32];
 /// A warning is not worth holding a solution back for longer.
 const WARNING_MILLIS: u64 = 1000;
-/// Turns and steps, and then the time, of one run that may lead to a warning.
-const WARNING_LIMITS: (usize, usize) = (8, 2_000);
-const WARNING_RUN_MILLIS: u64 = 200;
 
 /// Checks one candidate after another with the same solver.
 pub struct SemgusChecker<'a> {
@@ -54,7 +51,7 @@ impl<'a> SemgusChecker<'a> {
             return Err(Rejection::Undecided);
         }
         for (position, constraint) in problem.constraints.iter().enumerate() {
-            if !self.is_derived(tree, constraint) && !self.holds_unfolded(tree, constraint)? {
+            if !self.is_derived(tree, constraint, &DERIVATION_LIMITS) && !self.holds_unfolded(tree, constraint)? {
                 return Err(Rejection::Violated(Example { constraints: vec![position], values: Vec::new() }));
             }
         }
@@ -76,18 +73,10 @@ impl<'a> SemgusChecker<'a> {
         hasty.holds_unfolded(tree, formula).unwrap_or(false)
     }
 
-    /// Whether a short run derives the formula. On other inputs than the examples, a solution's loop may never end.
-    pub(super) fn is_plainly_derived(&self, tree: &Tree, formula: &Term) -> bool {
-        let ((turns, mut steps), budget) = (WARNING_LIMITS, self.budget.slice(WARNING_RUN_MILLIS));
-        Goal::new(self.problem, formula)
-            .is_some_and(|goal| self.prover.derives(&goal, tree, turns, &mut steps, &budget))
-    }
-
-    fn is_derived(&self, tree: &Tree, constraint: &Term) -> bool {
-        let Some(goal) = Goal::new(self.problem, constraint) else { return false };
-        DERIVATION_LIMITS
-            .iter()
-            .any(|&(turns, mut steps)| self.prover.derives(&goal, tree, turns, &mut steps, &self.budget))
+    /// Whether the formula is derived within one of the `limits`, each of turns and of steps.
+    pub(super) fn is_derived(&self, tree: &Tree, formula: &Term, limits: &[(usize, usize)]) -> bool {
+        let Some(goal) = Goal::new(self.problem, formula) else { return false };
+        limits.iter().any(|&(turns, mut steps)| self.prover.derives(&goal, tree, turns, &mut steps, &self.budget))
     }
 
     fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
