@@ -1,9 +1,9 @@
 //! The trusted checkers of solutions and refutations. A [`Solution`] or a [`Refutation`] can be made
 //! only here, and nothing here knows how candidates are found.
 
-mod automaton;
 mod derivation;
 mod every_value;
+mod parser;
 mod refutation;
 mod response;
 mod run;
@@ -17,8 +17,8 @@ mod uls_text;
 mod unfold;
 mod validity;
 
-pub use automaton::{Automaton, State};
 pub use derivation::{Goal, Prover};
+pub use parser::{accepts, is_literal};
 pub use refutation::{Refutation, check_refutation};
 pub use run::{SymbolicRun, run_lanes};
 pub use semgus::SemgusChecker;
@@ -29,7 +29,7 @@ use crate::logic::Example;
 use crate::smt::SolverError;
 
 /// Nobody can read a larger solution. Responses are written as trees, so a small shared term may stand for one.
-const MAX_RESPONSE_NODES: u32 = 100_000;
+pub const MAX_RESPONSE_NODES: u32 = 100_000;
 /// Steps in expanding the macros of a body, which can hide a far larger term.
 const MAX_EXPANSION_STEPS: usize = 1 << 20;
 

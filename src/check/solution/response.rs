@@ -4,24 +4,19 @@
 
 use std::fmt::Write;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::Rejection;
-use super::automaton::{Automaton, Derivations};
+use super::parser::Parser;
 use crate::check::likeness::Likeness;
-use crate::problem::{Grammar, Operand, Piece, ProblemKind, SpelledFunction, Sygus, SynthFun};
+use crate::problem::{Operand, Piece, ProblemKind, SpelledFunction, Sygus, SynthFun};
 use crate::read::{Source, read};
 use crate::term::{Function, FunctionKind, Map, Printer, Term, quote};
 
 /// The `define-fun` of each function, for bodies that their grammars derive.
-pub(super) fn definitions(
-    problem: &Sygus,
-    automata: &[Option<Automaton>],
-    bodies: &[Term],
-) -> Result<Vec<String>, Rejection> {
+pub(super) fn definitions(problem: &Sygus, bodies: &[Term]) -> Result<Vec<String>, Rejection> {
     let spelled = |bodies: &[Term]| {
-        let targets = problem.functions.iter().zip(automata).zip(bodies);
-        let texts = targets.map(|((target, automaton), body)| definition(problem, target, automaton.as_ref(), body));
+        let texts = problem.functions.iter().zip(bodies).map(|(target, body)| definition(problem, target, body));
         let texts: Vec<String> = texts.try_collect()?;
         check_reading(problem, &texts, bodies)?;
         let named = |(target, text): (&SynthFun, &String)| {
@@ -33,34 +28,28 @@ pub(super) fn definitions(
     };
     spelled(bodies).or_else(|rejection| {
         // Without a grammar, a macro that is hidden or not yet defined can be written out.
-        let free = |(automaton, body): (&Option<Automaton>, &Term)| {
-            if automaton.is_none() { body.expand() } else { body.clone() }
-        };
-        let expanded = automata.iter().zip(bodies).map(free).collect_vec();
+        let free =
+            |(target, body): (&SynthFun, &Term)| if target.grammar.is_none() { body.expand() } else { body.clone() };
+        let expanded = problem.functions.iter().zip(bodies).map(free).collect_vec();
         let is_printable = expanded.iter().all(|body| body.size() <= super::MAX_RESPONSE_NODES);
         if expanded != bodies && is_printable { spelled(&expanded) } else { Err(rejection) }
     })
 }
 
 /// What follows the name in the `define-fun`.
-fn definition(
-    problem: &Sygus,
-    target: &SynthFun,
-    automaton: Option<&Automaton>,
-    body: &Term,
-) -> Result<String, Rejection> {
+fn definition(problem: &Sygus, target: &SynthFun, body: &Term) -> Result<String, Rejection> {
     let spelled = problem.spelling.functions.get(&target.function).map(|spelled| &**spelled);
     let mut text = match spelled {
         Some(spelled) => format!("{} ", spelled.signature),
         None => format!("{} {} ", Printer::verbatim().sorted_variables(&target.params), target.function.range),
     };
-    match (&target.grammar, automaton) {
-        (Some(grammar), Some(automaton)) => {
-            let mut speller = Speller { grammar, spelled, derivations: automaton.derivations(grammar) };
-            let written = speller.write(&Operand::Nonterminal(Automaton::START), body, &mut text);
+    match &target.grammar {
+        Some(grammar) => {
+            let written =
+                Writer { spelled, parser: Parser::new(grammar) }.write(&Operand::Nonterminal(0), body, &mut text);
             written.ok_or_else(|| Rejection::NotDerived(target.function.name().to_owned()))?;
         }
-        _ => text += &without_capture(&target.params, body),
+        None => text += &without_capture(&target.params, body),
     }
     Ok(text)
 }
@@ -76,16 +65,15 @@ fn without_capture(params: &[Term], body: &Term) -> String {
     printer.tree(body)
 }
 
-struct Speller<'a> {
-    grammar: &'a Grammar,
+struct Writer<'a> {
     spelled: Option<&'a SpelledFunction>,
-    derivations: Derivations<'a>,
+    parser: Parser<'a>,
 }
 
-impl Speller<'_> {
+impl Writer<'_> {
     fn write(&mut self, operand: &Operand, term: &Term, text: &mut String) -> Option<()> {
         let Operand::Nonterminal(nonterminal) = *operand else { return write!(text, "{term}").ok() };
-        let (production, operands) = self.derivations.step(nonterminal, term)?;
+        let (production, operands) = self.parser.steps(term).get(&nonterminal)?.clone();
         if let Some(pieces) = self.spelled.and_then(|it| it.productions.get(&(nonterminal, production.clone()))) {
             return pieces.iter().try_for_each(|piece| match piece {
                 Piece::Text(words) => text.write_str(words).ok(),
@@ -94,10 +82,10 @@ impl Speller<'_> {
         }
         // The file does not spell a production that `(Variable S)` stands for, or one that a pass has added.
         let mut printer = Printer::verbatim();
-        for ((hole, operand), term) in self.grammar.holes(production).iter().zip(&production.operands).zip(&operands) {
+        for (hole, operand, term) in izip!(self.parser.grammar.holes(production), &production.operands, &operands) {
             let mut inner = String::new();
             self.write(operand, term.as_ref()?, &mut inner)?;
-            printer.show_as(hole, inner);
+            printer.show_as(&hole, inner);
         }
         text.write_str(&printer.tree(&production.template)).ok()
     }

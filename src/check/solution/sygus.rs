@@ -1,11 +1,9 @@
 //! Checks a solution of a SyGuS problem against its grammars and constraints.
 
-use std::cell::OnceCell;
-
 use super::validity::{Decider, Validity};
-use super::{Automaton, MAX_EXPANSION_STEPS, MAX_RESPONSE_NODES, Rejection, Solution, response};
+use super::{MAX_EXPANSION_STEPS, MAX_RESPONSE_NODES, Rejection, Solution, accepts, response};
 use crate::budget::Budget;
-use crate::logic::Example;
+use crate::logic::{Example, Specification};
 use crate::problem::{Sygus, SynthFun};
 use crate::smt::Solvers;
 use crate::term::{Op, Term};
@@ -25,22 +23,16 @@ pub struct SolutionChecker<'a> {
     problem: &'a Sygus,
     /// Each constraint under the assumptions, without macros.
     obligations: Vec<Term>,
-    /// For each function that has a grammar.
-    automata: OnceCell<Vec<Option<Automaton>>>,
     decider: Decider,
 }
 
 impl<'a> SolutionChecker<'a> {
     pub fn new(problem: &'a Sygus, solvers: &Solvers, budget: &Budget) -> Self {
-        let assumed = Term::and(problem.assumptions.iter().map(Term::expand));
-        let obligation = |constraint: &Term| {
-            if problem.assumptions.is_empty() { constraint.expand() } else { assumed.implies(&constraint.expand()) }
-        };
-        let obligations = problem.constraints.iter().map(obligation).collect();
+        let specification = Specification::new(problem);
+        let obligations = (0..problem.constraints.len()).map(|position| specification.constraint(position).clone());
         SolutionChecker {
             problem,
-            obligations,
-            automata: OnceCell::new(),
+            obligations: obligations.collect(),
             decider: Decider::new(&problem.sorts, solvers, budget),
         }
     }
@@ -57,10 +49,7 @@ impl<'a> SolutionChecker<'a> {
         if bodies.len() != functions.len() {
             return Err(Rejection::Malformed("there must be one body for each function".into()));
         }
-        let automaton = |target: &SynthFun| target.grammar.as_ref().map(Automaton::new);
-        let automata = self.automata.get_or_init(|| functions.iter().map(automaton).collect());
-        let admitted = functions.iter().zip(automata).zip(bodies);
-        let admitted = admitted.map(|((target, automaton), body)| self.admit(target, automaton.as_ref(), body));
+        let admitted = functions.iter().zip(bodies).map(|(target, body)| admit(target, body));
         let bodies = admitted.collect::<Result<Vec<Term>, Rejection>>()?;
         let expanded: Vec<Term> = bodies.iter().map(Term::expand).collect();
         for (constraint, obligation) in self.obligations.iter().enumerate() {
@@ -70,31 +59,29 @@ impl<'a> SolutionChecker<'a> {
             }
         }
         // Only now, since nearly all candidates have failed by here.
-        Ok(Solution::new(response::definitions(self.problem, automata, &bodies)?))
+        Ok(Solution::new(response::definitions(self.problem, &bodies)?))
     }
+}
 
-    /// The body as the response will write it, if the function may have it.
-    fn admit(&self, target: &SynthFun, automaton: Option<&Automaton>, body: &Term) -> Result<Term, Rejection> {
-        let name = target.function.name();
-        let malformed = |fault: &str| Err(Rejection::Malformed(format!("the body of {name} {fault}")));
-        if *body.sort() != target.function.range {
-            return malformed("has the wrong sort");
-        }
-        let expanded = body.expand_within(&mut { MAX_EXPANSION_STEPS }).ok_or(Rejection::TooLarge)?;
-        if [body, &expanded].iter().flat_map(|term| term.free_variables()).any(|free| !target.params.contains(&free)) {
-            return malformed("has a variable that is no parameter");
-        }
-        if body.has_uninterpreted() && automaton.is_none() {
-            return malformed("calls a function that has no definition");
-        }
-        let written = match automaton {
-            Some(grammar) if !grammar.accepts(body) => Some(without_lets(body))
-                .filter(|inlined| !inlined.has_quantifiers() && grammar.accepts(inlined))
-                .ok_or_else(|| Rejection::NotDerived(name.to_owned()))?,
-            _ => body.clone(),
-        };
-        if written.size() > MAX_RESPONSE_NODES { Err(Rejection::TooLarge) } else { Ok(written) }
+/// The body as the response will write it, if the function may have it.
+fn admit(target: &SynthFun, body: &Term) -> Result<Term, Rejection> {
+    let name = target.function.name();
+    let malformed = |fault: &str| Err(Rejection::Malformed(format!("the body of {name} {fault}")));
+    if *body.sort() != target.function.range {
+        return malformed("has the wrong sort");
     }
+    let expanded = body.expand_within(&mut { MAX_EXPANSION_STEPS }).ok_or(Rejection::TooLarge)?;
+    if [body, &expanded].iter().flat_map(|term| term.free_variables()).any(|free| !target.params.contains(&free)) {
+        return malformed("has a variable that is no parameter");
+    }
+    let written = match &target.grammar {
+        None if body.has_uninterpreted() => return malformed("calls a function that has no definition"),
+        Some(grammar) if !accepts(grammar, body) => Some(without_lets(body))
+            .filter(|inlined| !inlined.has_quantifiers() && accepts(grammar, inlined))
+            .ok_or_else(|| Rejection::NotDerived(name.to_owned()))?,
+        _ => body.clone(),
+    };
+    if written.size() > MAX_RESPONSE_NODES { Err(Rejection::TooLarge) } else { Ok(written) }
 }
 
 /// The formula with each call of a function to synthesize replaced by its body. Both are free of macros.

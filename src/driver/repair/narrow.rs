@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::candidates::{Candidate, symbol_of};
 use crate::budget::Budget;
-use crate::check::solution::{Automaton, Solution};
+use crate::check::solution::{Solution, accepts};
 use crate::problem::{Problem, ProblemKind, Sygus};
 use crate::read::{Scope, Source, sexprs};
 use crate::term::{Set, Term};
@@ -103,6 +103,6 @@ fn derives(problem: &Sygus, candidates: &[Candidate], chosen: &[usize], bodies: 
         for meaning in meanings.filter(|meaning| meaning.function == function) {
             grammar.nonterminals[meaning.nonterminal].productions.push(meaning.production.clone());
         }
-        Automaton::new(&grammar).accepts(body)
+        accepts(&grammar, body)
     })
 }

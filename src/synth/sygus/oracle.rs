@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Finding, Step};
 use crate::budget::Budget;
-use crate::check::solution::{Rejection, SolutionChecker, with_bodies};
+use crate::check::solution::{MAX_RESPONSE_NODES, Rejection, SolutionChecker, with_bodies};
 use crate::domains::sample::Sampler;
 use crate::logic::Example;
 use crate::problem::Sygus;
@@ -15,8 +15,6 @@ use crate::term::{Assignment, Circuit, Op, Set, Sort, Term, Value};
 
 /// Random instances of each constraint that a candidate must pass before a solver sees it.
 const SAMPLES: usize = 48;
-/// Nobody could read a larger solution, so the search goes on instead.
-pub const MAX_NODES: u32 = 100_000;
 /// A sampled string joins up to so many parts, so that the problem's literals turn up inside it.
 const TEXT_PARTS: usize = 4;
 
@@ -127,7 +125,7 @@ impl<'a> Oracle<'a> {
     /// elsewhere. A check that may be hard gets its own `patience`, so that it does not hold up the search.
     pub fn submit(&mut self, candidate: &Candidate, patience: Option<&Budget>) -> ControlFlow<Finding, Vec<Example>> {
         let Candidate { bodies, wanted } = candidate;
-        if bodies.iter().map(|body| u64::from(body.size())).sum::<u64>() > MAX_NODES.into() {
+        if bodies.iter().map(|body| u64::from(body.size())).sum::<u64>() > MAX_RESPONSE_NODES.into() {
             return Continue(Vec::new());
         }
         let (expanded, mut found) = (bodies.iter().map(Term::expand).collect_vec(), Vec::new());

@@ -7,7 +7,7 @@ use super::operators::Operators;
 use super::span;
 use super::task::Task;
 use super::tree::TreeLearner;
-use crate::synth::sygus::oracle::MAX_NODES;
+use crate::check::solution::MAX_RESPONSE_NODES;
 use crate::term::{BitVec, Sort, Term, Value};
 
 /// Their banks get this part of the steps, since they need small terms only.
@@ -17,7 +17,7 @@ const SHARE: usize = 4;
 pub fn solve(task: Task, operators: &mut Operators, conditionals: &[Conditional]) -> Option<Term> {
     let task = Task { steps: task.steps / SHARE, ..task };
     // Where doubling repeats its operand, Horner's rule gives a term of astronomical size.
-    let span = span::modulo_power(task, operators).filter(|term| term.size() <= MAX_NODES);
+    let span = span::modulo_power(task, operators).filter(|term| term.size() <= MAX_RESPONSE_NODES);
     let span = span.or_else(|| span::over_bits(task, operators));
     let table = TreeLearner::new(task, operators, conditionals, true).and_then(TreeLearner::learn);
     span.into_iter().chain(table).min_by_key(Term::size).or_else(|| as_comparison(task, operators))

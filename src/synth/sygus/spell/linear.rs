@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{MAX_NODES, Speller, Spellings, holes_of, multiples};
+use super::{Speller, Spellings, holes_of, multiples};
+use crate::check::solution::MAX_RESPONSE_NODES;
 use crate::domains::linear::Linear;
 use crate::problem::{Grammar, Operand};
 use crate::term::{IBig, Op, OrderedMap, Set, Sort, Term, gcd};
@@ -91,12 +92,12 @@ impl Speller {
         self.as_written(&Term::int(0), found);
         let zero = found.clone();
         for leaf in self.leaves.forms.keys() {
-            let leaf = self.instance(leaf, &|_| Spellings::default());
+            let leaf = self.automaton.instance(leaf, &|_| Spellings::default());
             if !self.is_whole(&zero) {
-                self.read(&Op::Sub, &[&leaf, &leaf], found);
+                self.automaton.read(&Op::Sub, &[&leaf, &leaf], found);
             }
             if self.is_derived {
-                self.read(&Op::Mul, &[&zero, &leaf], found);
+                self.automaton.read(&Op::Mul, &[&zero, &leaf], found);
             }
         }
     }
@@ -105,8 +106,8 @@ impl Speller {
     fn pad(&mut self, found: &mut Spellings) {
         let mut zero = Spellings::default();
         if self.is_derived && self.leaves.operators.contains(&Op::Mul) {
-            let one = self.instance(&Term::int(1), &|_| Spellings::default());
-            self.read(&Op::Mul, &[&one, &found.clone()], found);
+            let one = self.automaton.instance(&Term::int(1), &|_| Spellings::default());
+            self.automaton.read(&Op::Mul, &[&one, &found.clone()], found);
             self.zero(&mut zero);
         } else {
             self.as_written(&Term::int(0), &mut zero);
@@ -115,7 +116,7 @@ impl Speller {
         while padded < found.len() {
             let newest: Spellings = found[padded..].iter().map(|(&state, it)| (state, it.clone())).collect();
             padded = found.len();
-            self.read(&Op::Add, &[&newest, &zero], found);
+            self.automaton.read(&Op::Add, &[&newest, &zero], found);
         }
     }
 
@@ -136,7 +137,7 @@ impl Speller {
             let (root, mut product) = (number.isqrt(), Spellings::default());
             self.combine(&Op::Mul, &[Term::int(root), Term::int(number / root)], &mut product);
             match number % root {
-                0 => self.merge(&product, found),
+                0 => self.automaton.merge(&product, found),
                 rest => {
                     let rest = self.spellings(&Term::int(rest));
                     self.apply(&Op::Add, &[&product, &rest], found);
@@ -149,7 +150,9 @@ impl Speller {
         let can_subtract = self.leaves.operators.contains(&Op::Sub) || self.definitions.contains_key(&Op::Sub);
         let solutions = [false, can_subtract].into_iter().dedup().filter_map(|signed| self.multiples(linear, signed));
         for multiples in solutions.dedup().collect_vec() {
-            if multiples.iter().map(|(_, times)| u128::from(times.unsigned_abs())).sum::<u128>() > MAX_NODES.into() {
+            if multiples.iter().map(|(_, times)| u128::from(times.unsigned_abs())).sum::<u128>()
+                > MAX_RESPONSE_NODES.into()
+            {
                 continue;
             }
             let [added, subtracted] = [1, -1].map(|sign| {
@@ -166,9 +169,9 @@ impl Speller {
             }
             for leaf in subtracted {
                 let (leaf, before) = (self.sum(&[leaf]), std::mem::take(&mut sum));
-                self.read(&Op::Sub, &[&before, &leaf], &mut sum);
+                self.automaton.read(&Op::Sub, &[&before, &leaf], &mut sum);
             }
-            self.merge(&sum, found);
+            self.automaton.merge(&sum, found);
         }
     }
 
@@ -195,7 +198,7 @@ impl Speller {
             _ if self.budget.is_over() => {}
             [] => return self.spellings(&Term::int(0)),
             [leaf] if self.leaves.forms.contains_key(leaf) || leaf.literal().is_some() => {
-                found = self.instance(leaf, &|_| Spellings::default());
+                found = self.automaton.instance(leaf, &|_| Spellings::default());
                 self.defined(leaf, &mut found);
             }
             [atom] => return self.spellings(atom),
@@ -207,7 +210,7 @@ impl Speller {
                 }
                 if self.leaves.adds_three && (3..=MAX_CHAIN).contains(&count) {
                     let parts = [0..count - 2, count - 2..count - 1, count - 1..count].map(|it| self.sum(&leaves[it]));
-                    self.read(&Op::Add, &parts.each_ref().map(Rc::as_ref), &mut found);
+                    self.automaton.read(&Op::Add, &parts.each_ref().map(Rc::as_ref), &mut found);
                 }
             }
         }

@@ -29,9 +29,9 @@ impl Speller {
         while lifted < found.len() + opposite.len() {
             lifted = found.len() + opposite.len();
             let (holds, fails) = (found.clone(), opposite.clone());
-            self.read(&Op::Not, &[&holds], &mut opposite);
-            self.read(&Op::Not, &[&fails], found);
-            [Op::And, Op::Or].iter().for_each(|op| self.read(op, &[&holds, &holds], found));
+            self.automaton.read(&Op::Not, &[&holds], &mut opposite);
+            self.automaton.read(&Op::Not, &[&fails], found);
+            [Op::And, Op::Or].iter().for_each(|op| self.automaton.read(op, &[&holds, &holds], found));
         }
     }
 

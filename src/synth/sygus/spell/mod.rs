@@ -4,6 +4,7 @@
 //! grammar's automaton. So `(< x 3)` becomes `(not (>= x (+ 1 (+ 1 1))))` if need be, and a grammar that rations
 //! its `ite`s or `+`s through many nonterminals needs no special care.
 
+mod automaton;
 mod bits;
 mod derive;
 mod laws;
@@ -17,20 +18,18 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use self::automaton::{Automaton, Spellings};
 use self::linear::Leaves;
-use super::oracle::MAX_NODES;
 use crate::budget::Budget;
-use crate::check::solution::{Automaton, State};
+use crate::check::solution::{MAX_RESPONSE_NODES, accepts};
+use crate::domains::grammar::is_hole;
 use crate::problem::Grammar;
 use crate::smt::Session;
 use crate::synth::column::{is_associative, is_commutative};
-use crate::term::{Map, Op, OrderedMap, Sort, Term};
+use crate::term::{Map, Op, Sort, Term};
 
 /// Spellings that are remembered.
 const MAX_KNOWN: usize = 300_000;
-
-/// Equivalent terms, one for each state that has any.
-type Spellings = OrderedMap<State, Term>;
 
 /// Says that what matches the pattern equals the body, which the grammar can read. Both are over holes.
 struct Definition {
@@ -80,7 +79,7 @@ impl Speller {
 
     /// An equivalent term that the start symbol derives.
     pub fn spell(&mut self, term: &Term) -> Option<Term> {
-        self.spell_as(term, Automaton::START)
+        self.spell_as(term, 0)
     }
 
     /// An equivalent term that the nonterminal derives. A hole counts as a term of any nonterminal.
@@ -96,10 +95,10 @@ impl Speller {
         let body = self.spell_as(pattern, nonterminal)?;
         let operand = |hole: &Term| {
             let mut found = Spellings::default();
-            self.insert(nonterminal, hole, &mut found);
+            self.automaton.insert(nonterminal, hole, &mut found);
             found
         };
-        self.instance(&body, &operand).contains_key(&nonterminal).then_some(body)
+        self.automaton.instance(&body, &operand).contains_key(&nonterminal).then_some(body)
     }
 
     /// Whether any part of the grammar can express the term.
@@ -109,7 +108,7 @@ impl Speller {
 
     /// Whether the start symbol derives the term as it is written.
     pub fn accepts(&self, term: &Term) -> bool {
-        self.automaton.accepts(term)
+        accepts(&self.grammar, term)
     }
 
     /// From now on, a literal may be spelled as this term of the grammar.
@@ -162,59 +161,14 @@ impl Speller {
         found.keys().any(|&state| state < self.grammar.nonterminals.len())
     }
 
-    fn insert(&self, state: State, term: &Term, found: &mut Spellings) {
-        if term.size() <= MAX_NODES && found.get(&state).is_none_or(|known| term.size() < known.size()) {
-            found.insert(state, term.clone());
-            self.automaton.parents(state).iter().for_each(|&parent| self.insert(parent, term, found));
-        }
-    }
-
-    fn merge(&self, more: &Spellings, found: &mut Spellings) {
-        more.iter().for_each(|(&state, term)| self.insert(state, term, found));
-    }
-
-    /// Applies the operator where a production has it.
-    fn read(&self, op: &Op, args: &[&Spellings], found: &mut Spellings) {
-        let least = |arg: &&Spellings| arg.values().map(Term::size).min();
-        let Some(others) = args[1..].iter().map(least).sum::<Option<u32>>() else { return };
-        for (&state, first) in args[0] {
-            for transition in self.automaton.transitions(op, state) {
-                let (children, target) = (&transition.children, &transition.target);
-                let known = found.get(target).map_or(u32::MAX, Term::size);
-                let operands = || children.iter().zip(args).map(|(child, arg)| arg.get(child));
-                if 1 + first.size() + others < known
-                    && children.len() == args.len()
-                    && let Some(size) = operands().map(|operand| operand.map(Term::size)).sum::<Option<u32>>()
-                    && 1 + size < known
-                {
-                    self.insert(*target, &Term::app(op.clone(), operands().flatten().cloned()), found);
-                }
-            }
-        }
-    }
-
-    /// Reads a term as it is written, given the spellings of its holes.
-    fn instance(&self, body: &Term, operand: &dyn Fn(&Term) -> Spellings) -> Spellings {
-        if let Op::Hole(_) = body.op() {
-            return operand(body);
-        }
-        let mut found = Spellings::default();
-        self.automaton.leaf_states(body).for_each(|state| self.insert(state, body, &mut found));
-        if !body.args().is_empty() {
-            let args = body.args().iter().map(|arg| self.instance(arg, operand)).collect_vec();
-            self.read(body.op(), &args.iter().collect_vec(), &mut found);
-        }
-        found
-    }
-
     /// Applies the operator, or its definition.
     fn apply(&self, op: &Op, args: &[&Spellings], found: &mut Spellings) {
-        self.read(op, args, found);
+        self.automaton.read(op, args, found);
         for Definition { pattern, body } in self.definitions.get(op).into_iter().flatten() {
             let fits = |(hole, arg): (&Term, &&Spellings)| arg.values().any(|term| term.sort() == hole.sort());
             if is_plain(pattern) && pattern.args().len() == args.len() && pattern.args().iter().zip(args).all(fits) {
                 let operand = |hole: &Term| args[pattern.args().iter().position(|it| it == hole).unwrap_or(0)].clone();
-                self.merge(&self.instance(body, &operand), found);
+                self.automaton.merge(&self.automaton.instance(body, &operand), found);
             }
         }
     }
@@ -226,7 +180,7 @@ impl Speller {
 
     fn include(&mut self, equivalent: &Term, found: &mut Spellings) {
         let more = self.spellings(equivalent);
-        self.merge(&more, found);
+        self.automaton.merge(&more, found);
     }
 
     /// Uses the definitions whose patterns say more of the term than its operator.
@@ -238,17 +192,17 @@ impl Speller {
         });
         for (body, bound) in matches.collect_vec() {
             let operands: Map<Term, _> = bound.into_iter().map(|(hole, part)| (hole, self.spellings(&part))).collect();
-            self.merge(&self.instance(&body, &|hole| Spellings::clone(&operands[hole])), found);
+            self.automaton.merge(&self.automaton.instance(&body, &|hole| Spellings::clone(&operands[hole])), found);
         }
     }
 
     fn as_written(&mut self, term: &Term, found: &mut Spellings) {
-        self.automaton.leaf_states(term).for_each(|state| self.insert(state, term, found));
+        self.automaton.read_leaf(term, found);
         self.defined(term, found);
         match (term.op(), term.args()) {
             (Op::Hole(_), _) => {
                 let states = self.grammar.nonterminals.iter().positions(|it| it.sort == *term.sort());
-                states.for_each(|state| self.insert(state, term, found));
+                states.for_each(|state| self.automaton.insert(state, term, found));
             }
             (op, args) if args.is_empty() || !op.bound().is_empty() => {}
             (op, args) => {
@@ -276,10 +230,6 @@ impl Speller {
     }
 }
 
-fn is_hole(term: &Term) -> bool {
-    matches!(term.op(), Op::Hole(_))
-}
-
 fn holes_of(term: &Term) -> Vec<Term> {
     term.subterms().into_iter().filter(is_hole).collect()
 }
@@ -295,7 +245,7 @@ fn matches(pattern: &Term, term: &Term, bound: &mut Map<Term, Term>) -> bool {
         return pattern.sort() == term.sort() && bound.entry(pattern.clone()).or_insert_with(|| term.clone()) == term;
     }
     // A hole stands for at least one node, which also bounds the time on terms with much sharing.
-    pattern.size() <= term.size().min(MAX_NODES)
+    pattern.size() <= term.size().min(MAX_RESPONSE_NODES)
         && (pattern.op(), pattern.args().len()) == (term.op(), term.args().len())
         && pattern.args().iter().zip(term.args()).all(|(part, arg)| matches(part, arg, bound))
 }
