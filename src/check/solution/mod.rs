@@ -20,9 +20,11 @@ mod validity;
 pub use derivation::{Goal, Prover};
 pub use parser::{accepts, is_literal};
 pub use refutation::{Refutation, check_refutation};
-pub use run::{SymbolicRun, run_lanes};
+pub use run::{Turns, run};
 pub use semgus::SemgusChecker;
 pub use sygus::{SolutionChecker, check_solution, with_bodies};
+#[cfg(test)]
+pub use tests::run_lanes;
 pub use tree::Tree;
 
 use crate::logic::Example;

@@ -1,12 +1,12 @@
 //! Checks that a program and a start state show a triple to be false.
 
-use super::run::{SymbolicRun, as_term, run_lanes};
+use super::run::{Turns, as_term, run};
 use super::validity::Decider;
 use super::{Rejection, uls_text};
 use crate::budget::Budget;
 use crate::problem::{Lanes, Program, Triple};
 use crate::smt::Solvers;
-use crate::term::{Assignment, Map, Op, OrderedSet, Sort, Substitution, Term};
+use crate::term::{Map, Op, OrderedSet, Substitution, Term};
 
 /// Turns of loops that a run may take on each lane.
 const FUEL: usize = 20_000;
@@ -34,6 +34,16 @@ impl Refutation {
     /// Names and values of the state variables' entries, and then of what an expression yields.
     pub fn end(&self) -> &[(String, String)] {
         &self.end
+    }
+
+    /// The variables to which a start state gives values: entries of state variables, then logical variables.
+    pub fn unknowns(triple: &Triple) -> Vec<Term> {
+        let entries = triple.variables.iter().flat_map(|variable| &variable.now);
+        let mut unknowns: OrderedSet<Term> = entries.flat_map(Term::free_variables).collect();
+        unknowns.extend(triple.pre.free_variables());
+        let is_result = |variable: &Term| triple.results.iter().any(|vector| vector.contains(variable));
+        unknowns.extend(triple.post.free_variables().into_iter().filter(|variable| !is_result(variable)));
+        unknowns.into_iter().collect()
     }
 }
 
@@ -66,11 +76,9 @@ pub fn check_refutation(
     if !holds(&triple.pre, &start)? {
         return Err(Rejection::OutsidePrecondition);
     }
-    let end = match triple.lanes {
-        Lanes::Infinite => end_of_vectors(triple, program, &start),
-        _ => end_of_lanes(triple, program, &start),
-    };
-    let end = end.ok_or(Rejection::Unfinished)?;
+    let turns = if triple.lanes == Lanes::Infinite { Turns::Each(0) } else { Turns::InAll(FUEL) };
+    let outcome = run(triple, program, &start, turns).filter(|outcome| outcome.ends.as_bool() == Some(true));
+    let end = outcome.ok_or(Rejection::Unfinished)?.end;
     if !holds(&triple.post.negated(), &end)? {
         return Err(Rejection::MeetsPostcondition);
     }
@@ -80,39 +88,6 @@ pub fn check_refutation(
         start: unknowns.iter().map(|unknown| uls_text::entry(unknown, &start[unknown])).collect(),
         end: shown.filter_map(|entry| Some(uls_text::entry(entry, end.get(entry)?))).collect(),
     })
-}
-
-impl Refutation {
-    /// The variables to which a start state gives values: entries of state variables, then logical variables.
-    pub fn unknowns(triple: &Triple) -> Vec<Term> {
-        let entries = triple.variables.iter().flat_map(|variable| &variable.now);
-        let mut unknowns: OrderedSet<Term> = entries.flat_map(Term::free_variables).collect();
-        unknowns.extend(triple.pre.free_variables());
-        let is_result = |variable: &Term| triple.results.iter().any(|vector| vector.contains(variable));
-        unknowns.extend(triple.post.free_variables().into_iter().filter(|variable| !is_result(variable)));
-        unknowns.into_iter().collect()
-    }
-}
-
-fn end_of_lanes(triple: &Triple, program: &Program, start: &Substitution) -> Option<Substitution> {
-    let values = start.iter().map(|(variable, value)| Some((variable.clone(), value.value()?)));
-    let end = run_lanes(triple, program, &values.collect::<Option<Assignment>>()?, FUEL)?;
-    Some(end.into_iter().map(|(variable, value)| (variable, Term::constant(value))).collect())
-}
-
-/// Runs a program without loops on the lane of an arbitrary index.
-fn end_of_vectors(triple: &Triple, program: &Program, start: &Substitution) -> Option<Substitution> {
-    let index = Term::fresh("i", Sort::Int);
-    let vectors: Vec<&Term> = triple.variables.iter().map(|variable| variable.now.first()).collect::<Option<_>>()?;
-    let state = vectors.iter().map(|vector| vector.binary(Op::Select, &index).substitute(start).fold()).collect();
-    let run = SymbolicRun::new(triple, program, state, 0).filter(|run| run.ends.fold().as_bool() == Some(true))?;
-    let vector = |entry: &Term| Term::app(Op::Lambda([index.clone()].into()), [entry.expand().fold()]);
-    let mut end = start.clone();
-    end.extend(vectors.into_iter().cloned().zip(run.state.iter().map(vector)));
-    for result in triple.results.iter().flatten() {
-        end.insert(result.clone(), vector(run.result.as_ref()?));
-    }
-    Some(end)
 }
 
 struct Membership<'a> {

@@ -1,78 +1,119 @@
-//! Interpreters for concrete programs: those without nonterminals, `Constant` or `Any`.
+//! Symbolic execution of concrete programs: those without nonterminals, `Constant` or `Any`.
+//!
+//! Values are terms, and closed ones are evaluated, so from a known state this is an ordinary run. Where a guard is
+//! not known both branches are taken: one turn of `while (< x 5) (:= x (+ x 2))` gives `(ite (< x 5) (+ x 2) x)`.
 
-use crate::problem::{Program, Triple};
-use crate::term::{Assignment, Op, Term, Value};
+use crate::problem::{Lanes, Program, Triple};
+use crate::term::{Op, Sort, Substitution, Term};
 
-/// How a run on one lane ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// How far the loops of one lane are followed.
+#[derive(Clone, Copy)]
+pub enum Turns {
+    /// So many turns of each loop, for guards that may not be known.
+    Each(usize),
+    /// To the end. A run that needs more turns than this in all has no outcome.
+    InAll(usize),
+}
+
 pub struct Outcome {
-    /// The value of each state variable.
-    pub state: Vec<Value>,
-    /// What an expression yields.
-    pub result: Option<Value>,
+    /// The terms for its variables under which the postcondition is to be read.
+    pub end: Substitution,
+    /// When every loop ends within the turns that were followed. Only then is `end` right.
+    pub ends: Term,
 }
 
-/// Runs the program on one lane. `None` if its loops take more than `fuel` turns in all, or it
-/// meets an unspecified value.
-pub fn run(triple: &Triple, program: &Program, start: &[Value], fuel: usize) -> Option<Outcome> {
-    let scalars = || triple.variables.iter().map(|variable| &variable.scalar);
-    let mut machine = Machine { triple, state: scalars().cloned().zip(start.iter().cloned()).collect(), fuel };
-    let result = match program {
-        Program::Operator { .. } => Some(machine.evaluate(program)?),
-        statement => machine.execute(statement).map(|()| None)?,
+/// Runs the program on each lane, and for infinitely many on that of an arbitrary index. A variable that `start`
+/// leaves out stands for itself. `None` if the turns run out, or a closed term has no specified value.
+pub fn run(triple: &Triple, program: &Program, start: &Substitution, turns: Turns) -> Option<Outcome> {
+    let index = (triple.lanes == Lanes::Infinite).then(|| Term::fresh("i", Sort::Int));
+    let on_lane = |entry: &Term| index.as_ref().map_or(entry.clone(), |index| entry.binary(Op::Select, index));
+    let as_entry = |value: &Term| match &index {
+        Some(index) => Term::app(Op::Lambda([index.clone()].into()), [value.clone()]),
+        None => value.clone(),
     };
-    Some(Outcome { state: scalars().map(|scalar| machine.state.remove(scalar)).collect::<Option<_>>()?, result })
-}
-
-/// Runs the program on each of finitely many lanes, from values of the variables in the triple's
-/// formulas, and gives the values under which its postcondition is to be read.
-pub fn run_lanes(triple: &Triple, program: &Program, start: &Assignment, fuel: usize) -> Option<Assignment> {
-    let mut end = start.clone();
+    let (mut end, mut ends) = (start.clone(), Vec::new());
     let vectors = triple.variables.iter().map(|variable| &variable.now).chain(&triple.results);
     for lane in 0..vectors.map(Vec::len).max().unwrap_or(1) {
-        let entries = || triple.variables.iter().map(|variable| variable.now.get(lane));
-        let state: Vec<Value> = entries().map(|entry| entry?.evaluate(start)).collect::<Option<_>>()?;
-        let Outcome { state, result } = run(triple, program, &state, fuel)?;
-        end.extend(entries().flatten().cloned().zip(state).filter(|(entry, _)| entry.is_variable()));
-        for vector in &triple.results {
-            end.insert(vector.get(lane)?.clone(), result.clone()?);
+        let mut state = State { values: Substitution::default(), ends: Term::bool(true) };
+        for variable in &triple.variables {
+            let value = simplified(&on_lane(variable.now.get(lane)?).substitute(start))?;
+            state.values.insert(variable.scalar.clone(), value);
         }
+        let result = match program {
+            Program::Operator { .. } => Some(state.read(program)?),
+            statement => state.execute(triple, statement, &mut { turns }).map(|()| None)?,
+        };
+        for variable in triple.variables.iter().filter(|variable| variable.now[lane].is_variable()) {
+            end.insert(variable.now[lane].clone(), as_entry(&state.values[&variable.scalar]));
+        }
+        for vector in &triple.results {
+            end.insert(vector.get(lane)?.clone(), as_entry(result.as_ref()?));
+        }
+        ends.push(state.ends);
     }
-    Some(end)
+    Some(Outcome { end, ends: Term::and(ends).fold() })
 }
 
-struct Machine<'a> {
-    triple: &'a Triple,
-    state: Assignment,
-    fuel: usize,
+#[derive(Clone)]
+struct State {
+    /// By the state variables' scalars.
+    values: Substitution,
+    ends: Term,
 }
 
-impl Machine<'_> {
-    fn evaluate(&self, expression: &Program) -> Option<Value> {
-        as_term(expression)?.evaluate(&self.state)
+impl State {
+    fn read(&self, expression: &Program) -> Option<Term> {
+        simplified(&as_term(expression)?.substitute(&self.values))
     }
 
-    fn execute(&mut self, statement: &Program) -> Option<()> {
+    fn execute(&mut self, triple: &Triple, statement: &Program, turns: &mut Turns) -> Option<()> {
         match statement {
             Program::Skip => {}
             Program::Assign(variable, value) => {
-                self.state.insert(self.triple.variables[*variable].scalar.clone(), self.evaluate(value)?);
+                self.values.insert(triple.variables[*variable].scalar.clone(), self.read(value)?);
             }
-            Program::Sequence(steps) => steps.iter().try_for_each(|step| self.execute(step))?,
+            Program::Sequence(steps) => steps.iter().try_for_each(|step| self.execute(triple, step, turns))?,
             Program::If { guard, then, otherwise } => {
-                self.execute(if self.evaluate(guard)?.as_bool()? { then } else { otherwise })?;
+                self.branch(triple, &self.read(guard)?, [then, otherwise], turns)?
             }
             Program::While { guard, body, .. } => {
-                let guard = as_term(guard)?;
-                while guard.holds(&self.state)? {
-                    self.fuel = self.fuel.checked_sub(1)?;
-                    self.execute(body)?;
+                for turn in 0.. {
+                    let holds = self.read(guard)?;
+                    match turns {
+                        _ if holds.as_bool() == Some(false) => break,
+                        Turns::Each(most) if turn == *most => {
+                            self.ends = Term::and([self.ends.clone(), holds.negated()]);
+                            break;
+                        }
+                        Turns::Each(_) => {}
+                        Turns::InAll(left) => *left = left.checked_sub(1)?,
+                    }
+                    self.branch(triple, &holds, [body, &Program::Skip], turns)?;
                 }
             }
             _ => return None,
         }
         Some(())
     }
+
+    fn branch(&mut self, triple: &Triple, guard: &Term, branches: [&Program; 2], turns: &mut Turns) -> Option<()> {
+        let [then, otherwise] = branches;
+        if let Some(holds) = guard.as_bool() {
+            return self.execute(triple, if holds { then } else { otherwise }, turns);
+        }
+        let mut taken = self.clone();
+        taken.execute(triple, then, turns)?;
+        self.execute(triple, otherwise, turns)?;
+        let values = self.values.iter_mut().map(|(scalar, value)| (&taken.values[scalar], value));
+        for (this, that) in values.chain([(&taken.ends, &mut self.ends)]).filter(|(this, that)| *this != *that) {
+            *that = guard.ite(this, that);
+        }
+        Some(())
+    }
+}
+
+fn simplified(term: &Term) -> Option<Term> {
+    if term.has_variables() { Some(term.expand().fold()) } else { term.value().map(Term::constant) }
 }
 
 /// A concrete expression as a term over the state variables' scalars.
@@ -86,59 +127,4 @@ pub(super) fn as_term(expression: &Program) -> Option<Term> {
         Some((Term::hole(hole, operand.sort().clone()), operand))
     });
     Some(template.substitute(&filled.collect::<Option<_>>()?))
-}
-
-/// A run on one lane whose values are terms.
-#[derive(Clone, Debug)]
-pub struct SymbolicRun {
-    pub state: Vec<Term>,
-    pub result: Option<Term>,
-    /// When every loop ends within the turns that were unrolled. Only then is `state` right.
-    pub ends: Term,
-}
-
-impl SymbolicRun {
-    /// Runs the program from `start`, unrolling each loop `turns` times.
-    pub fn new(triple: &Triple, program: &Program, start: Vec<Term>, turns: usize) -> Option<SymbolicRun> {
-        let scalars: Vec<Term> = triple.variables.iter().map(|variable| variable.scalar.clone()).collect();
-        let mut run = SymbolicRun { state: start, result: None, ends: Term::bool(true) };
-        match program {
-            Program::Operator { .. } => run.result = Some(run.read(program, &scalars)?),
-            statement => run = run.after(statement, &scalars, turns)?,
-        }
-        Some(run)
-    }
-
-    fn read(&self, expression: &Program, scalars: &[Term]) -> Option<Term> {
-        Some(as_term(expression)?.instantiate(scalars, &self.state))
-    }
-
-    fn after(mut self, statement: &Program, scalars: &[Term], turns: usize) -> Option<SymbolicRun> {
-        match statement {
-            Program::Skip => {}
-            Program::Assign(variable, value) => self.state[*variable] = self.read(value, scalars)?,
-            Program::Sequence(steps) => {
-                return steps.iter().try_fold(self, |run, step| run.after(step, scalars, turns));
-            }
-            Program::If { guard, then, otherwise } => {
-                let (guard, taken) = (self.read(guard, scalars)?, self.clone().after(then, scalars, turns)?);
-                self = taken.or_else(&guard, self.after(otherwise, scalars, turns)?);
-            }
-            Program::While { guard, body, .. } => {
-                for _ in 0..turns {
-                    self = self.clone().after(body, scalars, turns)?.or_else(&self.read(guard, scalars)?, self);
-                }
-                self.ends = Term::and([self.ends.clone(), self.read(guard, scalars)?.negated()]);
-            }
-            _ => return None,
-        }
-        Some(self)
-    }
-
-    /// This run where `guard` holds, and `other` elsewhere.
-    fn or_else(self, guard: &Term, other: SymbolicRun) -> SymbolicRun {
-        let choose = |this: &Term, that: &Term| if this == that { this.clone() } else { guard.ite(this, that) };
-        let state = self.state.iter().zip(&other.state).map(|(this, that)| choose(this, that)).collect();
-        SymbolicRun { state, result: None, ends: choose(&self.ends, &other.ends) }
-    }
 }

@@ -3,14 +3,13 @@
 use std::rc::Rc;
 use std::thread;
 
-use super::run::run;
 use super::*;
 use crate::budget::Budget;
 use crate::problem::{ProblemKind, Program, Semgus, Sygus, Triple};
 use crate::read::problem_from_text;
 use crate::smt::Solvers;
 use crate::term::Term;
-use crate::term::{FunctionKind, Op, STACK_BYTES, Sort, Substitution, Value};
+use crate::term::{Assignment, FunctionKind, Op, STACK_BYTES, Sort, Substitution, Value};
 
 pub fn sygus_problem(text: &str) -> Sygus {
     let ProblemKind::Sygus(problem) = problem_from_text(&format!("(set-logic ALL) {text} (check-synth)")).kind.clone()
@@ -37,6 +36,13 @@ pub fn semgus_problem(commands: &str) -> Semgus {
     );
     let ProblemKind::Semgus(problem) = problem_from_text(&text).kind.clone() else { panic!("not SemGuS: {text}") };
     problem
+}
+
+/// The values under which the postcondition is to be read after a run of at most `fuel` turns on each lane.
+pub fn run_lanes(triple: &Triple, program: &Program, start: &Assignment, fuel: usize) -> Option<Assignment> {
+    let start = start.iter().map(|(variable, value)| (variable.clone(), Term::constant(value.clone()))).collect();
+    let end = run(triple, program, &start, Turns::InAll(fuel))?.end;
+    end.into_iter().map(|(variable, value)| Some((variable, value.value()?))).collect()
 }
 
 fn verdict<T>(result: Result<T, Rejection>) -> String {
@@ -202,8 +208,28 @@ fn infinite_vectors_are_run_at_every_index() {
 #[test]
 fn a_run_stops_when_its_fuel_is_spent() {
     let triple = triple("[] {|true|} Stmt (while (< x 3) {|true|} (:= x (+ x 1))) {|true|}");
-    let end = |fuel| run(&triple, &triple.program, &[Value::int(0)], fuel).map(|outcome| outcome.state);
-    assert_eq!((end(3), end(2)), (Some(vec![Value::int(3)]), None));
+    let x = &triple.variables[0].now[0];
+    let start = [(x.clone(), Value::int(0))].into_iter().collect();
+    let end = |fuel| run_lanes(&triple, &triple.program, &start, fuel).map(|end| end[x].clone());
+    assert_eq!((end(3), end(2)), (Some(Value::int(3)), None));
+}
+
+#[test]
+fn a_run_from_an_unknown_state_agrees_with_those_from_known_ones() {
+    let triple = triple(
+        "[] {|true|} Stmt (while (< x 3) {|true|}
+           (if (< x 0) then (while (< x 0) {|true|} (:= x (+ x 2))) else (:= x (+ x 1)))) {|true|}",
+    );
+    let x = &triple.variables[0].now[0];
+    let outcome = run(&triple, &triple.program, &Substitution::default(), Turns::Each(3)).unwrap();
+    let ending = (-9..6).filter(|&number| {
+        let start = [(x.clone(), Value::int(number))].into_iter().collect();
+        let (ends, end) =
+            (outcome.ends.holds(&start).unwrap(), run_lanes(&triple, &triple.program, &start, 99).unwrap());
+        assert!(!ends || outcome.end[x].evaluate(&start).as_ref() == Some(&end[x]), "from {number}");
+        ends
+    });
+    assert_eq!(ending.collect::<Vec<_>>(), [-5, -3, -1, 0, 1, 2, 3, 4, 5]);
 }
 
 /// Reads a term of [`semgus_problem`] in prefix form, without parentheses.

@@ -15,11 +15,11 @@ pub use programs::small_programs;
 
 use super::EFFORTS;
 use crate::budget::Budget;
-use crate::check::solution::{Refutation, SymbolicRun, check_refutation, run_lanes};
+use crate::check::solution::{Refutation, Turns, check_refutation, run};
 use crate::domains::sample::Sampler;
 use crate::problem::{Lanes, Program, Triple};
 use crate::smt::{Found, Session, SolverKind, Solvers};
-use crate::term::{Assignment, Substitution, Term};
+use crate::term::{Substitution, Term};
 
 /// A start state that exists is found at once; the rest of the time would go into showing that there is none.
 const QUERY_TIME: Duration = Duration::from_millis(250);
@@ -74,9 +74,8 @@ impl Refuter<'_> {
     fn run(&mut self, program: &Program, start: &Substitution, fuel: usize) -> Option<Refutation> {
         let mut meets_post = None;
         if self.triple.lanes != Lanes::Infinite {
-            let values = start.iter().map(|(variable, value)| Some((variable.clone(), value.value()?)));
-            let end = run_lanes(self.triple, program, &values.collect::<Option<Assignment>>()?, fuel)?;
-            meets_post = self.triple.post.holds(&end);
+            let end = run(self.triple, program, start, Turns::InAll(fuel))?.end;
+            meets_post = self.triple.post.substitute(&end).value().and_then(|truth| truth.as_bool());
         }
         match meets_post {
             Some(true) => return None,
@@ -93,19 +92,10 @@ impl Refuter<'_> {
         program.walk(&mut |part| loops += u32::from(matches!(part, Program::While { .. })));
         // Nested loops multiply their turns.
         let turns = (1..=turns).rfind(|turns| turns.saturating_pow(loops) <= MAX_UNROLLED)?;
-        let vectors = triple.variables.iter().map(|variable| &variable.now).chain(&triple.results);
-        let (mut facts, mut end) = (vec![triple.pre.clone()], Substitution::default());
-        for lane in 0..vectors.map(Vec::len).max().unwrap_or(1) {
-            let entries: Vec<Term> =
-                triple.variables.iter().map(|it| it.now.get(lane).cloned()).collect::<Option<_>>()?;
-            let run = SymbolicRun::new(triple, program, entries.clone(), turns)?;
-            facts.push(run.ends);
-            end.extend(entries.into_iter().zip(run.state));
-            end.extend(triple.results.iter().filter_map(|vector| vector.get(lane).cloned().zip(run.result.clone())));
-        }
-        facts.push(triple.post.substitute(&end).negated());
+        let outcome = run(triple, program, &Substitution::default(), Turns::Each(turns))?;
+        let ends_badly = Term::and([triple.pre.clone(), outcome.ends, triple.post.substitute(&outcome.end).negated()]);
         let unknowns = Refutation::unknowns(triple);
-        let Ok(Found::Model(values)) = self.session.find_model(&Term::and(facts), &unknowns, Some(QUERY_TIME)) else {
+        let Ok(Found::Model(values)) = self.session.find_model(&ends_badly, &unknowns, Some(QUERY_TIME)) else {
             return None;
         };
         self.check(program, &unknowns.into_iter().zip(values).collect())
