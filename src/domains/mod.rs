@@ -3,6 +3,7 @@
 pub mod affine;
 pub mod agreement;
 pub mod bits;
+pub mod cegis;
 pub mod convex;
 pub mod counts;
 pub mod fixpoint;

@@ -100,7 +100,7 @@ impl<W: Copy + Hash> Bank<W> {
     }
 
     /// Goes on breadth first and without regard to size, extending each entry by the smallest ones.
-    pub fn extend(self, rules: &[Rule], terms: usize, budget: &Budget, judge: impl Judge<W>) {
+    pub fn extend(self, rules: &[Rule], terms: usize, budget: &Budget, judge: impl Judge<W>) -> Self {
         let smallest = |nonterminal| self.entries(nonterminal).take(EXTENSIONS).collect_vec();
         let smallest = (0..self.levels.len()).map(smallest).collect_vec();
         let mut filler = Filler::new(self, rules, Limits::complete(terms), budget, judge);
@@ -117,13 +117,14 @@ impl<W: Copy + Hash> Bank<W> {
                     for children in pools.into_iter().multi_cartesian_product().take(EXTENSIONS) {
                         (filler.children, filler.width_left) = (children.into_iter().copied().collect(), usize::MAX);
                         if filler.is_spent() || filler.offer(index, MAX_TERM_SIZE).is_break() {
-                            return;
+                            return filler.bank;
                         }
                     }
                 }
             }
             next[queue] += 1;
         }
+        filler.bank
     }
 
     pub fn len(&self) -> usize {

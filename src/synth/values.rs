@@ -9,6 +9,7 @@ pub type ValueId = u32;
 
 const MAX_BYTES: usize = 64 << 20;
 
+#[derive(Clone)]
 pub struct ValueTable {
     values: OrderedSet<Option<Value>>,
     bytes: usize,

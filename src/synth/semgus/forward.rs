@@ -44,6 +44,8 @@ pub struct Routines {
     pub modes: Vec<Mode>,
     /// For each relation and constructor.
     pub rules: Vec<Vec<Vec<Routine>>>,
+    /// What a table of values must start with.
+    pub literals: ValueTable,
 }
 
 impl Mode {
@@ -65,20 +67,21 @@ impl Mode {
 }
 
 impl Routines {
-    /// `None` unless the inputs determine all of every rule. Literals are entered in `values`.
-    pub fn new(problem: &Semgus, values: &mut ValueTable) -> Option<Routines> {
+    /// `None` unless the inputs determine all of every rule.
+    pub fn new(problem: &Semgus) -> Option<Routines> {
         [false, true].into_iter().find_map(|result_first| {
             let modes = (0..problem.relations.len()).map(|relation| Mode::new(problem, relation, result_first));
-            Routines::in_modes(problem, modes.collect(), values)
+            Routines::in_modes(problem, modes.collect())
         })
     }
 
-    fn in_modes(problem: &Semgus, modes: Vec<Mode>, values: &mut ValueTable) -> Option<Routines> {
+    fn in_modes(problem: &Semgus, modes: Vec<Mode>) -> Option<Routines> {
+        let mut literals = ValueTable::new();
         let rules = problem.relations.iter().zip(&modes).map(|(relation, mode)| {
-            let mut compile = |rule| Compiler::new(&modes, values).routine(rule, &relation.params, mode);
+            let mut compile = |rule| Compiler::new(&modes, &mut literals).routine(rule, &relation.params, mode);
             relation.rules.iter().map(|rules| rules.iter().map(&mut compile).collect()).collect()
         });
-        Some(Routines { rules: rules.collect::<Option<_>>()?, modes })
+        Some(Routines { rules: rules.collect::<Option<_>>()?, modes, literals })
     }
 }
 

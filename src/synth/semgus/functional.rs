@@ -4,22 +4,27 @@
 //! at x = 2, `x + x` hides `x * x` until a candidate fails a constraint with another x.
 
 use std::cell::Cell;
+use std::ops::ControlFlow::{Break, Continue};
+use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::forward::{Mode, Values};
+use super::forward::{Mode, Routines};
 use super::grammar::Language;
 use super::probes::Probes;
 use crate::budget::Budget;
-use crate::check::solution::{SemgusChecker, Solution};
+use crate::check::solution::{SemgusChecker, Solution, Tree};
+use crate::domains::cegis;
 use crate::domains::sample::Sampler;
 use crate::problem::Semgus;
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits};
 use crate::synth::values::ValueId;
 use crate::term::{Circuit, Op, OrderedSet, Term, Value};
 
-/// Runs on one probe that a unit of effort pays for.
-const WORK: usize = 6_000;
+/// The orders of a round, each with the runs on one probe that a unit of effort pays for.
+const ORDERS: [(Order, usize); 3] = [(Order::Narrow, 3_000), (Order::BySize, 24_000), (Order::Extending, 12_000)];
+/// The checker may need a solver, so it may refuse only as many terms as the square root of the work over this.
+const WORK_PER_CHECK: usize = 6_000;
 /// Instances of each universal constraint that a candidate must pass before it is checked.
 const SAMPLES: usize = 200;
 /// Random states on which statements must also agree.
@@ -34,6 +39,9 @@ const WORK_PER_WIDTH: usize = 400;
 const SPARE_TURNS: u16 = 12;
 const MAX_COUNTED_INPUT: u16 = 400;
 
+/// The examples are positions of the tests that tell terms apart. Another joins them when a candidate fails it.
+type Lessons = cegis::Lessons<Rc<Tree>, usize>;
+
 /// An instance of a constraint that applies one relation to known inputs.
 struct Test {
     relation: usize,
@@ -43,13 +51,17 @@ struct Test {
 }
 
 pub struct Functional<'a> {
+    enumerator: Enumerator<'a>,
+    sampler: Sampler,
+    lessons: Lessons,
+}
+
+struct Enumerator<'a> {
     problem: &'a Semgus,
     language: &'a Language,
     budget: &'a Budget,
-    sampler: Sampler,
-    /// The first `active` tests tell terms apart. Another joins them when a candidate fails it.
+    routines: Routines,
     tests: Vec<Test>,
-    active: usize,
 }
 
 /// Statements that agree on the start states may differ later on. The orders that ignore this miss
@@ -64,105 +76,107 @@ enum Order {
     Extending,
 }
 
-enum Outcome {
-    Solved(Solution),
-    /// A candidate failed the test at this position.
-    Failed(usize),
-    Nothing,
+/// A term that passes the examples, with what it takes to run it on other inputs.
+struct Candidate<'a> {
+    probes: Probes<'a>,
+    bank: Bank,
+    entry: Entry,
 }
 
 impl<'a> Functional<'a> {
     /// `None` if the rules are not functions of their inputs, or no constraint gives the inputs.
     pub fn new(problem: &'a Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Option<Self> {
-        let modes = Probes::new(problem, language)?.routines.modes;
+        let routines = Routines::new(problem)?;
         let mut sampler = Sampler::new(seed, [Term::and(problem.constraints.clone())]);
         let mut tests = Vec::new();
         for constraint in problem.constraints.iter().flat_map(Term::conjuncts) {
             let count = if matches!(constraint.op(), Op::Forall(_)) { SAMPLES } else { 1 };
-            tests.extend((0..count).map_while(|_| Test::new(problem, &modes, &constraint, &mut sampler)));
+            tests.extend((0..count).map_while(|_| Test::new(problem, &routines.modes, &constraint, &mut sampler)));
         }
-        let active = Some(tests.len().min(FIRST_TESTS)).filter(|active| *active > 0)?;
-        Some(Functional { problem, language, budget, sampler, tests, active })
+        let lessons = Lessons::new((0..tests.len().min(FIRST_TESTS)).collect());
+        let enumerator = Enumerator { problem, language, budget, routines, tests };
+        (!lessons.examples.is_empty()).then_some(Functional { enumerator, sampler, lessons })
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        for (order, share) in [(Order::Narrow, 8), (Order::BySize, 1), (Order::Extending, 2)] {
-            while !self.budget.is_over() {
-                match self.pass(checker, order, 4 * WORK * effort / share) {
-                    Outcome::Solved(solution) => return Some(solution),
-                    Outcome::Failed(test) => self.tests.swap(self.active, test),
-                    Outcome::Nothing => break,
+        let Functional { enumerator, sampler, lessons } = self;
+        ORDERS.into_iter().find_map(|(order, work)| {
+            let most_refused = lessons.refused.len() + (work * effort / WORK_PER_CHECK).isqrt();
+            let propose = |last: &mut Option<_>, lessons: &Lessons| {
+                *last = None;
+                if lessons.refused.len() > most_refused || enumerator.budget.is_over() {
+                    return None;
                 }
-                self.active += 1;
-            }
-        }
-        None
+                let Candidate { bank, entry, .. } =
+                    last.insert(enumerator.pass(lessons, order, work * effort, sampler)?);
+                Some(enumerator.language.tree_of_entry(bank, *entry))
+            };
+            let refute = |last: &mut Option<Candidate>, tree: &Rc<Tree>| {
+                let failed = last.as_mut().and_then(|Candidate { probes, bank, entry }| {
+                    enumerator.tests.iter().position(|test| !test.passes(probes, bank, *entry))
+                });
+                match failed {
+                    None if let Ok(solution) = checker.check(tree) => Break(solution),
+                    _ => Continue(Vec::from_iter(failed)),
+                }
+            };
+            lessons.cegis(&mut None, propose, refute).break_value()
+        })
     }
+}
 
-    fn probes(&mut self, states: usize) -> Option<Probes<'a>> {
-        let mut probes = Probes::new(self.problem, self.language)?;
-        let mut stateful = OrderedSet::default();
-        for test in &self.tests[..self.active] {
-            let inputs = test.input_ids(&mut probes);
-            probes.add(test.relation, inputs, &mut stateful);
+impl Enumerator<'_> {
+    fn probes(&self, examples: &[&Test], states: usize, sampler: &mut Sampler) -> Probes<'_> {
+        let (mut probes, mut stateful) =
+            (Probes::new(self.problem, self.language, &self.routines), OrderedSet::default());
+        for test in examples {
+            probes.add(test.relation, &test.inputs, &mut stateful);
         }
         probes.require_all();
         let mut next = 0;
         while let Some(&relation) = stateful.get_index(next) {
             let params = &self.problem.relations[relation].params;
-            let inputs = probes.routines.modes[relation].inputs.iter().map(|&it| params[it].clone()).collect_vec();
-            for state in (0..states).filter_map(|_| self.sampler.values(&inputs)) {
-                let state = state.into_iter().map(|value| probes.values.id(Some(value))).collect();
-                probes.add(relation, state, &mut stateful);
+            let inputs = self.routines.modes[relation].inputs.iter().map(|&it| params[it].clone()).collect_vec();
+            for state in (0..states).filter_map(|_| sampler.values(&inputs)) {
+                probes.add(relation, &state, &mut stateful);
             }
             next += 1;
         }
         // A loop seldom needs more turns than its inputs count.
-        let numbers = self.tests[..self.active].iter().flat_map(|test| &test.inputs).filter_map(Value::as_int);
+        let numbers = examples.iter().flat_map(|test| &test.inputs).filter_map(Value::as_int);
         let largest = numbers.filter_map(|number| i16::try_from(number).ok()).map(i16::unsigned_abs).max();
         probes.turns = usize::from(SPARE_TURNS + 2 * largest.unwrap_or(SPARE_TURNS).min(MAX_COUNTED_INPUT));
-        Some(probes)
+        probes
     }
 
-    fn pass(&mut self, checker: &mut SemgusChecker, order: Order, work: usize) -> Outcome {
-        let states = if order == Order::Narrow { 0 } else { STATES };
-        let Some(mut probes) = self.probes(states) else { return Outcome::Nothing };
+    fn pass(&self, lessons: &Lessons, order: Order, work: usize, sampler: &mut Sampler) -> Option<Candidate<'_>> {
+        let examples = lessons.examples.iter().map(|&test| &self.tests[test]).collect_vec();
+        let mut probes = self.probes(&examples, if order == Order::Narrow { 0 } else { STATES }, sampler);
         let terms = work / (probes.count() + 1);
         let limits = match order {
             Order::BySize => Limits::complete(terms),
             Order::Narrow => Limits { terms, width: work / WORK_PER_WIDTH },
             Order::Extending => Limits::complete(terms.min(SMALL_TERMS)),
         };
-        let inputs = self.tests.iter().map(|test| test.input_ids(&mut probes)).collect_vec();
-        let (mut outcome, mut checks_left) = (Outcome::Nothing, (work / WORK).isqrt() + 1);
-        let is_extending = Cell::new(false);
+        let (mut found, is_extending) = (None, Cell::new(false));
         let mut judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
             probes.is_coarse = is_extending.get();
-            if probes.values.is_full() || checks_left == 0 {
+            if probes.values.is_full() {
                 return Fate::Stop;
             } else if rule > 0 {
                 return if probes.sign(bank, rule, children, signature) { Fate::Keep } else { Fate::Drop };
             }
-            let fails = |(test, inputs): (&Test, &Values)| !test.passes(&mut probes, bank, children[0], inputs);
-            outcome = match self.tests.iter().zip(&inputs).position(fails) {
-                Some(test) if test < self.active => return Fate::Drop,
-                Some(test) => Outcome::Failed(test),
-                None if let Ok(solution) = checker.check(&self.language.tree_of_entry(bank, children[0])) => {
-                    Outcome::Solved(solution)
-                }
-                None => {
-                    checks_left -= 1;
-                    return Fate::Drop;
-                }
-            };
-            Fate::Stop
+            let is_new = examples.iter().all(|test| test.passes(&mut probes, bank, children[0]))
+                && !lessons.refused.contains(&self.language.tree_of_entry(bank, children[0]));
+            found = is_new.then_some(children[0]);
+            if is_new { Fate::Stop } else { Fate::Drop }
         };
-        let (bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, &mut judge);
+        let (mut bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, &mut judge);
         if order == Order::Extending && ending == Ending::Cut {
             is_extending.set(true);
-            bank.extend(&self.language.rules, terms, self.budget, judge);
+            bank = bank.extend(&self.language.rules, terms, self.budget, judge);
         }
-        outcome
+        Some(Candidate { entry: found?, probes, bank })
     }
 }
 
@@ -204,12 +218,8 @@ impl Test {
         Some(Test { relation, inputs, verdict: Circuit::new(&verdict.substitute(&chosen).fold(), &results) })
     }
 
-    fn input_ids(&self, probes: &mut Probes) -> Values {
-        self.inputs.iter().map(|input| probes.values.id(Some(input.clone()))).collect()
-    }
-
-    fn passes(&self, probes: &mut Probes, bank: &Bank, entry: Entry, inputs: &Values) -> bool {
-        probes.outputs(bank, entry, self.relation, inputs).is_some_and(|outputs| {
+    fn passes(&self, probes: &mut Probes, bank: &Bank, entry: Entry) -> bool {
+        probes.outputs(bank, entry, self.relation, &self.inputs).is_some_and(|outputs| {
             let outputs = outputs.iter().map(|&output| probes.values.value(output)).collect_vec();
             self.verdict.evaluate(&outputs) == Some(Value::Bool(true))
         })

@@ -1,20 +1,22 @@
 //! What terms yield on fixed inputs of each relation, computed from what their children yield.
 
-use super::forward::{Instruction, Routine, Routines, Values};
+use super::forward::{Instruction, Routine, Routines, Source, Values};
 use super::grammar::Language;
 use crate::problem::{Semgus, Subject};
 use crate::synth::bank::{Bank, Entry};
 use crate::synth::values::{ValueId, ValueTable};
-use crate::term::{OrderedSet, Set};
+use crate::term::{OrderedSet, Set, Value};
 
 /// A loop passes on new inputs without end, and each probe lengthens every signature.
 const MAX_PROBES: usize = 1_024;
+/// Probes that one may bring with it, for each relation.
+const PASSED_ON: usize = 4;
 
 /// A term's signature holds, for each relation of its type and each probe of that, the outputs.
 pub struct Probes<'a> {
     problem: &'a Semgus,
     language: &'a Language,
-    pub routines: Routines,
+    routines: &'a Routines,
     pub values: ValueTable,
     /// For each relation, the inputs on which terms are compared.
     inputs: Vec<OrderedSet<Values>>,
@@ -27,40 +29,48 @@ pub struct Probes<'a> {
     pub is_coarse: bool,
     /// Those values, with the relation and the position of the output.
     columns: Set<(usize, usize, Values)>,
+    turns_left: usize,
+    /// The probe that children are most likely called on.
+    hint: usize,
 }
 
 /// A term whose children are in the bank.
 #[derive(Clone, Copy)]
 struct Node<'a> {
+    bank: &'a Bank,
     rule: usize,
     children: &'a [Entry],
 }
 
 impl<'a> Probes<'a> {
-    pub fn new(problem: &'a Semgus, language: &'a Language) -> Option<Self> {
-        let (mut values, count) = (ValueTable::new(), problem.relations.len());
-        let routines = Routines::new(problem, &mut values)?;
-        let (inputs, required) = (vec![OrderedSet::default(); count], vec![0; count]);
-        Some(Probes {
+    pub fn new(problem: &'a Semgus, language: &'a Language, routines: &'a Routines) -> Self {
+        Probes {
             problem,
             language,
             routines,
-            values,
-            inputs,
-            required,
+            values: routines.literals.clone(),
+            inputs: vec![OrderedSet::default(); routines.modes.len()],
+            required: Vec::new(),
             turns: 0,
             is_coarse: false,
             columns: Set::default(),
-        })
+            turns_left: 0,
+            hint: 0,
+        }
+    }
+
+    fn ids(&mut self, values: &[Value]) -> Values {
+        values.iter().map(|value| self.values.id(Some(value.clone()))).collect()
     }
 
     /// Adds a probe, and those that the relation's rules pass on whatever their children yield. Marks in
     /// `stateful` the relations that are also called on what children yield.
-    pub fn add(&mut self, relation: usize, inputs: Values, stateful: &mut OrderedSet<usize>) {
-        let mut pending = vec![(relation, inputs)];
+    pub fn add(&mut self, relation: usize, inputs: &[Value], stateful: &mut OrderedSet<usize>) {
+        let mut pending = vec![(relation, self.ids(inputs))];
         let mut added = 0;
         while let Some((relation, inputs)) = pending.pop() {
-            let is_full = added > 4 * self.inputs.len() || (added > 0 && self.inputs[relation].len() >= MAX_PROBES);
+            let is_full =
+                added > PASSED_ON * self.inputs.len() || (added > 0 && self.inputs[relation].len() >= MAX_PROBES);
             if is_full || !self.inputs[relation].insert(inputs.clone()) {
                 continue;
             }
@@ -72,8 +82,7 @@ impl<'a> Probes<'a> {
                         Instruction::Load(source) => registers.push(source.read(&registers, &mut self.values)),
                         Instruction::Require(_) => {}
                         Instruction::Call { relation, inputs, .. } => {
-                            let inputs: Values =
-                                inputs.iter().map(|it| it.read(&registers, &mut self.values)).collect();
+                            let inputs = read_all(inputs, &registers, &mut self.values);
                             if inputs.contains(&ValueTable::UNKNOWN) {
                                 stateful.insert(*relation);
                             } else {
@@ -103,88 +112,80 @@ impl<'a> Probes<'a> {
             signature.extend(bank.signature(children[0]));
             return true;
         };
-        let Probes { problem, language, routines, values, inputs, required, turns, is_coarse, columns } = self;
-        let mut is_useful = !*is_coarse;
-        let known = is_coarse.then_some(required.as_slice());
-        let mut run = Run { problem, language, routines, values, probes: inputs, known, bank, turns_left: 0, hint: 0 };
-        for relation in (0..inputs.len()).filter(|&relation| problem.relations[relation].term_type == term_type) {
-            let (first, width) = (signature.len(), routines.modes[relation].outputs.len());
-            for (probe, inputs) in inputs[relation].iter().enumerate() {
-                (run.turns_left, run.hint) = (*turns, probe);
-                let start = signature.len();
-                let ends = (!*is_coarse || probe < required[relation])
-                    && run.node(relation, Node { rule, children }, inputs, signature);
-                if !ends && probe < required[relation] && run.turns_left == 0 {
+        let (relations, mut is_useful) = (&self.problem.relations, !self.is_coarse);
+        for relation in (0..relations.len()).filter(|&relation| relations[relation].term_type == term_type) {
+            let (first, width) = (signature.len(), self.routines.modes[relation].outputs.len());
+            for probe in 0..self.inputs[relation].len() {
+                (self.turns_left, self.hint) = (self.turns, probe);
+                let (start, inputs) = (signature.len(), Values::from_slice(&self.inputs[relation][probe]));
+                let ends = self.is_run(relation, probe)
+                    && self.node(relation, Node { bank, rule, children }, &inputs, signature);
+                if !ends && probe < self.required[relation] && self.turns_left == 0 {
                     return false;
                 }
                 signature.resize(start + width, ValueTable::UNKNOWN);
                 signature.push(ends.into());
             }
-            for output in 0..if *is_coarse { width } else { 0 } {
-                let column = signature[first..].chunks(width + 1).take(required[relation]).map(|row| row[output]);
-                is_useful |= columns.insert((relation, output, column.collect()));
+            for output in 0..if self.is_coarse { width } else { 0 } {
+                let column = signature[first..].chunks(width + 1).take(self.required[relation]).map(|row| row[output]);
+                is_useful |= self.columns.insert((relation, output, column.collect()));
             }
         }
         is_useful
     }
 
-    /// What the entry yields on any inputs.
-    pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[ValueId]) -> Option<Vec<ValueId>> {
-        let Probes { problem, language, routines, values, inputs: probes, required, turns, is_coarse, .. } = self;
-        let known = is_coarse.then_some(required.as_slice());
-        let mut run = Run { problem, language, routines, values, probes, known, bank, turns_left: *turns, hint: 0 };
-        let mut outputs = Vec::new();
-        run.entry(relation, entry, inputs, &mut outputs).then_some(outputs)
+    fn is_run(&self, relation: usize, probe: usize) -> bool {
+        !self.is_coarse || probe < self.required[relation]
     }
-}
 
-/// Its methods add a term's outputs to `out`, or leave it as it is and return false.
-struct Run<'a> {
-    problem: &'a Semgus,
-    language: &'a Language,
-    routines: &'a Routines,
-    values: &'a mut ValueTable,
-    probes: &'a [OrderedSet<Values>],
-    /// How many probes of each relation signatures tell of, if not all.
-    known: Option<&'a [usize]>,
-    bank: &'a Bank,
-    turns_left: usize,
-    /// The probe that children are most likely called on.
-    hint: usize,
-}
+    /// What the entry yields on any inputs.
+    pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[Value]) -> Option<Vec<ValueId>> {
+        let (inputs, mut outputs) = (self.ids(inputs), Vec::new());
+        self.turns_left = self.turns;
+        self.entry(relation, bank, entry, &inputs, &mut outputs).then_some(outputs)
+    }
 
-impl Run<'_> {
-    fn entry(&mut self, relation: usize, entry: Entry, inputs: &[ValueId], out: &mut Vec<ValueId>) -> bool {
-        let probes = &self.probes[relation];
-        let hinted = probes.get_index(self.hint).filter(|probe| probe.as_slice() == inputs).map(|_| self.hint);
-        let is_known = |probe: &usize| self.known.is_none_or(|known| *probe < known[relation]);
-        let Some(probe) = hinted.or_else(|| probes.get_index_of(inputs)).filter(is_known) else {
-            let node = Node { rule: self.bank.rule(entry), children: self.bank.children(entry) };
-            return self.node(relation, node, inputs, out);
+    /// Adds the entry's outputs to `out`, or leaves that as it is and returns false.
+    fn entry(
+        &mut self,
+        relation: usize,
+        bank: &Bank,
+        entry: Entry,
+        inputs: &[ValueId],
+        out: &mut Vec<ValueId>,
+    ) -> bool {
+        let probes = &self.inputs[relation];
+        let is_hinted = probes.get_index(self.hint).is_some_and(|probe| probe.as_slice() == inputs);
+        let probe = if is_hinted { Some(self.hint) } else { probes.get_index_of(inputs) };
+        let Some(probe) = probe.filter(|&probe| self.is_run(relation, probe)) else {
+            return self.node(
+                relation,
+                Node { bank, rule: bank.rule(entry), children: bank.children(entry) },
+                inputs,
+                out,
+            );
         };
         let width = |relation: usize| self.routines.modes[relation].outputs.len() + 1;
         let relations = &self.problem.relations;
         let earlier = (0..relation).filter(|&other| relations[other].term_type == relations[relation].term_type);
         let start =
-            earlier.map(|other| width(other) * self.probes[other].len()).sum::<usize>() + probe * width(relation);
-        let Some([outputs @ .., 1]) = self.bank.signature(entry).get(start..start + width(relation)) else {
-            return false;
-        };
+            earlier.map(|other| width(other) * self.inputs[other].len()).sum::<usize>() + probe * width(relation);
+        let Some([outputs @ .., 1]) = bank.signature(entry).get(start..start + width(relation)) else { return false };
         out.extend(outputs);
         true
     }
 
+    /// As [`Probes::entry`], by running the rules.
     fn node(&mut self, relation: usize, node: Node, inputs: &[ValueId], out: &mut Vec<ValueId>) -> bool {
         let Some((_, constructor)) = self.language.heads[node.rule] else {
-            return self.entry(relation, node.children[0], inputs, out);
+            return self.entry(relation, node.bank, node.children[0], inputs, out);
         };
         // The registers lie where the outputs will be.
         let (routines, base) = (self.routines, out.len());
         routines.rules[relation][constructor].iter().any(|routine| {
             out.extend(inputs);
             let ends = self.routine(routine, node, base, out);
-            let outputs = routine.outputs.iter().take_while(|_| ends);
-            let outputs: Values = outputs.map(|output| output.read(&out[base..], self.values)).collect();
+            let outputs = if ends { read_all(&routine.outputs, &out[base..], &mut self.values) } else { Values::new() };
             out.truncate(base);
             out.extend(outputs);
             ends
@@ -194,23 +195,25 @@ impl Run<'_> {
     fn routine(&mut self, routine: &Routine, node: Node, base: usize, stack: &mut Vec<ValueId>) -> bool {
         routine.instructions.iter().all(|instruction| match instruction {
             Instruction::Load(source) => {
-                stack.push(source.read(&stack[base..], self.values));
+                stack.push(source.read(&stack[base..], &mut self.values));
                 true
             }
-            Instruction::Require(source) => source.is_true(&stack[base..], self.values),
+            Instruction::Require(source) => source.is_true(&stack[base..], &mut self.values),
             Instruction::Call { relation, subject, inputs } => {
-                let inputs: Values = inputs.iter().map(|input| input.read(&stack[base..], self.values)).collect();
-                match subject {
-                    Subject::Child(child) => self.entry(*relation, node.children[*child], &inputs, stack),
-                    Subject::Itself => {
-                        // A loop that changes nothing never ends.
-                        let is_stuck = stack[base..].starts_with(&inputs)
-                            && self.routines.rules[*relation].iter().flatten().any(|own| std::ptr::eq(own, routine));
-                        self.turns_left = if is_stuck { 0 } else { self.turns_left.saturating_sub(1) };
-                        self.turns_left > 0 && self.node(*relation, node, &inputs, stack)
-                    }
+                let inputs = read_all(inputs, &stack[base..], &mut self.values);
+                if let Subject::Child(child) = subject {
+                    return self.entry(*relation, node.bank, node.children[*child], &inputs, stack);
                 }
+                // A loop that changes nothing never ends.
+                let is_stuck = stack[base..].starts_with(&inputs)
+                    && self.routines.rules[*relation].iter().flatten().any(|own| std::ptr::eq(own, routine));
+                self.turns_left = if is_stuck { 0 } else { self.turns_left.saturating_sub(1) };
+                self.turns_left > 0 && self.node(*relation, node, &inputs, stack)
             }
         })
     }
+}
+
+fn read_all(sources: &[Source], registers: &[ValueId], values: &mut ValueTable) -> Values {
+    sources.iter().map(|source| source.read(registers, values)).collect()
 }
