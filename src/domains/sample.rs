@@ -100,11 +100,11 @@ impl Sampler {
     }
 
     /// Small values of the sort, and then the first few literals.
-    pub fn constants(&self, sort: &Sort) -> Vec<Value> {
+    pub fn constants(&self, sort: &Sort) -> Vec<Term> {
         let mut constants: OrderedSet<Value> = Value::default_of(sort).into_iter().collect();
         constants.extend([1, -1, 2].into_iter().filter_map(|number| of_number(sort, number.into())));
         constants.extend(self.literals.iter().filter(|literal| literal.sort() == *sort).take(12).cloned());
-        constants.into_iter().collect()
+        constants.into_iter().map(Term::constant).collect()
     }
 
     /// `None` for a declared sort.

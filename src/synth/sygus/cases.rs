@@ -3,6 +3,7 @@
 //! The terms that the result is compared with are tried in turn: from f ≥ x, f ≥ y and f ∈ {x, y} comes "x if it
 //! meets all that, and else y". Constraints on several calls are left to the check.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::slice::from_ref;
 use std::time::Duration;
 
@@ -13,13 +14,16 @@ use super::decision::{Guards, LaneSet, all_lanes, cover, lanes_where, without};
 use super::oracle::Oracle;
 use super::spell::Speller;
 use crate::budget::Budget;
+use crate::domains::cegis::Lessons;
 use crate::domains::linear::Linear;
 use crate::smt::Found;
 use crate::synth::column::{Frame, Kind, Words};
 use crate::term::{Circuit, IBig, Map, Op, OrderedSet, Sort, Term, Value};
 
-/// More cases than this make a table, for which there are better methods.
-const MAX_CASES: usize = 64;
+/// Beyond these sizes the cases make a table, for which there are better methods.
+const MAX_CONSTRAINTS: usize = 256;
+const MAX_CANDIDATES: usize = 512;
+const MAX_COUNTEREXAMPLES: usize = 128;
 /// Random inputs: so many that a condition which is needed on one in 200 is not dropped. A large specification
 /// gets fewer, so that its nodes times the candidates times the samples stay below `SAMPLE_WORK`.
 const MAX_SAMPLES: usize = 2_048;
@@ -38,26 +42,41 @@ pub fn bodies(oracle: &mut Oracle, speller: Option<&mut Speller>) -> Option<Vec<
     let (mut cases, mut session) = (Cases::new(oracle, speller)?, oracle.session());
     let has_bits = cases.params.iter().any(|param| param.sort().width().is_some());
     let time = if has_bits { BITS_QUERY_TIME } else { QUERY_TIME };
-    for tries in 0..2 * MAX_CASES {
-        oracle.keep_going().continue_value()?;
-        let (pieces, domains) = cases.needed()?;
-        let list = |guards: &[Term], values: &[Term]| {
-            let (last, others) = values.split_last()?;
-            Some(guards.iter().zip(others).rfold(last.clone(), |rest, (guard, it)| guard.ite(it, &rest)).fold())
-        };
-        let plain = list(&domains, &pieces)?;
-        let may_learn = plain.size() > READABLE && tries < TRIES_PER_CASE * pieces.len();
-        let guards = if may_learn { cases.learned_guards(&domains, oracle.budget) } else { None };
-        let claim = guards.as_ref().map_or(Some(Term::or(domains.clone())), |guards| list(guards, &domains))?;
-        match session.find_model(&claim.negated(), cases.params, Some(time)).ok()? {
-            Found::Model(values) => cases.points.push(values.iter().map(Term::value).collect::<Option<_>>()?),
-            _ => {
-                let learned = guards.and_then(|guards| list(&guards, &pieces));
-                return Some(learned.into_iter().chain([plain]).sorted_by_key(Term::size).dedup().collect());
-            }
+    let propose = |cases: &mut Cases, lessons: &Lessons<Proposal, Vec<Value>>| {
+        if lessons.examples.len() == MAX_COUNTEREXAMPLES || oracle.budget.is_over() {
+            return None;
         }
-    }
-    None
+        cases.points.extend_from_slice(lessons.newest());
+        let (pieces, domains) = cases.needed()?;
+        let plain = list(&domains, &pieces)?;
+        let has_tries = lessons.refused.is_empty() && lessons.examples.len() < TRIES_PER_CASE * pieces.len();
+        if plain.size() > READABLE
+            && has_tries
+            && let Some(guards) = cases.learned_guards(&domains, oracle.budget)
+        {
+            return Some((list(&guards, &domains)?, vec![list(&guards, &pieces)?, plain]));
+        }
+        Some((Term::or(domains), vec![plain]))
+    };
+    let refute = |cases: &mut Cases, (claim, bodies): &Proposal| match session.find_model(
+        &claim.negated(),
+        cases.params,
+        Some(time),
+    ) {
+        Ok(Found::Model(values)) => Continue(Vec::from_iter(values.iter().map(Term::value).collect::<Option<_>>())),
+        Ok(_) => Break(bodies.iter().cloned().sorted_by_key(Term::size).dedup().collect()),
+        Err(_) => Continue(Vec::new()),
+    };
+    Lessons::default().cegis(&mut cases, propose, refute).break_value()
+}
+
+/// A formula, and bodies that meet the specification wherever it holds.
+type Proposal = (Term, Vec<Term>);
+
+/// The first value whose guard holds, and else the last.
+fn list(guards: &[Term], values: &[Term]) -> Option<Term> {
+    let (last, others) = values.split_last()?;
+    Some(guards.iter().zip(others).rfold(last.clone(), |rest, (guard, value)| guard.ite(value, &rest)).fold())
 }
 
 struct Cases<'a> {
@@ -77,10 +96,10 @@ impl<'a> Cases<'a> {
         let ([target], obligations) = (&oracle.problem.functions[..], oracle.obligations()) else { return None };
         let result = Term::fresh("result", target.function.range.clone());
         let parts =
-            obligations.iter().take(4 * MAX_CASES).filter_map(|it| over_params(oracle, it, &result)).collect_vec();
+            obligations.iter().take(MAX_CONSTRAINTS).filter_map(|it| over_params(oracle, it, &result)).collect_vec();
         // A formula that meets only a part of the constraints on a predicate is `true` or `false`.
         let is_partial = parts.len() < obligations.len();
-        if parts.is_empty() || obligations.len() > 4 * MAX_CASES || (is_partial && *result.sort() == Sort::Bool) {
+        if parts.is_empty() || obligations.len() > MAX_CONSTRAINTS || (is_partial && *result.sort() == Sort::Bool) {
             return None;
         }
         let specification = Term::and(parts);
@@ -196,7 +215,7 @@ fn candidates(specification: &Term, result: &Term) -> Vec<Term> {
     }
     bounds.extend(neighbours);
     let is_usable = |bound: &Term| bound.sort() == result.sort() && !bound.free_variables().contains(result);
-    bounds.into_iter().filter(is_usable).take(8 * MAX_CASES).collect()
+    bounds.into_iter().filter(is_usable).take(MAX_CANDIDATES).collect()
 }
 
 /// Without the comparisons whose sides differ by a constant.

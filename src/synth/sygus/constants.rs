@@ -2,16 +2,15 @@
 //!
 //! Enumeration knows a few constants only. From its `(+ x 1)` comes the outline `(+ x c)`, and f(5) = 782 gives c.
 
-use std::cell::RefCell;
 use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::language::{Language, TermBank};
-use super::oracle::Oracle;
+use super::oracle::{Lessons, Oracle};
 use crate::check::solution::with_bodies;
-use crate::logic::Example;
-use crate::smt::Found;
+use crate::smt::{Found, Session};
+use crate::synth::bank::Entry;
 use crate::term::Term;
 
 /// Most outlines are wrong, so none is worth a long query.
@@ -21,40 +20,53 @@ const ENTRIES: usize = 64;
 const OUTLINES: usize = 4;
 const MAX_EFFORT: usize = 64;
 
-/// Bodies that pass the counterexamples and differ from enumerated ones in their constants alone.
+/// Bodies that pass the examples and differ from enumerated ones in their constants alone.
 pub fn solve(
     oracle: &Oracle,
     language: &Language,
     bank: &TermBank,
-    counterexamples: &[Example],
+    lessons: &Lessons,
     effort: usize,
 ) -> Option<Vec<Term>> {
     if language.literals.is_empty() {
         return None;
     }
-    let unknowns = RefCell::new(Vec::new());
-    let unknown = |literal: &Term| {
-        let unknown = Term::fresh("constant", literal.sort().clone());
-        unknowns.borrow_mut().push(unknown.clone());
-        unknown
-    };
     let outlines = language.starts().iter().map(|&start| {
         // Terms that differ only in their constants have one outline.
         let outline = |&entry: &_| language.term_with(bank, entry, &|literal| Term::hole(0, literal.sort().clone()));
         bank.entries(start).take(ENTRIES * effort.min(MAX_EFFORT)).unique_by(outline).collect_vec()
     });
-    let instances = Term::and(counterexamples.iter().map(|counterexample| oracle.instance(counterexample)));
-    let mut session = oracle.session();
-    for entries in outlines.multi_cartesian_product().take(OUTLINES * effort.min(MAX_EFFORT)) {
+    let (mut session, needed) = (oracle.session(), oracle.instances(&lessons.examples));
+    let tried = outlines.multi_cartesian_product().take(OUTLINES * effort.min(MAX_EFFORT));
+    let mut open =
+        tried.map(|entries| Outline::new(oracle, language, bank, &entries)).filter(|it| !it.unknowns.is_empty());
+    open.find_map(|outline| outline.filled(oracle, &needed, &mut session, QUERY_TIME))
+}
+
+/// A body for each function, with an unknown for each `Constant`.
+pub struct Outline {
+    bodies: Vec<Term>,
+    pub unknowns: Vec<Term>,
+}
+
+impl Outline {
+    pub fn new(oracle: &Oracle, language: &Language, bank: &TermBank, entries: &[Entry]) -> Outline {
+        let unknown = |literal: &Term| Term::fresh("constant", literal.sort().clone());
         let bodies = entries.iter().map(|&entry| language.term_with(bank, entry, &unknown)).collect_vec();
-        let unknowns = unknowns.take();
-        if unknowns.is_empty() {
-            continue;
-        }
-        let formula = with_bodies(oracle.problem, &instances, &bodies).expand().fold();
-        if let Found::Model(values) = session.find_model(&formula, &unknowns, Some(QUERY_TIME)).ok()? {
-            return Some(bodies.iter().map(|body| body.instantiate(&unknowns, &values)).collect());
-        }
+        let mut unknowns = bodies.iter().flat_map(Term::free_variables).collect_vec();
+        unknowns.retain(|variable| oracle.problem.functions.iter().all(|target| !target.params.contains(variable)));
+        Outline { bodies, unknowns }
     }
-    None
+
+    /// The bodies, with constants for which the formula that is `needed` may hold.
+    pub fn filled(&self, oracle: &Oracle, needed: &Term, session: &mut Session, time: Duration) -> Option<Vec<Term>> {
+        let needed = with_bodies(oracle.problem, needed, &self.bodies.iter().map(Term::expand).collect_vec()).fold();
+        if needed.as_bool() == Some(false) {
+            return None;
+        } else if self.unknowns.is_empty() {
+            return Some(self.bodies.clone());
+        }
+        let Ok(Found::Model(constants)) = session.find_model(&needed, &self.unknowns, Some(time)) else { return None };
+        Some(self.bodies.iter().map(|body| body.instantiate(&self.unknowns, &constants)).collect())
+    }
 }

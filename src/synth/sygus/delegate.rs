@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use super::Step;
-use super::oracle::{Candidate, Oracle};
+use super::oracle::Oracle;
 use crate::smt::Synthesis;
 
 /// Each call starts from nothing, so there are two: a short one, and a long one at this effort.
@@ -19,7 +19,7 @@ pub fn round(oracle: &mut Oracle, effort: usize, first: usize) -> Step {
         && problem.functions.iter().all(|target| target.grammar.is_none())
         && let Ok(Synthesis::Solved(bodies)) = oracle.solvers.synthesize(problem, &[], &oracle.budget.slice(millis))
     {
-        oracle.submit(&Candidate { bodies, wanted: 1 }, None)?;
+        oracle.submit(&bodies, 1, None)?;
     }
     Continue(())
 }

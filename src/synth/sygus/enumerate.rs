@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::examples::Examples;
 use super::language::{Language, TermBank};
-use super::oracle::{Candidate, Lessons, Oracle};
+use super::oracle::{Lessons, Oracle};
 use super::{Finding, Step, constants};
 use crate::check::solution::with_bodies;
 use crate::synth::bank::{Ending, Entry, Fate};
@@ -53,19 +53,24 @@ impl Enumerator {
 
     pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
         let (mut lessons, mut steps_left) = (std::mem::take(&mut self.lessons), PASSES * STEPS * effort);
-        oracle.cegis(&mut lessons, |oracle, lessons| {
+        let mut is_exhausted = false;
+        oracle.cegis(&mut lessons, 1, |oracle, lessons| {
             if steps_left == 0 {
-                return Continue(None);
+                return None;
             }
-            let Pass { bank, found, is_exhausted, steps } = self.pass(oracle, lessons, STEPS * effort);
-            steps_left = steps_left.saturating_sub(steps + CANDIDATE_STEPS * effort.isqrt());
-            let bodies = match found {
-                None if is_exhausted => return Break(Finding::Exhausted(lessons.examples.clone())),
-                None if effort > 1 => constants::solve(oracle, &self.language, &bank, &lessons.examples, effort),
+            let pass = self.pass(oracle, lessons, STEPS * effort);
+            steps_left = steps_left.saturating_sub(pass.steps + CANDIDATE_STEPS * effort.isqrt());
+            is_exhausted = pass.is_exhausted;
+            match pass.found {
+                None if effort > 1 && !is_exhausted => {
+                    constants::solve(oracle, &self.language, &pass.bank, lessons, effort)
+                }
                 found => found,
-            };
-            Continue(bodies.map(|bodies| Candidate { bodies, wanted: 1 }))
+            }
         })?;
+        if is_exhausted {
+            return Break(Finding::Exhausted(lessons.examples));
+        }
         self.lessons = lessons;
         Continue(())
     }

@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::problem::{Grammar, Operand};
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits, Rule};
 use crate::synth::column::{Frame, Kind, Word, Words, is_commutative};
-use crate::term::{Circuit, FunctionKind, Map, Op, OrderedSet, Sort, Term, Value};
+use crate::term::{Circuit, FunctionKind, Map, Op, OrderedSet, Sort, Term};
 
 /// Building a term costs about as much as evaluating it on so many lanes.
 const LANES_PER_STEP: usize = 16;
@@ -82,7 +82,7 @@ pub fn fill(template: &Term, holes: &[Term], operands: &[Term]) -> Term {
 
 impl Language {
     /// For grammars with their parameters. A `Constant` stands for the given `constants` of its sort.
-    pub fn new(grammars: &[(&Grammar, &[Term])], constants: impl Fn(&Sort) -> Vec<Value>) -> Language {
+    pub fn new(grammars: &[(&Grammar, &[Term])], constants: impl Fn(&Sort) -> Vec<Term>) -> Language {
         let rules = vec![Rule { nonterminal: 0, children: Vec::new() }];
         let mut language =
             Language { rules, shapes: vec![None], sorts: Vec::new(), literals: Vec::new(), units: Map::default() };
@@ -101,7 +101,7 @@ impl Language {
                 }
             }
             for (nonterminal, sort) in (first_literal..).zip(open) {
-                for literal in constants(&sort).into_iter().map(Term::constant) {
+                for literal in constants(&sort) {
                     language.add(nonterminal, Vec::new(), Some(Shape::new(function, params, literal, Vec::new())));
                 }
                 language.sorts.push(sort);

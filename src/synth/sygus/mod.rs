@@ -67,7 +67,7 @@ impl Finding {
 }
 
 /// A method breaks with the result of the whole search.
-type Step = ControlFlow<Finding>;
+type Step<T = ()> = ControlFlow<Finding, T>;
 
 pub fn sygus(problem: &Sygus, solvers: &Solvers, seed: u64, budget: &Budget) -> Finding {
     within(&EFFORTS, problem, solvers, seed, budget)
@@ -79,8 +79,8 @@ fn within(efforts: &[usize], problem: &Sygus, solvers: &Solvers, seed: u64, budg
         return Finding::GaveUp;
     }
     let oracle = Oracle::new(problem, solvers, seed, budget);
-    let mut methods =
-        Methods { spellers: Spellers::new(&oracle), symbolic: Symbolic::new(&oracle), oracle, pointwise: None };
+    let spellers = Spellers::new(&oracle);
+    let mut methods = Methods { symbolic: Symbolic::new(&oracle, &spellers), spellers, oracle, pointwise: None };
     match methods.rounds(efforts).break_value() {
         Some(Finding::Solved(solution)) => Finding::Solved(methods.shrunk().unwrap_or(solution)),
         other => {
@@ -104,7 +104,7 @@ impl Methods<'_> {
         let mut by_syntax =
             |oracle: &mut Oracle, effort| symbolic.as_mut().map_or(Continue(()), |it| it.round(oracle, effort));
         by_syntax(oracle, 1)?;
-        let language = spellers.language(oracle);
+        let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let mut enumerator = Enumerator::new(oracle, language.clone());
         let (mut invariants, mut piecewise) = (Invariants::new(oracle), None);
         if let Some(invariants) = &mut invariants

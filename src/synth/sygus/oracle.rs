@@ -1,36 +1,26 @@
 //! Tries candidates: on samples first, which needs no solver, and then with the trusted checker.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{Break, Continue};
 
 use itertools::Itertools;
 
 use super::{Finding, Step};
 use crate::budget::Budget;
 use crate::check::solution::{MAX_RESPONSE_NODES, Rejection, SolutionChecker, with_bodies};
+use crate::domains::cegis;
 use crate::domains::sample::Sampler;
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::{Session, SolverError, SolverKind, Solvers};
-use crate::term::{Assignment, Circuit, Op, Set, Sort, Term, Value};
+use crate::term::{Assignment, Circuit, Op, Sort, Term, Value};
 
 /// Random instances of each constraint that a candidate must pass before a solver sees it.
 const SAMPLES: usize = 48;
 /// A sampled string joins up to so many parts, so that the problem's literals turn up inside it.
 const TEXT_PARTS: usize = 4;
 
-pub struct Candidate {
-    pub bodies: Vec<Term>,
-    /// How many counterexamples to look for by sampling: none, if it is known to pass on all inputs.
-    pub wanted: usize,
-}
-
-/// What one method has learned from its candidates.
-#[derive(Default)]
-pub struct Lessons {
-    pub examples: Vec<Example>,
-    /// Candidates that the checker refused without a new counterexample.
-    pub refused: Set<Vec<Term>>,
-}
+/// A candidate has a body for each function.
+pub type Lessons = cegis::Lessons<Vec<Term>, Example>;
 
 pub struct Oracle<'a> {
     pub problem: &'a Sygus,
@@ -97,6 +87,10 @@ impl<'a> Oracle<'a> {
         Term::and(obligations).substitute(&example.values.iter().cloned().collect()).fold()
     }
 
+    pub fn instances(&self, examples: &[Example]) -> Term {
+        Term::and(examples.iter().map(|example| self.instance(example)))
+    }
+
     pub fn session(&self) -> Session {
         session(self.problem, self.solvers, self.budget)
     }
@@ -105,33 +99,28 @@ impl<'a> Oracle<'a> {
         if self.budget.is_over() { Break(Finding::GaveUp) } else { Continue(()) }
     }
 
-    /// Counterexample-guided inductive synthesis: `propose` gives candidates that fit the lessons, until it
-    /// has nothing new or one is a solution.
+    /// Submits what `propose` makes of the lessons, until it has nothing new or that is a solution.
     pub fn cegis(
         &mut self,
         lessons: &mut Lessons,
-        mut propose: impl FnMut(&mut Self, &Lessons) -> ControlFlow<Finding, Option<Candidate>>,
+        wanted: usize,
+        propose: impl FnMut(&mut Self, &Lessons) -> Option<Vec<Term>>,
     ) -> Step {
-        while let Some(candidate) = propose(self, lessons)?.filter(|it| !lessons.refused.contains(&it.bodies)) {
-            let mut found = self.submit(&candidate, None)?;
-            found.retain(|example| !lessons.examples.contains(example));
-            lessons.refused.extend(found.is_empty().then_some(candidate.bodies));
-            lessons.examples.extend(found);
-        }
+        lessons.cegis(self, propose, |oracle, bodies| oracle.submit(bodies, wanted, None))?;
         self.keep_going()
     }
 
-    /// Ends the search if the candidate is a solution. Otherwise gives counterexamples, or none if the fault lies
-    /// elsewhere. A check that may be hard gets its own `patience`, so that it does not hold up the search.
-    pub fn submit(&mut self, candidate: &Candidate, patience: Option<&Budget>) -> ControlFlow<Finding, Vec<Example>> {
-        let Candidate { bodies, wanted } = candidate;
+    /// Ends the search if the bodies are a solution. Otherwise gives counterexamples, or none if the fault lies
+    /// elsewhere. Sampling looks for as many as are `wanted`. A check that may be hard gets its own `patience`, so
+    /// that it does not hold up the search.
+    pub fn submit(&mut self, bodies: &[Term], wanted: usize, patience: Option<&Budget>) -> Step<Vec<Example>> {
         if bodies.iter().map(|body| u64::from(body.size())).sum::<u64>() > MAX_RESPONSE_NODES.into() {
             return Continue(Vec::new());
         }
         let (expanded, mut found) = (bodies.iter().map(Term::expand).collect_vec(), Vec::new());
         for constraint in 0..self.variables.len() {
             self.keep_going()?;
-            if found.len() < *wanted {
+            if found.len() < wanted {
                 found.extend(self.violations(constraint, &expanded).take(wanted - found.len()));
             }
         }
@@ -144,7 +133,7 @@ impl<'a> Oracle<'a> {
         };
         match verdict {
             Ok(solution) => {
-                self.accepted = bodies.clone();
+                self.accepted = bodies.to_vec();
                 Break(Finding::Solved(solution))
             }
             Err(Rejection::Violated(example)) => Continue(vec![self.completed(example)]),

@@ -5,12 +5,12 @@ use std::ops::ControlFlow::Continue;
 use super::Step;
 use super::default_grammar::default_grammar;
 use super::language::Language;
-use super::oracle::{Candidate, Oracle, session};
+use super::oracle::{Oracle, session};
 use super::spell::Speller;
 use crate::budget::Budget;
 use crate::problem::{Grammar, Sygus};
 use crate::smt::Solvers;
-use crate::term::{Set, Term};
+use crate::term::{Set, Sort, Term};
 
 pub struct Spellers<'a> {
     problem: &'a Sygus,
@@ -35,9 +35,9 @@ impl<'a> Spellers<'a> {
         Spellers { problem, grammars: grammars.collect(), spellers, solvers, budget, refuted: Set::default() }
     }
 
-    pub fn language(&self, oracle: &Oracle) -> Language {
+    pub fn language(&self, constants: impl Fn(&Sort) -> Vec<Term>) -> Language {
         let grammars = self.grammars.iter().zip(&self.problem.functions).map(|(grammar, it)| (grammar, &it.params[..]));
-        Language::new(&grammars.collect::<Vec<_>>(), |sort| oracle.sampler.constants(sort))
+        Language::new(&grammars.collect::<Vec<_>>(), constants)
     }
 
     pub fn of(&mut self, function: usize) -> &mut Speller {
@@ -73,9 +73,8 @@ impl<'a> Spellers<'a> {
         let Some(bodies) = bodies.iter().enumerate().map(spell).collect::<Option<Vec<Term>>>() else {
             return Continue(());
         };
-        let candidate = Candidate { bodies, wanted: 1 };
-        if !self.refuted.contains(&candidate.bodies) && !oracle.submit(&candidate, patience)?.is_empty() {
-            self.refuted.insert(candidate.bodies);
+        if !self.refuted.contains(&bodies) && !oracle.submit(&bodies, 1, patience)?.is_empty() {
+            self.refuted.insert(bodies);
         }
         Continue(())
     }

@@ -196,8 +196,7 @@ fn a_solution_that_nobody_could_read_is_not_given() {
     let doubled = std::iter::successors(Some(x.clone()), |it| Some(it.binary(Op::Add, it))).take(16);
     let parts = doubled.enumerate().filter(|(bit, _)| 60_000 >> bit & 1 == 1).map(|(_, part)| part);
     let body = parts.reduce(|sum, part| sum.binary(Op::Add, &part)).unwrap();
-    let candidate = oracle::Candidate { bodies: vec![body], wanted: 1 };
-    let outcome = Oracle::new(&problem, &solvers, 0, &budget).submit(&candidate, None);
+    let outcome = Oracle::new(&problem, &solvers, 0, &budget).submit(&[body], 1, None);
     assert_eq!(outcome.continue_value(), Some(Vec::new()));
 }
 

@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::domains::sample::Sampler;
 use crate::problem::{Program, Triple};
 use crate::synth::bank::{Bank, Fate, Limits, Rule};
-use crate::term::{OrderedSet, Sort, Term};
+use crate::term::{OrderedSet, Sort};
 
 /// Up to `count` programs of the set, smallest first. `Constant` stands for a few literals here, and
 /// `Any` for those and the variables.
@@ -29,7 +29,7 @@ pub fn small_programs(triple: &Triple, count: usize, budget: &Budget) -> Vec<Pro
     }
     for (nonterminal, (sort, any)) in (root + 1..).zip(open) {
         let scalars = triple.variables.iter().map(|it| it.scalar.clone()).filter(|it| any && *it.sort() == sort);
-        for template in sampler.constants(&sort).into_iter().map(Term::constant).chain(scalars) {
+        for template in sampler.constants(&sort).into_iter().chain(scalars) {
             rules.push(Rule { nonterminal, children: Vec::new() });
             shapes.push((nonterminal, Program::Operator { template, operands: Vec::new() }));
         }

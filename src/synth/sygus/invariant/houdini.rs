@@ -3,12 +3,14 @@
 //! Each counterexample to induction strikes out the candidates that it breaks, and widens the affine hull: from
 //! the states (0, 0) and (1, 2), `x ≤ 0` goes, and `x ≥ 0` and `y = 2x` stay.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::clauses::Clause;
 use crate::budget::Budget;
+use crate::domains::cegis::Lessons;
 use crate::domains::lattice::Lattice;
 use crate::problem::Sygus;
 use crate::smt::{Found, Session};
@@ -51,58 +53,42 @@ impl Houdini<'_> {
     }
 
     /// The candidates that hold in every reachable state by induction, and if `is_affine` the equalities that do.
-    pub fn inductive(&mut self, mut alive: Conjuncts, is_affine: bool) -> Option<Conjuncts> {
-        let (problem, clauses) = (self.problem, self.clauses);
-        let mut hulls: Vec<Option<Lattice>> = vec![None; alive.len()];
-        let numbers = |function: usize| problem.functions[function].params.iter().filter(|it| *it.sort() == Sort::Int);
-        let (mut stable, mut rules) = (0, clauses.iter().filter_map(|it| Some((it, it.head.as_ref()?))).cycle());
-        let (mut clause, mut head) = rules.next()?;
-        while !self.budget.is_over() {
-            let with_hull = |(function, alive): (usize, &Vec<Term>)| match &hulls[function] {
-                _ if !is_affine => alive.clone(),
-                Some(hull) => [&alive[..], &equalities(hull, &numbers(function).cloned().collect_vec())].concat(),
-                None => vec![Term::bool(false)],
-            };
-            let all: Conjuncts = alive.iter().enumerate().map(with_hull).collect();
-            if stable >= clauses.len() {
-                return Some(all);
-            }
-            let function = problem.called_by(head)?;
-            let (params, before) = (&problem.functions[function].params, alive[function].len());
-            let mut has_grown = false;
-            match self.ask(&self.violation(clause, &all, &all), head.args()) {
-                Found::Unsat => {
-                    stable += 1;
-                    (clause, head) = rules.next()?;
-                    continue;
-                }
-                Found::Model(values) => {
-                    let state = params.iter().zip(values).filter_map(|(param, it)| Some((param.clone(), it.value()?)));
-                    let state: Assignment = state.collect();
-                    alive[function].retain(|candidate| candidate.holds(&state) != Some(false));
-                    if is_affine {
-                        let point =
-                            numbers(function).map(|it| state.get(it)?.as_int().cloned()).collect::<Option<Vec<_>>>()?;
-                        has_grown = hulls[function].is_none();
-                        has_grown |= hulls[function].get_or_insert_with(|| Lattice::new(point.clone())).add(point);
+    pub fn inductive(&mut self, candidates: Conjuncts, is_affine: bool) -> Option<Conjuncts> {
+        let (problem, budget) = (self.problem, self.budget.clone());
+        let guesses = problem.functions.iter().zip(candidates);
+        let guesses = guesses.map(|(target, alive)| Guess { params: &target.params, alive, is_affine, hull: None });
+        let rules =
+            self.clauses.iter().filter_map(|it| Some((it, it.head.as_ref()?, problem.called_by(it.head.as_ref()?)?)));
+        let mut rules = rules.collect_vec();
+        let propose = |guesses: &mut Vec<Guess>, _: &_| {
+            (!budget.is_over()).then(|| guesses.iter().map(Guess::conjuncts).collect())
+        };
+        let refute = |guesses: &mut Vec<Guess>, all: &Conjuncts| {
+            for _ in 0..rules.len() {
+                let (clause, head, function) = rules[0];
+                let state = match self.ask(&self.violation(clause, all, all), head.args()) {
+                    Found::Unsat => {
+                        rules.rotate_left(1);
+                        continue;
                     }
+                    Found::Model(state) => state,
+                    Found::Unknown => Vec::new(),
+                };
+                guesses[function].admit(&state);
+                if guesses[function].conjuncts() != all[function] {
+                    return Continue(vec![(function, state)]);
                 }
-                Found::Unknown => {}
-            }
-            if alive[function].len() == before && !has_grown {
                 // The culprit has quantifiers or is hard, so each such candidate gets a query of its own.
                 let mut alone = vec![Vec::new(); all.len()];
-                alive[function].retain(|candidate| {
+                guesses[function].alive.retain(|candidate| {
                     alone[function] = vec![candidate.clone()];
-                    is_easy(candidate) || self.ask(&self.violation(clause, &all, &alone), &[]) == Found::Unsat
+                    is_easy(candidate) || self.ask(&self.violation(clause, all, &alone), &[]) == Found::Unsat
                 });
-                if alive[function].len() == before {
-                    return None;
-                }
+                return Continue(Vec::new());
             }
-            stable = 0;
-        }
-        None
+            Break(all.clone())
+        };
+        Lessons::default().cegis(&mut guesses.collect(), propose, refute).break_value()
     }
 
     /// Delta debugging: drops ever smaller groups of a solution's conjuncts, the largest formulas first.
@@ -128,6 +114,49 @@ impl Houdini<'_> {
     }
 }
 
+/// What may still hold of one predicate.
+struct Guess<'a> {
+    params: &'a [Term],
+    alive: Vec<Term>,
+    is_affine: bool,
+    /// Of the integers in the states so far.
+    hull: Option<Lattice>,
+}
+
+impl Guess<'_> {
+    fn numbers(&self) -> Vec<Term> {
+        self.params.iter().filter(|param| *param.sort() == Sort::Int).cloned().collect()
+    }
+
+    fn conjuncts(&self) -> Vec<Term> {
+        // The hull's congruences come from the solver's arbitrary choices, and would slow every query.
+        let is_equality = |fact: &Term| fact.subterms().iter().all(|part| *part.op() != Op::Mod);
+        match &self.hull {
+            _ if !self.is_affine => self.alive.clone(),
+            Some(hull) => self
+                .alive
+                .iter()
+                .cloned()
+                .chain(hull.holds_of(&self.numbers()).into_iter().filter(is_equality))
+                .collect(),
+            None => vec![Term::bool(false)],
+        }
+    }
+
+    /// Gives up what does not hold in the state.
+    fn admit(&mut self, state: &[Term]) {
+        let state = self.params.iter().zip(state).filter_map(|(param, value)| Some((param.clone(), value.value()?)));
+        let state: Assignment = state.collect();
+        self.alive.retain(|candidate| candidate.holds(&state) != Some(false));
+        let point: Option<Vec<_>> = self.numbers().iter().map(|number| state.get(number)?.as_int().cloned()).collect();
+        if self.is_affine
+            && let Some(point) = point
+        {
+            self.hull.get_or_insert_with(|| Lattice::new(point.clone())).add(point);
+        }
+    }
+}
+
 /// Whether the formula can be evaluated in any state, and is linear.
 fn is_easy(formula: &Term) -> bool {
     formula.subterms().iter().all(|part| match part.op() {
@@ -135,9 +164,4 @@ fn is_easy(formula: &Term) -> bool {
         Op::Div | Op::Mod => !part.args()[1].has_variables(),
         op => op.bound().is_empty() && matches!(part.sort(), Sort::Bool | Sort::Int | Sort::Real | Sort::BitVec(_)),
     })
-}
-
-/// The hull's equalities. Its congruences come from the solver's arbitrary choices, and would slow every query.
-fn equalities(hull: &Lattice, numbers: &[Term]) -> Vec<Term> {
-    hull.holds_of(numbers).into_iter().filter(|fact| fact.subterms().iter().all(|it| *it.op() != Op::Mod)).collect()
 }

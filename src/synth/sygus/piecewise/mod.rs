@@ -17,7 +17,7 @@ use self::rationed::Rationed;
 use super::Step;
 use super::decision::{Guards, LaneSet, cover};
 use super::examples::Examples;
-use super::oracle::{Candidate, Lessons, Oracle};
+use super::oracle::{Lessons, Oracle};
 use super::spell::Speller;
 use crate::logic::Example;
 use crate::smt::Session;
@@ -64,18 +64,14 @@ impl Piecewise {
             return None;
         }
         let outlines = outlines(&mut speller, &unit);
-        let examples = oracle.closed_constraints().into_iter().take(MAX_LANES).collect();
-        let lessons = Lessons { examples, ..Lessons::default() };
+        let lessons = Lessons::new(oracle.closed_constraints().into_iter().take(MAX_LANES).collect());
         Some(Piecewise { speller, generators, outlines, longest_sum, session: oracle.session(), lessons })
     }
 
     pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
         let mut lessons = std::mem::take(&mut self.lessons);
-        oracle.cegis(&mut lessons, |oracle, lessons| {
-            Continue(
-                self.propose(oracle, &lessons.examples, effort)
-                    .map(|body| Candidate { bodies: vec![body], wanted: COUNTEREXAMPLES }),
-            )
+        oracle.cegis(&mut lessons, COUNTEREXAMPLES, |oracle, lessons| {
+            Some(vec![self.propose(oracle, &lessons.examples, effort)?])
         })?;
         self.lessons = lessons;
         Continue(())

@@ -30,11 +30,12 @@ use self::points::Points;
 use self::task::{Task, spread};
 use self::tree::TreeLearner;
 use super::language::Language;
-use super::oracle::{Candidate, Lessons, Oracle};
+use super::oracle::{Lessons, Oracle};
 use super::spell::Speller;
 use super::{DERIVING_EFFORT, READABLE, Step};
 use crate::budget::Budget;
 use crate::check::solution::Solution;
+use crate::domains::cegis;
 use crate::synth::column::{Kind, is_small};
 use crate::term::{Sort, Term};
 
@@ -55,10 +56,15 @@ const MODERATE: usize = 160;
 const QUICK_CHECK: usize = 1_000_000;
 /// A new bank costs more than a point does, so each candidate should bring several.
 const COUNTEREXAMPLES: usize = 8;
+/// The window grows by this part of its size at a time, for the same reason.
+const WINDOW_GROWTH: usize = 4;
 /// Wrong guesses after which a solution is left as it is.
 const SHRINKING_TRIES: usize = 3;
 /// Constants that are taken from the bank, where the grammar has none.
 const LEARNED_CONSTANTS: usize = 4;
+
+/// The points on which terms without conditionals are sought. Some that a term fails join them.
+type Window = cegis::Lessons<Term, usize>;
 
 pub struct Pointwise {
     /// Without the conditionals that nest.
@@ -68,11 +74,8 @@ pub struct Pointwise {
     /// Whether the language is only a default, so that any term is allowed.
     is_free: bool,
     points: Points,
-    /// The points on which terms without conditionals are sought. One that a term fails joins them.
-    window: Vec<usize>,
+    window: Window,
     lessons: Lessons,
-    /// How many of the lessons' examples are among the points.
-    absorbed: usize,
 }
 
 impl Pointwise {
@@ -90,38 +93,23 @@ impl Pointwise {
             Kind::Bool | Kind::Bits(..=8) => NARROW_WINDOW,
             _ => WIDE_WINDOW,
         };
-        let window = spread(&(0..points.len()).collect_vec(), size);
+        let window = Window::new(spread(&(0..points.len()).collect_vec(), size));
         let is_free = oracle.problem.functions[0].grammar.is_none();
-        Some(Pointwise {
-            language: flat,
-            conditionals,
-            is_free,
-            points,
-            window,
-            lessons: Lessons::default(),
-            absorbed: 0,
-        })
+        Some(Pointwise { language: flat, conditionals, is_free, points, window, lessons: Lessons::default() })
     }
 
     fn task<'a>(&'a self, effort: usize, budget: &'a Budget) -> Task<'a> {
         Task { points: &self.points, start: self.language.starts()[0], steps: STEPS * effort, budget }
     }
 
-    /// Adds the new examples to the points. `None` if they are of another kind.
-    fn absorb(&mut self, oracle: &Oracle, lessons: &Lessons) -> Option<()> {
-        lessons.examples[self.absorbed..].iter().try_for_each(|example| self.points.add(oracle, example))?;
-        self.absorbed = lessons.examples.len();
-        Some(())
-    }
-
     pub fn round(&mut self, oracle: &mut Oracle, speller: &mut Speller, effort: usize) -> Step {
         let mut lessons = std::mem::take(&mut self.lessons);
         let (mut steps_left, mut candidates) = (BANKS * STEPS * effort, 0..CANDIDATES);
-        oracle.cegis(&mut lessons, |oracle, lessons| {
-            let body = candidates.next().and(self.absorb(oracle, lessons));
-            Continue(body.and_then(|()| self.propose(speller, effort, &mut steps_left, oracle.budget)).map(|body| {
-                Candidate { bodies: vec![body], wanted: if self.points.is_complete { 0 } else { COUNTEREXAMPLES } }
-            }))
+        let wanted = if self.points.is_complete { 0 } else { COUNTEREXAMPLES };
+        oracle.cegis(&mut lessons, wanted, |oracle, lessons| {
+            lessons.newest().iter().try_for_each(|example| self.points.add(oracle, example))?;
+            candidates.next()?;
+            Some(vec![self.propose(speller, effort, &mut steps_left, oracle.budget)?])
         })?;
         self.lessons = lessons;
         Continue(())
@@ -188,56 +176,44 @@ impl Pointwise {
         speller: &mut Speller,
         patience: &Budget,
     ) -> Option<Solution> {
-        for _ in 0..SHRINKING_TRIES {
-            let smaller = shrink::shrink(
-                body.clone(),
-                self.task(1, patience),
-                &Operators::new(&self.language, speller),
-                self.is_free,
-            );
-            let candidate = Candidate { bodies: vec![Some(smaller).filter(|it| it != body)?], wanted: COUNTEREXAMPLES };
-            match oracle.submit(&candidate, Some(patience)) {
-                Continue(examples) if examples.is_empty() => break,
-                Continue(examples) => examples.iter().try_for_each(|example| self.points.add(oracle, example))?,
-                Break(finding) => return finding.solution(),
-            }
-        }
-        None
+        let (operators, mut tries) = (Operators::new(&self.language, speller), 0..SHRINKING_TRIES);
+        let propose = |oracle: &mut Oracle, lessons: &Lessons| {
+            lessons.newest().iter().try_for_each(|example| self.points.add(oracle, example))?;
+            tries.next()?;
+            let task = Task { points: &self.points, start: self.language.starts()[0], steps: STEPS, budget: patience };
+            let smaller = shrink::shrink(body.clone(), task, &operators, self.is_free);
+            (smaller != *body).then(|| vec![smaller])
+        };
+        let refute = |oracle: &mut Oracle, bodies: &Vec<Term>| oracle.submit(bodies, COUNTEREXAMPLES, Some(patience));
+        Lessons::default().cegis(oracle, propose, refute).break_value()?.solution()
     }
 }
 
 /// A term that the bank holds or that can be deduced from it, and that fits all points.
-fn unconditional(
-    task: Task,
-    operators: &mut Operators,
-    window: &mut Vec<usize>,
-    steps_left: &mut usize,
-) -> Option<Term> {
-    let mut all = task.points.all_lanes();
-    while *steps_left > 0 {
-        let mut lanes = task.points.lanes(window);
+fn unconditional(task: Task, operators: &mut Operators, window: &mut Window, steps_left: &mut usize) -> Option<Term> {
+    let propose = |size: &mut usize, window: &Window| {
+        if *steps_left == 0 {
+            return None;
+        }
+        *size = window.examples.len();
+        let mut lanes = task.points.lanes(&window.examples);
         let (bank, found) = task.enumerate(operators.language, &mut lanes, true);
-        let spent = if found.is_some() {
-            2 * bank.len() * operators.language.cost(window.len(), &lanes.words)
-        } else {
-            task.steps
-        };
+        // About half of the terms that are built are kept.
+        let spent =
+            if found.is_some() { 2 * bank.len() * operators.language.cost(*size, &lanes.words) } else { task.steps };
         *steps_left = steps_left.saturating_sub(spent + STEPS / BANKS);
         let goal = lanes.goal.clone();
-        let Some(term) =
-            found.or_else(|| Deducer::new(operators, &bank, &mut lanes, task.budget).solve(task.start, &goal?, 1))
-        else {
-            break;
-        };
-        let failed = all.fitted_by(&term).zeroes().collect_vec();
-        if failed.is_empty() {
-            return Some(term);
-        } else if failed.iter().all(|point| window.contains(point)) {
-            break;
-        }
-        window.extend(spread(&failed, 1 + window.len() / 4));
+        found.or_else(|| Deducer::new(operators, &bank, &mut lanes, task.budget).solve(task.start, &goal?, 1))
+    };
+    let mut all = task.points.all_lanes();
+    let refute = |size: &mut usize, term: &Term| match &all.fitted_by(term).zeroes().collect_vec()[..] {
+        [] => Break(term.clone()),
+        failed => Continue(spread(failed, 1 + *size / WINDOW_GROWTH)),
+    };
+    let found = window.cegis(&mut 0, propose, refute).break_value();
+    if found.is_none() {
+        // More points would not make it easier.
+        *steps_left = 0;
     }
-    // More points would not make it easier.
-    *steps_left = 0;
-    None
+    found
 }

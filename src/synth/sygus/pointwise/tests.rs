@@ -14,7 +14,7 @@ fn found(text: &str, effort: usize, method: Method) -> Option<Term> {
         let (problem, solvers, budget) = (sygus_problem(text), Solvers::default(), Budget::default());
         let mut oracle = Oracle::new(&problem, &solvers, 0, &budget);
         let mut spellers = Spellers::new(&oracle);
-        let language = spellers.language(&oracle);
+        let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let (pointwise, speller) = (Pointwise::new(&mut oracle, &language).expect("it is pointwise"), spellers.of(0));
         assert!(pointwise.points.is_complete);
         pointwise.learn_constants(speller, &budget);
