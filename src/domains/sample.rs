@@ -9,6 +9,8 @@ const LITERAL_ODDS: u8 = 6;
 /// Two letters, a digit and a blank show most of what string operators do.
 const ALPHABET: &[u8] = b"ab1 ";
 const MAX_STRING_LENGTH: u64 = 6;
+/// A [`Sampler`] joins up to so many strings, so that the problem's literals turn up inside one.
+const TEXT_PARTS: usize = 4;
 
 /// How the numbers of one sample are drawn. A proof often needs all inputs to share a property,
 /// such as a sign or a divisor, which independent draws would rarely give.
@@ -109,7 +111,10 @@ impl Sampler {
 
     /// `None` for a declared sort.
     pub fn value(&mut self, sort: &Sort) -> Option<Value> {
-        Spread::around_zero([2, 4, 12, 40][self.rng.usize(..4)]).value(sort, &self.literals, &mut self.rng)
+        let parts = if *sort == Sort::String { self.rng.usize(1..=TEXT_PARTS) } else { 1 };
+        let draw =
+            |_| Spread::around_zero([2, 4, 12, 40][self.rng.usize(..4)]).value(sort, &self.literals, &mut self.rng);
+        (0..parts).map(draw).reduce(|text, more| Op::StrConcat.apply(&[&text?, &more?]))?
     }
 
     pub fn values(&mut self, variables: &[Term]) -> Option<Vec<Value>> {

@@ -8,6 +8,11 @@ use crate::term::{OrderedSet, Value};
 pub type ValueId = u32;
 
 const MAX_BYTES: usize = 64 << 20;
+/// About what a value takes in the table, and on the heap if that is hard to tell.
+const BYTES_EACH: usize = 80;
+const COMPOUND_BYTES: usize = 400;
+/// A larger value counts as unknown, so that repeated squaring or doubling cannot fill the table.
+const MAX_VALUE_BYTES: usize = 4_096;
 
 #[derive(Clone)]
 pub struct ValueTable {
@@ -27,14 +32,14 @@ impl ValueTable {
         let extra = match &value {
             Some(Value::Int(number)) => number.bit_len() / 8,
             Some(Value::String(points)) => 4 * points.len() + 32,
-            Some(Value::Data(..) | Value::Opaque(_) | Value::Real(_)) => 400,
+            Some(Value::Data(..) | Value::Opaque(_) | Value::Real(_)) => COMPOUND_BYTES,
             _ => 0,
         };
-        if extra > 4096 {
+        if extra > MAX_VALUE_BYTES {
             return ValueTable::UNKNOWN;
         }
         let (id, is_new) = self.values.insert_full(value);
-        self.bytes += usize::from(is_new) * (80 + extra);
+        self.bytes += usize::from(is_new) * (BYTES_EACH + extra);
         id as ValueId
     }
 

@@ -1,4 +1,5 @@
 use super::*;
+use crate::budget::Budget;
 
 /// The candidate, `1`, and the sum of two terms.
 fn rules() -> [Rule; 3] {

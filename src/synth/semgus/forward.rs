@@ -1,4 +1,6 @@
 //! Runs SemGuS rules as functions from their marked inputs to their other arguments.
+//!
+//! This is mode analysis: `(and (= r (+ m 1)) (Sem a x m))` with the input `x` becomes "call `a` on x, then add 1".
 
 use itertools::Itertools;
 use smallvec::SmallVec;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::check::solution::Tree;
 use crate::problem::Semgus;
-use crate::synth::bank::{Bank, Entry, Rule};
+use crate::synth::bank::{Bank, Entry, Rule, least_measures};
 
 pub struct Language {
     /// The first rule takes a term of the start symbol, as a candidate.
@@ -35,14 +35,12 @@ impl Language {
                 heads.push(production.constructor.map(|constructor| (set.term_type, constructor)));
             }
         }
-        let mut alternatives: Vec<Vec<(usize, usize)>> = vec![Vec::new(); count + 1];
-        let mut waiting = (0..rules.len()).collect_vec();
-        for height in 0..=count {
-            let is_ready = |rule: &usize| rules[*rule].children.iter().all(|&child| !alternatives[child].is_empty());
-            let ready: Vec<usize>;
-            (ready, waiting) = waiting.into_iter().partition(is_ready);
-            ready.into_iter().for_each(|rule| alternatives[rules[rule].nonterminal].push((rule, height)));
-        }
+        let (least, mut alternatives) = (least_measures(&rules, count + 1, usize::max), vec![Vec::new(); count + 1]);
+        let heights =
+            rules.iter().zip(0..).filter_map(|(rule, index)| Some((rule.measure(&least, usize::max)?, index)));
+        heights
+            .sorted()
+            .for_each(|(height, rule): (_, usize)| alternatives[rules[rule].nonterminal].push((rule, height)));
         Language { rules, heads, alternatives }
     }
 

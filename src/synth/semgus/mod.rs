@@ -17,16 +17,17 @@ use crate::check::solution::{SemgusChecker, Solution};
 use crate::problem::Semgus;
 use crate::smt::Solvers;
 
+/// Marks may be wrong, and rules nondeterministic, so the search for any rules always has this part of the effort.
+const RELATIONAL_SHARE: usize = 16;
+
 pub fn semgus(problem: &Semgus, solvers: &Solvers, seed: u64, budget: &Budget) -> Option<Solution> {
     let language = Language::new(problem);
     let mut checker = SemgusChecker::new(problem, solvers, budget);
     let mut functional = Functional::new(problem, &language, seed, budget);
     let mut relational = Relational::new(problem, &language, seed, budget);
-    EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| match &mut functional {
-        // Marks may be wrong, and rules nondeterministic, so the other search always has a share.
-        Some(functional) => {
-            functional.round(&mut checker, effort).or_else(|| relational.round(&mut checker, effort / 16))
-        }
-        None => relational.round(&mut checker, effort),
+    let share = if functional.is_some() { RELATIONAL_SHARE } else { 1 };
+    EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| {
+        let found = functional.as_mut().and_then(|functional| functional.round(&mut checker, effort));
+        found.or_else(|| relational.round(&mut checker, effort / share))
     })
 }

@@ -11,8 +11,9 @@ use crate::check::solution::{Goal, Prover, SemgusChecker, Solution, Tree};
 use crate::problem::Semgus;
 use crate::synth::bank::{Bank, Fate, Limits};
 
-/// Resolution steps that a unit of effort pays for.
-const WORK: usize = 12_000;
+/// The turns that loops may take, with the resolution steps that a unit of effort pays enumeration for. The walks get
+/// twice as many. Where rules leave values open, long loops are costly and seldom needed.
+const STAGES: [(usize, usize); 3] = [(1, 3_000), (2, 1_500), (24, 1_500)];
 /// What a call of the checker counts for, since it may need a solver.
 const CHECK_WORK: usize = 2_000;
 /// Steps after which a walk starts afresh, since by then it is usually stuck.
@@ -42,13 +43,12 @@ impl<'a> Relational<'a> {
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        // Where rules leave values open, long loops are costly and seldom needed.
-        for (turns, share) in [(1, 4), (2, 8), (24, 8)] {
-            self.work_left = WORK * effort / share;
+        for (turns, work) in STAGES {
+            self.work_left = work * effort;
             if let Some(solution) = self.enumerate(checker, turns) {
                 return Some(solution);
             }
-            self.work_left = 2 * WORK * effort / share;
+            self.work_left = 2 * work * effort;
             while self.has_work() {
                 if let Some(solution) = self.walk(checker, turns) {
                     return Some(solution);

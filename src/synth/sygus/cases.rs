@@ -109,8 +109,9 @@ impl<'a> Cases<'a> {
         let pieces = pieces.into_iter().take_while(|_| !oracle.budget.is_over());
         let candidates = pieces.map(|piece| (piece.clone(), met_by(&piece))).collect_vec();
         let samples = SAMPLE_WORK.checked_div(candidates.len() * specification.subterms().len())?;
-        let points =
-            (0..samples.clamp(MIN_SAMPLES, MAX_SAMPLES)).map_while(|_| oracle.sample(&target.params)).collect_vec();
+        let points = (0..samples.clamp(MIN_SAMPLES, MAX_SAMPLES))
+            .map_while(|_| oracle.sampler.values(&target.params))
+            .collect_vec();
         let mut words = Words::new();
         let frame = Frame::new(&target.params, &points, &mut words);
         Some(Cases { params: &target.params, candidates, points, frame, words, truths: Map::default() })

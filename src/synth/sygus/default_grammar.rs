@@ -80,12 +80,9 @@ fn operators_of(sort: &Sort, declared: &[SortDeclaration]) -> Vec<(Op, Vec<Sort>
             let exact = [of_theory("fp.neg", &[sort]), of_theory("fp.abs", &[sort]), of_theory("fp.lt", &[sort, sort])];
             operators.extend(exact.into_iter().chain(rounded).flatten());
         }
-        Sort::Named(name) => {
-            let datatypes = declared.iter().flat_map(|declaration| match declaration {
-                SortDeclaration::Datatypes(datatypes) => datatypes.as_slice(),
-                SortDeclaration::Uninterpreted(_) => &[],
-            });
-            for constructor in datatypes.filter(|(own, _)| own == name).flat_map(|(_, constructors)| constructors) {
+        Sort::Named(_) => {
+            let constructors = declared.iter().flat_map(SortDeclaration::constructors);
+            for constructor in constructors.filter(|constructor| constructor.function.range == *sort) {
                 if let Some(application) = Function::application(std::slice::from_ref(constructor)) {
                     operators.push((Call(application.clone()), application.domain.clone()));
                     continue;

@@ -12,12 +12,10 @@ use crate::domains::sample::Sampler;
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::{Session, SolverError, SolverKind, Solvers};
-use crate::term::{Assignment, Circuit, Op, Sort, Term, Value};
+use crate::term::{Circuit, Op, Substitution, Term, Value};
 
 /// Random instances of each constraint that a candidate must pass before a solver sees it.
 const SAMPLES: usize = 48;
-/// A sampled string joins up to so many parts, so that the problem's literals turn up inside it.
-const TEXT_PARTS: usize = 4;
 
 /// A candidate has a body for each function.
 pub type Lessons = cegis::Lessons<Vec<Term>, Example>;
@@ -30,15 +28,19 @@ pub struct Oracle<'a> {
     /// The bodies of the last candidate that was a solution.
     pub accepted: Vec<Term>,
     checker: SolutionChecker<'a>,
-    /// The free variables of each obligation, and the values that its premises give to some.
-    variables: Vec<(Vec<Term>, Assignment)>,
+    /// For each obligation, the values that its premises give to some variables, and the other variables.
+    variables: Vec<(Substitution, Vec<Term>)>,
 }
 
 impl<'a> Oracle<'a> {
     pub fn new(problem: &'a Sygus, solvers: &'a Solvers, seed: u64, budget: &'a Budget) -> Self {
         let checker = SolutionChecker::new(problem, solvers, budget);
         let sampler = Sampler::new(seed, [Term::and(checker.obligations().to_vec())]);
-        let variables = |obligation: &Term| (obligation.free_variables().into_iter().collect(), pinned(obligation));
+        let variables = |obligation: &Term| {
+            let pinned = pinned(obligation);
+            let open = obligation.free_variables().into_iter().filter(|it| !pinned.contains_key(it)).collect();
+            (pinned, open)
+        };
         let variables = checker.obligations().iter().map(variables).collect();
         Oracle { problem, solvers, budget, sampler, accepted: Vec::new(), checker, variables }
     }
@@ -50,16 +52,13 @@ impl<'a> Oracle<'a> {
 
     /// The variables of a constraint whose values its premises leave open.
     pub fn open_variables(&self, constraint: usize) -> Vec<Term> {
-        let (variables, pinned) = &self.variables[constraint];
-        variables.iter().filter(|variable| !pinned.contains_key(*variable)).cloned().collect()
+        self.variables[constraint].1.clone()
     }
 
     /// The constraint at these values of its open variables.
     pub fn example(&self, constraint: usize, open: Vec<Value>) -> Example {
-        let ((variables, pinned), mut open) = (&self.variables[constraint], open.into_iter());
-        let values = variables.iter().filter_map(|variable| {
-            Some((variable.clone(), Term::constant(pinned.get(variable).cloned().or_else(|| open.next())?)))
-        });
+        let (pinned, variables) = self.variables[constraint].clone();
+        let values = variables.into_iter().zip(open.into_iter().map(Term::constant)).chain(pinned);
         Example { constraints: vec![constraint], values: values.collect() }
     }
 
@@ -67,18 +66,6 @@ impl<'a> Oracle<'a> {
     pub fn closed_constraints(&self) -> Vec<Example> {
         let closed = (0..self.variables.len()).filter(|&constraint| self.open_variables(constraint).is_empty());
         closed.map(|constraint| self.example(constraint, Vec::new())).collect()
-    }
-
-    /// `None` if a variable has a declared sort.
-    pub fn sample(&mut self, variables: &[Term]) -> Option<Vec<Value>> {
-        let value = |variable: &Term| {
-            if *variable.sort() != Sort::String {
-                return self.sampler.value(variable.sort());
-            }
-            let parts = (0..self.sampler.rng.usize(1..=TEXT_PARTS)).filter_map(|_| self.sampler.value(&Sort::String));
-            Some(Value::String(parts.collect_vec().iter().filter_map(Value::as_text).flatten().copied().collect()))
-        };
-        variables.iter().map(value).collect()
     }
 
     /// The obligations at the example's values.
@@ -145,11 +132,10 @@ impl<'a> Oracle<'a> {
     /// Random instances of the constraint that the bodies break.
     fn violations(&mut self, constraint: usize, bodies: &[Term]) -> impl Iterator<Item = Example> {
         let open = self.open_variables(constraint);
-        let pinned = self.variables[constraint].1.iter().map(|(name, it)| (name.clone(), Term::constant(it.clone())));
-        let obligation = self.obligations()[constraint].substitute(&pinned.collect());
+        let obligation = self.obligations()[constraint].substitute(&self.variables[constraint].0);
         let circuit = Circuit::new(&with_bodies(self.problem, &obligation, bodies), &open);
         (0..if open.is_empty() { 1 } else { SAMPLES }).filter_map(move |_| {
-            let values = self.sample(&open)?.into_iter().map(Some).collect_vec();
+            let values = self.sampler.values(&open)?.into_iter().map(Some).collect_vec();
             let is_broken = circuit.evaluate(&values.iter().collect_vec()) == Some(Value::Bool(false));
             is_broken.then(|| self.example(constraint, values.into_iter().flatten().collect()))
         })
@@ -157,8 +143,9 @@ impl<'a> Oracle<'a> {
 
     /// Gives values also to the variables that did not matter for the candidate.
     fn completed(&self, mut example: Example) -> Example {
-        let variables = example.constraints.iter().flat_map(|&constraint| &self.variables[constraint].0);
-        let open = variables.filter(|variable| example.values.iter().all(|(known, _)| known != *variable));
+        let variables =
+            example.constraints.iter().flat_map(|&constraint| self.obligations()[constraint].free_variables());
+        let open = variables.filter(|variable| example.values.iter().all(|(known, _)| known != variable));
         let defaults = open.filter_map(|it| Some((it.clone(), Term::constant(Value::default_of(it.sort())?))));
         example.values.extend(defaults.collect_vec());
         example
@@ -171,15 +158,15 @@ pub fn session(problem: &Sygus, solvers: &Solvers, budget: &Budget) -> Session {
 }
 
 /// The variables that a premise equates with a constant. At other values the formula says nothing.
-fn pinned(formula: &Term) -> Assignment {
-    let (Op::Implies, [premise, conclusion]) = (formula.op(), formula.args()) else { return Assignment::default() };
+fn pinned(formula: &Term) -> Substitution {
+    let (Op::Implies, [premise, conclusion]) = (formula.op(), formula.args()) else { return Substitution::default() };
     let mut values = pinned(conclusion);
     for conjunct in premise.conjuncts() {
         if let (Op::Eq, [left, right]) = (conjunct.op(), conjunct.args())
             && let Some((variable, value)) = [(left, right), (right, left)].iter().find(|it| it.0.is_variable())
             && let Some(value) = value.value()
         {
-            values.insert((*variable).clone(), value);
+            values.insert((*variable).clone(), Term::constant(value));
         }
     }
     values

@@ -6,6 +6,9 @@ use crate::problem::{Program, Triple};
 use crate::synth::bank::{Bank, Fate, Limits, Rule};
 use crate::term::{OrderedSet, Sort};
 
+/// Parts that may be built for each program. Most go into larger ones than are wanted.
+const PARTS_EACH: usize = 200;
+
 /// Up to `count` programs of the set, smallest first. `Constant` stands for a few literals here, and
 /// `Any` for those and the variables.
 pub fn small_programs(triple: &Triple, count: usize, budget: &Budget) -> Vec<Program> {
@@ -36,7 +39,7 @@ pub fn small_programs(triple: &Triple, count: usize, budget: &Budget) -> Vec<Pro
     }
     let mut programs = Vec::new();
     let build = |rule: usize, parts: Vec<Program>| filled(&shapes[rule].1, &mut parts.into_iter());
-    let limits = Limits { terms: count.saturating_mul(200), width: count.max(1) };
+    let limits = Limits { terms: count.saturating_mul(PARTS_EACH), width: count.max(1) };
     Bank::fill(&rules, limits, budget, |bank, rule, children, signature| {
         if rule > 0 {
             signature.push(bank.len() as u32);

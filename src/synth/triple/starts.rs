@@ -7,10 +7,13 @@ use crate::domains::sample::Sampler;
 use crate::problem::{Lanes, Triple};
 use crate::term::{Op, Sort, Substitution, Term};
 
+/// Many draws miss the precondition, or repeat a state.
+const DRAWS_EACH: usize = 4;
+
 /// Up to `count` different states, which follow the precondition's equations and are random otherwise.
 pub fn sample(triple: &Triple, sampler: &mut Sampler, count: usize) -> Vec<Substitution> {
     let (unknowns, equations) = (Refutation::unknowns(triple), equations(&triple.pre));
-    let states = (0..4 * count).filter_map(|_| {
+    let states = (0..DRAWS_EACH * count).filter_map(|_| {
         let mut state = Substitution::default();
         let is_defined = |unknown: &&Term| equations.iter().any(|(defined, _)| defined == *unknown);
         for unknown in unknowns.iter().sorted_by_key(is_defined) {

@@ -19,14 +19,8 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// With a word for each lane.
-    pub fn exactly(kind: Kind, words: &[Word]) -> Goal {
-        let care = kind.column(words.iter().map(|_| kind.mask()));
-        Goal { kind, lanes: words.len(), values: kind.column(words.iter().copied()), care }
-    }
-
     /// With a word for the lanes that matter.
-    pub fn partly(kind: Kind, words: &[Option<Word>]) -> Goal {
+    pub fn new(kind: Kind, words: &[Option<Word>]) -> Goal {
         let care = kind.column(words.iter().map(|word| word.map_or(0, |_| kind.mask())));
         Goal { kind, lanes: words.len(), values: kind.column(words.iter().map(|word| word.unwrap_or(0))), care }
     }

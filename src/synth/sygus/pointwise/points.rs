@@ -81,7 +81,7 @@ impl Points {
                 _ => {
                     points.is_complete = false;
                     let samples = (SAMPLE_NODES / nodes).min(MAX_SAMPLES).div_ceil(count);
-                    (0..samples).filter_map(|_| oracle.sample(&open)).collect()
+                    (0..samples).filter_map(|_| oracle.sampler.values(&open)).collect()
                 }
             };
             for input in inputs {
@@ -137,7 +137,7 @@ impl Points {
         let frame = Frame::new(&self.params, points.iter().map(|&point| self.input(point)), &mut words);
         let needs = points.iter().map(|&point| self.needs[point].clone()).collect_vec();
         let values = needs.iter().map(|need| words.word(kind, Some(need.value.as_ref()?))).collect_vec();
-        let goal = values.iter().copied().collect::<Option<Vec<Word>>>().map(|values| Goal::exactly(kind, &values));
+        let goal = values.iter().all(Option::is_some).then(|| Goal::new(kind, &values));
         let exact = values.into_iter().zip(&needs).map(|(value, need)| if need.is_exact { value } else { None });
         Lanes { words, frame, goal, results: Results { kind, exact: exact.collect(), needs, verdicts: Map::default() } }
     }

@@ -36,7 +36,7 @@ impl Deducer<'_, '_> {
         let near = self.shifted(nonterminal, intervals).or_else(|| self.found(nonterminal, intervals, NESTING));
         let least =
             intervals.iter().map(|&(low, high)| (low != -FAR || high != FAR).then(|| 0.clamp(low, high) as Word));
-        let (goal, operators) = (Goal::partly(Kind::Int, &least.collect_vec()), self.operators.of(nonterminal));
+        let (goal, operators) = (Goal::new(Kind::Int, &least.collect_vec()), self.operators.of(nonterminal));
         // A pair is only worth looking for if it can be smaller.
         let size = near.as_ref().map_or(usize::MAX, |term| term.size() as usize);
         let reach = self.bank.entries(nonterminal).take_while(|&entry| 2 * self.bank.size(entry) < size).count();

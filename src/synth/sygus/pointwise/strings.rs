@@ -90,7 +90,7 @@ impl Deducer<'_, '_> {
                 sides[0][*lane] = Some(self.lanes.words.word_of_text(&text[..cut]));
                 sides[1][*lane] = Some(self.lanes.words.word_of_text(&text[cut..]));
             }
-            let [before, after] = sides.map(|side| Goal::partly(Kind::Text, &side));
+            let [before, after] = sides.map(|side| Goal::new(Kind::Text, &side));
             Some(concat.apply(&[self.pieced(left, &before, depth)?, self.pieced(right, &after, depth)?]))
         })
     }

@@ -1,99 +1,27 @@
-//! Bottom-up enumeration of a tree grammar by size, which keeps one term for each signature.
-
-#[cfg(test)]
-mod tests;
+//! The order in which terms are offered to a bank.
 
 use std::cmp::Reverse;
-use std::collections::hash_map::Entry::Vacant;
-use std::hash::{BuildHasher, Hash};
+use std::hash::Hash;
 use std::ops::ControlFlow;
 
 use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
 
-use super::values::ValueId;
+use super::{Bank, Ending, Entry, Fate, Judge, Limits, Rule};
 use crate::budget::Budget;
-use crate::term::Map;
 
-/// A term in a [`Bank`].
-pub type Entry = u32;
-
-/// With the slack of growing vectors, a bank may take twice this.
-const MAX_BYTES: usize = 128 << 20;
-/// What an entry takes besides its children and signature.
-const BYTES_EACH: usize = 48;
 /// Only a grammar with hardly any choices gets this far.
 const MAX_TERM_SIZE: usize = 2_000;
 /// Ways in which [`Bank::extend`] uses an entry in one place of a rule.
 const EXTENSIONS: usize = 128;
+/// Choices of children that may be tried for each term that is allowed, and between two looks at the clock.
+const STEPS_PER_TERM: usize = 16;
 
-#[derive(Clone)]
-pub struct Rule {
-    pub nonterminal: usize,
-    pub children: Vec<usize>,
-}
-
-/// What is to become of a new term.
-#[derive(PartialEq, Eq)]
-pub enum Fate {
-    /// It is kept unless its nonterminal has one with the same signature.
-    Keep,
-    Drop,
-    Stop,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Ending {
-    Stopped,
-    /// Every term of the grammar was dropped or has the signature of one in the bank.
-    Saturated,
-    Cut,
-}
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    /// Terms that may be built.
-    pub terms: usize,
-    /// Terms that one rule may build for one size. A narrow search reaches large terms.
-    pub width: usize,
-}
-
-impl Limits {
-    pub fn complete(terms: usize) -> Limits {
-        Limits { terms, width: usize::MAX }
-    }
-}
-
-/// Judges the term that a rule builds from children, writing its signature.
-pub trait Judge<W = ValueId>: FnMut(&Bank<W>, usize, &[Entry], &mut Vec<W>) -> Fate {}
-impl<W, F: FnMut(&Bank<W>, usize, &[Entry], &mut Vec<W>) -> Fate> Judge<W> for F {}
-
-/// A term as its rule and size, and where its children and its signature start.
-struct Node {
-    rule: u32,
-    size: u32,
-    children: u32,
-    signature: u32,
-}
-
-/// Terms with signatures made of `W`s.
-pub struct Bank<W = ValueId> {
-    nodes: Vec<Node>,
-    children: Vec<Entry>,
-    signatures: Vec<W>,
-    /// For each nonterminal, its entries grouped by size, in ascending order.
-    levels: Vec<Vec<(usize, Vec<Entry>)>>,
-    /// Hashes of nonterminals with signatures. A collision loses a term, which can only cost an answer.
-    seen: Map<u64, Entry>,
-}
-
-impl<W: Copy + Hash> Bank<W> {
+impl<W: Copy + Default + Hash> Bank<W> {
     /// Enumerates the terms of the first rule, which no rule may have as a child, smallest first.
     pub fn fill(rules: &[Rule], limits: Limits, budget: &Budget, judge: impl Judge<W>) -> (Self, Ending) {
         let named = rules.iter().flat_map(|rule| rule.children.iter().chain([&rule.nonterminal]));
         let levels = vec![Vec::new(); named.max().map_or(0, |last| last + 1)];
-        let bank =
-            Bank { nodes: Vec::new(), children: Vec::new(), signatures: Vec::new(), levels, seen: Map::default() };
+        let bank = Bank { levels, ..Bank::default() };
         let mut filler = Filler::new(bank, rules, limits, budget, judge);
         let ending = filler.fill();
         (filler.bank, ending)
@@ -126,52 +54,6 @@ impl<W: Copy + Hash> Bank<W> {
         }
         filler.bank
     }
-
-    pub fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
-    pub fn rule(&self, entry: Entry) -> usize {
-        self.nodes[entry as usize].rule as usize
-    }
-
-    /// How many rules the entry's derivation uses.
-    pub fn size(&self, entry: Entry) -> usize {
-        self.nodes[entry as usize].size as usize
-    }
-
-    pub fn children(&self, entry: Entry) -> &[Entry] {
-        let end = self.nodes.get(entry as usize + 1).map_or(self.children.len(), |next| next.children as usize);
-        &self.children[self.nodes[entry as usize].children as usize..end]
-    }
-
-    pub fn signature(&self, entry: Entry) -> &[W] {
-        let end = self.nodes.get(entry as usize + 1).map_or(self.signatures.len(), |next| next.signature as usize);
-        &self.signatures[self.nodes[entry as usize].signature as usize..end]
-    }
-
-    /// The nonterminal's entry with this signature.
-    pub fn find(&self, nonterminal: usize, signature: &[W]) -> Option<Entry> {
-        self.seen.get(&FxBuildHasher.hash_one((nonterminal, signature))).copied()
-    }
-
-    /// The entries of a nonterminal, smallest first.
-    pub fn entries(&self, nonterminal: usize) -> impl Iterator<Item = Entry> + Clone {
-        self.levels.get(nonterminal).into_iter().flatten().flat_map(|(_, entries)| entries).copied()
-    }
-
-    pub fn count(&self, nonterminal: usize) -> usize {
-        self.levels.get(nonterminal).into_iter().flatten().map(|(_, entries)| entries.len()).sum()
-    }
-
-    /// Builds the entry's term from the leaves up.
-    pub fn build<T>(&self, entry: Entry, node: &impl Fn(usize, Vec<T>) -> T) -> T {
-        node(self.rule(entry), self.children(entry).iter().map(|&child| self.build(child, node)).collect())
-    }
-
-    fn largest(&self, nonterminal: usize) -> usize {
-        self.levels[nonterminal].last().map_or(0, |(size, _)| *size)
-    }
 }
 
 struct Filler<'a, W, J> {
@@ -187,7 +69,7 @@ struct Filler<'a, W, J> {
     width_left: usize,
 }
 
-impl<'a, W: Copy + Hash, J: Judge<W>> Filler<'a, W, J> {
+impl<'a, W: Copy + Default + Hash, J: Judge<W>> Filler<'a, W, J> {
     fn new(bank: Bank<W>, rules: &'a [Rule], limits: Limits, budget: &'a Budget, judge: J) -> Self {
         Filler {
             bank,
@@ -238,8 +120,8 @@ impl<'a, W: Copy + Hash, J: Judge<W>> Filler<'a, W, J> {
     fn is_spent(&mut self) -> bool {
         self.steps += 1;
         self.built >= self.limits.terms
-            || self.steps / 16 > self.limits.terms
-            || (self.steps.is_multiple_of(16) && self.budget.is_over())
+            || self.steps / STEPS_PER_TERM > self.limits.terms
+            || (self.steps.is_multiple_of(STEPS_PER_TERM) && self.budget.is_over())
     }
 
     /// Chooses the remaining children so that their sizes add up to `left`. Breaks without an ending
@@ -271,30 +153,15 @@ impl<'a, W: Copy + Hash, J: Judge<W>> Filler<'a, W, J> {
     }
 
     fn offer(&mut self, rule: usize, size: usize) -> ControlFlow<Option<Ending>> {
-        let nonterminal = self.rules[rule].nonterminal;
         self.built += 1;
         self.signature.clear();
         match (self.judge)(&self.bank, rule, &self.children, &mut self.signature) {
             Fate::Stop => return ControlFlow::Break(Some(Ending::Stopped)),
-            Fate::Keep
-                if let Vacant(slot) = self.bank.seen.entry(FxBuildHasher.hash_one((nonterminal, &self.signature))) =>
-            {
-                let entry = *slot.insert(self.bank.nodes.len() as Entry);
-                let Bank { nodes, children, signatures, levels, .. } = &mut self.bank;
-                let [rule, own_size, first_child, signature] =
-                    [rule, size, children.len(), signatures.len()].map(|number| number as u32);
-                nodes.push(Node { rule, size: own_size, children: first_child, signature });
-                children.extend(&self.children);
-                signatures.extend(&self.signature);
-                match levels[nonterminal].last_mut() {
-                    Some((last, entries)) if *last == size => entries.push(entry),
-                    _ => levels[nonterminal].push((size, vec![entry])),
-                }
-                if size_of_val(&signatures[..]) + size_of_val(&children[..]) + BYTES_EACH * nodes.len() > MAX_BYTES {
-                    return ControlFlow::Break(Some(Ending::Cut));
-                }
-            }
-            _ => {}
+            Fate::Keep => self.bank.add(self.rules[rule].nonterminal, rule, size, &self.children, &self.signature),
+            Fate::Drop => {}
+        }
+        if self.bank.is_full() {
+            return ControlFlow::Break(Some(Ending::Cut));
         }
         self.width_left -= 1;
         if self.width_left == 0 { ControlFlow::Break(None) } else { ControlFlow::Continue(()) }
@@ -304,30 +171,34 @@ impl<'a, W: Copy + Hash, J: Judge<W>> Filler<'a, W, J> {
 /// For each nonterminal that the first rule can use, the least size of what stands around it there.
 /// A term is built only when the whole terms that hold it are due.
 fn context_sizes(rules: &[Rule], count: usize) -> Vec<Option<usize>> {
-    fn lower(slot: &mut Option<usize>, size: Option<usize>) -> bool {
-        let is_lower = size.is_some_and(|size| size < slot.unwrap_or(MAX_TERM_SIZE));
-        *slot = if is_lower { size } else { *slot };
-        is_lower
-    }
-    let least_of = |rule: &Rule, least: &[Option<usize>]| {
-        Some(1 + rule.children.iter().map(|&child| least[child]).sum::<Option<usize>>()?)
-    };
-    let (mut least, mut contexts) = (vec![None; count], vec![None; count]);
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for rule in rules.iter().chain(rules.iter().rev()) {
-            let size = least_of(rule, &least);
-            changed |= lower(&mut least[rule.nonterminal], size);
-        }
-    }
-    changed = rules.first().is_some_and(|first| lower(&mut contexts[first.nonterminal], Some(0)));
+    let (least, mut contexts) = (least_measures(rules, count, usize::saturating_add), vec![None; count]);
+    let mut changed = rules.first().is_some_and(|first| lower(&mut contexts[first.nonterminal], Some(0)));
     while std::mem::take(&mut changed) {
         for rule in rules {
-            let Some((context, size)) = contexts[rule.nonterminal].zip(least_of(rule, &least)) else { continue };
+            let size = rule.measure(&least, usize::saturating_add);
+            let Some((context, size)) = contexts[rule.nonterminal].zip(size) else { continue };
             for &child in &rule.children {
                 changed |= lower(&mut contexts[child], least[child].map(|own| context + size - own));
             }
         }
     }
     contexts
+}
+
+/// For each nonterminal, the least [`Rule::measure`] of its terms.
+pub fn least_measures(rules: &[Rule], count: usize, join: fn(usize, usize) -> usize) -> Vec<Option<usize>> {
+    let (mut least, mut changed) = (vec![None; count], true);
+    while std::mem::take(&mut changed) {
+        for rule in rules.iter().chain(rules.iter().rev()) {
+            let measure = rule.measure(&least, join);
+            changed |= lower(&mut least[rule.nonterminal], measure);
+        }
+    }
+    least
+}
+
+fn lower(slot: &mut Option<usize>, size: Option<usize>) -> bool {
+    let is_lower = size.is_some_and(|size| size < slot.unwrap_or(MAX_TERM_SIZE));
+    *slot = if is_lower { size } else { *slot };
+    is_lower
 }
