@@ -127,7 +127,7 @@ impl<'c> Supervisor<'c> {
 
     fn start(&mut self, id: usize, input: &Input) {
         let (budget, since) = (Budget::new(self.time_limit), Instant::now());
-        let give_up_at = self.time_limit.and_then(|limit| since.checked_add(limit.saturating_add(GRACE)));
+        let give_up_at = budget.deadline().and_then(|deadline| deadline.checked_add(GRACE));
         let (file, undecided) = (input.name(), self.work.undecided(input));
         self.console.progress().describe(&file);
         self.running.insert(

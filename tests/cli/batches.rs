@@ -53,7 +53,7 @@ fn a_missing_file_or_an_empty_folder_does_not_stop_the_rest() {
 fn lines_are_written_as_files_finish() {
     let sandbox = Sandbox::with(EVEN);
     let mut process = sandbox.process(PROGRAM);
-    process.args("-q --timeout 100 --jobs 2 - p.sl".split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped());
+    process.args("-q --timeout 0 --jobs 2 - p.sl".split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = process.spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert_eq!(lines.next().unwrap(), "p.sl: infeasible");

@@ -17,7 +17,7 @@ fn expectations() -> Vec<(String, String)> {
 /// What is wrong with the answer for one problem.
 fn fault(name: &str, expected: &str) -> Option<String> {
     let sandbox = bench(name);
-    let run = sandbox.run("--json --timeout 100 --certificate c.smt2 p.sl");
+    let run = sandbox.run("--json --certificate c.smt2 p.sl");
     if run.json()["verdict"] != expected || run.code != Some(i32::from(expected == "refuted")) {
         return Some(format!("{name}: expected {expected}, got {run:?}"));
     }
@@ -26,7 +26,7 @@ fn fault(name: &str, expected: &str) -> Option<String> {
     }
     let checks = sandbox.read("c.smt2").matches("(check-sat)").count();
     let solver = sandbox.shell("cvc5 --incremental --strings-exp c.smt2");
-    let verify = sandbox.run("verify --timeout 100 p.sl c.smt2");
+    let verify = sandbox.run("verify p.sl c.smt2");
     let second = sandbox.second_opinion(sandbox.path("c.smt2").to_str().unwrap());
     let is_beyond_it = second.code == Some(2) && (!name.ends_with(".sl") || second.stderr.contains("not covered"));
     if second.stdout != "valid\n" && !is_beyond_it {

@@ -6,7 +6,7 @@ use crate::support::{Sandbox, bench};
 
 #[track_caller]
 fn proof(sandbox: &Sandbox, engine: &str, flags: &str) -> Value {
-    let answer = sandbox.run(&format!("--json --timeout 100 --engines {engine} {flags} p.sl")).exits(0).json();
+    let answer = sandbox.run(&format!("--json --engines {engine} {flags} p.sl")).exits(0).json();
     assert!(answer["verdict"] == "unrealizable" || answer["verdict"] == "proved", "{answer}");
     assert_eq!(answer["engine"], engine);
     answer
@@ -93,7 +93,7 @@ fn indistinguishable_in_a_theory_that_is_not_sampled() {
 #[test]
 fn a_forgotten_parameter_and_a_missing_character_need_no_solver() {
     for name in ["unused-parameter.sl", "missing-character.sl"] {
-        bench(name).run("--cvc5 none --z3 none p.sl").answers("infeasible", 0);
+        bench(name).run("-q --cvc5 none --z3 none p.sl").answers("infeasible", 0);
     }
 }
 
@@ -199,8 +199,8 @@ fn a_finite_grammar_is_decided_either_way() {
              (declare-var x Int) (constraint (=> (= x 1000003) (= (f x) (- x {target})))) (check-synth)"
         )
     };
-    Sandbox::with(problem(3)).run("--timeout 100 p.sl").exits(0).prints("(- x 3)");
-    Sandbox::with(problem(4)).run("--timeout 100 p.sl").answers("infeasible", 0);
+    Sandbox::with(problem(3)).run("p.sl").exits(0).prints("(- x 3)");
+    Sandbox::with(problem(4)).run("p.sl").answers("infeasible", 0);
 }
 
 #[test]

@@ -15,10 +15,10 @@ fn cases(verdict: &str) -> impl Iterator<Item = (&'static str, Sandbox)> {
 fn proofs_are_confirmed_by_cvc5_and_verified() {
     for (reason, sandbox) in cases("unrealizable") {
         println!("{reason}");
-        sandbox.run("--certificate c.smt2 p.sl").answers("infeasible", 0);
+        sandbox.run("-q --certificate c.smt2 p.sl").answers("infeasible", 0);
         let replies = sandbox.shell("cvc5 --lang=smt2 --incremental --strings-exp c.smt2").stdout;
         assert!(!replies.is_empty() && replies.lines().all(|reply| reply == "unsat"), "{replies}");
-        sandbox.shell("wuldo-sygus verify --timeout 100 p.sl c.smt2").exits(0);
+        sandbox.shell("wuldo-sygus verify p.sl c.smt2").exits(0);
     }
 }
 
@@ -29,12 +29,12 @@ fn solutions_are_written_as_the_file_writes_terms() {
     }
 }
 
-/// Some of these are searched for ever, and no length of time may bring the wrong answer.
+/// Some of these are searched for ever, and no number of steps may bring the wrong answer.
 #[test]
 fn nothing_is_claimed_that_rests_on_what_was_left_out() {
     for verdict in ["unrealizable", "realizable"] {
         for (reason, sandbox) in cases(&format!("never {verdict}")) {
-            let answer = sandbox.run("--json --timeout 0.5 p.sl").json();
+            let answer = sandbox.run("--json --timeout 0.25 p.sl").json();
             assert!(answer["verdict"] != verdict && answer["verdict"] != "error", "{reason}: {answer}");
         }
     }

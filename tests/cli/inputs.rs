@@ -54,7 +54,7 @@ fn a_dash_is_standard_input() {
 
 #[test]
 fn the_time_limit_covers_reading() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::new().on_the_clock();
     let mut process = sandbox.process(PROGRAM);
     process.args(["--timeout", "0.05", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = process.spawn().unwrap();

@@ -75,7 +75,7 @@ fn a_solution_whose_text_would_mean_another_term_is_not_shown() {
             .into(),
         "(synth-fun f ((true Bool)) Bool ((S Bool)) ((S Bool ((Constant Bool))))) (constraint (f false))".into(),
     ] {
-        problem(&commands).run("-q --timeout 1 p.sl").answers("fail", 1);
+        problem(&commands).run("-q --timeout 0.25 p.sl").answers("fail", 1);
     }
 }
 

@@ -40,13 +40,13 @@ fn a_proof_ends_the_search_that_cvc5_would_never_end() {
 #[test]
 fn infeasible_from_cvc5_alone_is_reported_and_not_answered() {
     let sandbox = bench("contradictory.sl");
-    sandbox.run("--solve --timeout 100 --engines unrolling p.sl").answers("fail", 1).says("cvc5 says infeasible");
+    sandbox.run("--solve --engines unrolling p.sl").answers("fail", 1).says("cvc5 says infeasible");
 }
 
 #[test]
 fn a_wrong_solution_from_cvc5_is_not_printed() {
     let sandbox = answering(SOLVABLE, "(define-fun f ((x Int)) Int x)");
-    sandbox.run("--solve --timeout 100 --cvc5 ./cvc5 --engines unrolling p.sl").answers("fail", 1).says("not accepted");
+    sandbox.run("--solve --cvc5 ./cvc5 --engines unrolling p.sl").answers("fail", 1).says("not accepted");
 }
 
 #[test]

@@ -26,8 +26,8 @@ fn answering(action: &str) -> String {
     )
 }
 
-fn run_with(script: &str, seconds: f64) -> Run {
-    with_stand_in(TRIPLE_FOR_SOLVER, script).run(&format!("{STAND_INS} --timeout {seconds} p.sl"))
+fn run_with(script: &str, options: &str) -> Run {
+    with_stand_in(TRIPLE_FOR_SOLVER, script).run(&format!("{STAND_INS} {options} p.sl"))
 }
 
 #[test]
@@ -40,16 +40,16 @@ fn a_missing_solver_is_a_fault() {
 
 #[test]
 fn a_crashing_or_babbling_solver_is_a_fault() {
-    run_with("echo 'out of luck' >&2; kill -s SEGV $$", 60.0).answers("", 3).says("cvc5 is broken").says("out of luck");
+    run_with("echo 'out of luck' >&2; kill -s SEGV $$", "").answers("", 3).says("cvc5 is broken").says("out of luck");
     for script in [answering("echo 'un sat'"), answering("printf '\\377\\376)'; exit"), "exit 0".to_owned()] {
-        run_with(&script, 60.0).answers("", 3).says("cvc5 is broken");
+        run_with(&script, "").answers("", 3).says("cvc5 is broken");
     }
 }
 
 #[test]
 fn unknown_or_an_error_is_no_proof() {
     for action in ["echo unknown", r#"echo '(error "no")'; echo unsat"#] {
-        run_with(&answering(action), 1.0).answers("unknown", 1);
+        run_with(&answering(action), "--timeout 0.1").answers("unknown", 1);
     }
 }
 
@@ -57,12 +57,12 @@ fn unknown_or_an_error_is_no_proof() {
 fn a_solver_that_is_slow_to_read_is_given_up_on() {
     let variables = (0..8000).map(|index| format!(" (< x y{index})")).collect::<String>();
     let large = TRIPLE_FOR_SOLVER.replace("(< x y)", &format!("(and (< x y){variables})"));
-    with_stand_in(&large, "sleep 600").run(&format!("{STAND_INS} --timeout 1 p.sl")).exits(1);
+    with_stand_in(&large, "sleep 600").on_the_clock().run(&format!("{STAND_INS} --timeout 1 p.sl")).exits(1);
 }
 
 #[test]
 fn a_hanging_solver_is_given_up_on_and_ended() {
-    let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING);
+    let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING).on_the_clock();
     sandbox.run(&format!("{STAND_INS} --timeout 1 p.sl")).answers("unknown", 1).says("--timeout");
     assert_ended(&sandbox.read("pids"));
 }
@@ -72,7 +72,7 @@ fn no_solver_is_left_after_a_signal() {
     for signal in ["INT", "TERM", "KILL"] {
         let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING);
         let mut process = sandbox.process(PROGRAM);
-        process.args(format!("{STAND_INS} --timeout 100 p.sl").split(' ')).stdout(Stdio::piped());
+        process.args(format!("{STAND_INS} --timeout 0 p.sl").split(' ')).stdout(Stdio::piped());
         // A shell starts background jobs with SIGINT ignored, and their children inherit that.
         // SAFETY: `signal` may be called between `fork` and `exec`.
         unsafe {

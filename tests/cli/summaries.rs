@@ -74,8 +74,8 @@ fn saved_summaries_prove_their_problem_without_inference() {
         "odd-stays-odd.uls",
     ] {
         let sandbox = bench(name);
-        sandbox.run("--timeout 100 --save-summaries s.smt2 p.sl").exits(0);
-        let answer = sandbox.run("--json --timeout 100 --summaries s.smt2 --no-infer p.sl").json();
+        sandbox.run("--save-summaries s.smt2 p.sl").exits(0);
+        let answer = sandbox.run("--json --summaries s.smt2 --no-infer p.sl").json();
         assert_eq!(answer["engine"], "given", "{name}: {answer}");
     }
 }
@@ -110,7 +110,7 @@ fn a_context_is_checked_unless_it_is_assumed() {
 #[test]
 fn witnesses_leave_no_quantifier_in_a_query() {
     let sandbox = bench("square-is-not-linear.uls");
-    sandbox.run("--no-infer --no-skolem --timeout 100 --certificate c.smt2 p.sl").answers("proved", 0);
+    sandbox.run("--no-infer --no-skolem --certificate c.smt2 p.sl").answers("proved", 0);
     let certificate = sandbox.read("c.smt2");
     let mut assertions = certificate.lines().filter(|line| line.starts_with("(assert"));
     assert!(assertions.all(|line| !line.contains("exists") && !line.contains("forall")), "{certificate}");

@@ -18,15 +18,25 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_wuldo-sygus");
 pub const CHECKER: &str = env!("CARGO_BIN_EXE_wuldo-check");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// Only a hang takes this long.
-const HANG: Duration = Duration::from_secs(120);
-/// Replaces the default time limit, which a busy machine could reach. A later `--timeout` overrides it.
-const AMPLE_TIME: [&str; 2] = ["--timeout", "100"];
+const HANG: Duration = Duration::from_secs(500);
+/// Makes the program count steps in place of time, 4,000 to a second of `--timeout`. See `src/budget.rs`.
+const STEPS: &str = "WULDO_SYGUS_STEPS";
+/// Replaces the default limit. A later `--timeout` overrides it.
+const AMPLE_TIME: [&str; 2] = ["--timeout", "1000"];
 
-pub struct Sandbox(TempDir);
+pub struct Sandbox {
+    folder: TempDir,
+    counts_steps: bool,
+}
 
 impl Sandbox {
     pub fn new() -> Sandbox {
-        Sandbox(TempDir::new().unwrap())
+        Sandbox { folder: TempDir::new().unwrap(), counts_steps: true }
+    }
+
+    /// For a test of the time limit itself. It must hold whether much or nothing gets done within the limit.
+    pub fn on_the_clock(self) -> Sandbox {
+        Sandbox { counts_steps: false, ..self }
     }
 
     /// One that holds `text` as `p.sl`.
@@ -37,7 +47,7 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
@@ -57,7 +67,7 @@ impl Sandbox {
 
     /// The sorted names at its top.
     pub fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(self.0.path()).unwrap();
+        let entries = fs::read_dir(self.folder.path()).unwrap();
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
@@ -69,8 +79,11 @@ impl Sandbox {
         let folders =
             [Path::new(PROGRAM).parent().unwrap().to_owned()].into_iter().chain(std::env::split_paths(&others));
         let mut process = process::Command::new(program);
-        process.current_dir(self.0.path()).env("PATH", std::env::join_paths(folders).unwrap());
-        process.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
+        process.current_dir(self.folder.path()).env("PATH", std::env::join_paths(folders).unwrap());
+        process.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE").env_remove(STEPS);
+        if self.counts_steps {
+            process.env(STEPS, "1");
+        }
         process
     }
 

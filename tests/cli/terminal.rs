@@ -28,7 +28,7 @@ fn on_terminal_until(sandbox: &Sandbox, arguments: &str, variables: &[(&str, &st
         })
     };
     let mut process = sandbox.process(PROGRAM);
-    process.args(["--timeout", "100"]).args(arguments.split(' ')).env("TERM", "xterm").envs(variables.iter().copied());
+    process.args(["--timeout", "0"]).args(arguments.split(' ')).env("TERM", "xterm").envs(variables.iter().copied());
     let mut child = process.stdin(Stdio::piped()).stdout(device.try_clone().unwrap()).stderr(device).spawn().unwrap();
     drop(process);
     let (mut shown, mut buffer) = (Vec::new(), [0; 4096]);
@@ -71,5 +71,5 @@ fn a_slow_batch_shows_a_progress_bar() {
 fn a_slow_run_shows_a_spinner_unless_it_is_quiet() {
     let shown = on_terminal_until(&Sandbox::new(), "-", &[], Some("s -"));
     assert!(shown.contains("s -"), "{shown}");
-    assert_eq!(on_terminal(&Sandbox::new(), "-q --color never --timeout 0.5 -", &[]), "fail\r\n");
+    assert_eq!(on_terminal(&Sandbox::new().on_the_clock(), "-q --color never --timeout 0.5 -", &[]), "fail\r\n");
 }

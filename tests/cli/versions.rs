@@ -20,7 +20,7 @@ fn samples(folder: &str, ending: &str) -> Vec<Sandbox> {
 #[test]
 fn certificates_of_version_1_are_valid() {
     for sandbox in samples("version-1", ".certificate") {
-        sandbox.run("verify --timeout 100 p.sl sample").answers("valid", 0);
+        sandbox.run("verify p.sl sample").answers("valid", 0);
     }
 }
 
@@ -28,14 +28,14 @@ fn certificates_of_version_1_are_valid() {
 fn certificates_of_version_2_are_valid() {
     for sandbox in samples("version-2", ".certificate") {
         assert!(sandbox.read("sample").contains("(wuldo-sygus-certificate 2)"));
-        sandbox.run("verify --timeout 100 p.sl sample").answers("valid", 0);
+        sandbox.run("verify p.sl sample").answers("valid", 0);
     }
 }
 
 #[test]
 fn summary_files_of_version_1_prove_their_problems() {
     for sandbox in samples("version-1", ".summaries") {
-        let answer = sandbox.run("--json --timeout 100 --no-infer --summaries sample p.sl").exits(0).json();
+        let answer = sandbox.run("--json --no-infer --summaries sample p.sl").exits(0).json();
         assert_eq!(answer["engine"], "given");
     }
 }

@@ -3,7 +3,7 @@
 //! The first round tries the likeliest addition and the likeliest wide set for a moment. Each later
 //! round triples their time, and goes three times as far down the list.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::ValueEnum;
 use itertools::Itertools;
@@ -121,9 +121,9 @@ impl Repairer<'_> {
             if time < self.slice || self.budget.is_over() {
                 break;
             }
-            let started = Instant::now();
+            let started = self.budget.now();
             if self.attempt(&choice, time) {
-                self.improve(started.elapsed());
+                self.improve(self.budget.now() - started);
                 return true;
             }
             tried += u32::from(self.is_open(&choice));

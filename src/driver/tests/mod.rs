@@ -14,18 +14,24 @@ use crate::problem::Problem;
 
 /// What the engines prove in a first round that is bounded by steps, so that it does not depend on the machine.
 fn first_round(problem: &Problem, seed: u64) -> Vec<(EngineName, Proof)> {
-    first_round_of(problem, seed, |name| name.is_native() || name == EngineName::Linear)
+    first_round_of(problem, seed, &Budget::default(), |name| name.is_native() || name == EngineName::Linear)
 }
 
+/// For a problem that has no proof, so that it is false however little the solvers get done.
 fn any_engine_proves(problem: &Problem, seed: u64) -> bool {
-    !first_round_of(problem, seed, |_| true).is_empty()
+    !first_round_of(problem, seed, &Budget::on_the_clock(), |_| true).is_empty()
 }
 
 /// There is no search for a solution to stop the engines.
-fn first_round_of(problem: &Problem, seed: u64, is_wanted: fn(EngineName) -> bool) -> Vec<(EngineName, Proof)> {
+fn first_round_of(
+    problem: &Problem,
+    seed: u64,
+    budget: &Budget,
+    is_wanted: fn(EngineName) -> bool,
+) -> Vec<(EngineName, Proof)> {
     let settings = Settings { seed, ..Settings::default() };
     with_task(problem, &settings, |task| {
-        let mut worker = settings.worker(task, &Budget::default());
+        let mut worker = settings.worker(task, budget);
         let engines = engines::engines(&task).into_iter().filter(|(name, _)| is_wanted(*name));
         let proofs = engines.filter_map(|(name, mut engine)| match engine.round(&mut worker, 1) {
             Progress::Proved(proof, _) => Some((name, *proof)),

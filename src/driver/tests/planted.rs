@@ -88,7 +88,7 @@ fn conjunctions_of_bounds() {
                    ((B Bool ((< N N) (and B B))) (N Int (x y 0 1 (+ N N) (- N N)))))
                  (declare-var x Int) (declare-var y Int) (constraint (= (f x y) ({connective} {bounds})))"
             ));
-            first_round_of(&problem, seed, |name| name == Convex).len()
+            first_round_of(&problem, seed, &Budget::default(), |name| name == Convex).len()
         };
         assert_eq!(by_convexity("and"), 0, "{bounds}");
         proved += by_convexity("or");

@@ -9,7 +9,6 @@ pub mod sygus;
 pub mod tests;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -189,9 +188,9 @@ impl<M: Method> Engine for OnConditions<M> {
                 .collect(),
         };
         let (started, mut is_open) =
-            (Instant::now(), !worker.task.pool.is_finite() || worker.task.pool.closed.len() > count);
+            (worker.budget().now(), !worker.task.pool.is_finite() || worker.task.pool.closed.len() > count);
         for attempt in attempts {
-            if worker.is_over() || started.elapsed() > allowance(effort) * ALLOWANCES_PER_ROUND {
+            if worker.is_over() || worker.budget().now() - started > allowance(effort) * ALLOWANCES_PER_ROUND {
                 return Progress::Open;
             }
             if self.hopeless.contains(&attempt) {
@@ -199,9 +198,10 @@ impl<M: Method> Engine for OnConditions<M> {
             }
             match self.attempt(worker, &attempt.0, attempt.1, effort) {
                 Ok(proof) => {
-                    let until = Instant::now() + started.elapsed() / 2;
+                    let found = worker.budget().now();
+                    let until = found + (found - started) / 2;
                     let smaller = |fewer: &[Example]| {
-                        (Instant::now() < until && !self.hopeless.contains(&(fewer.to_vec(), false)))
+                        (worker.budget().now() < until && !self.hopeless.contains(&(fewer.to_vec(), false)))
                             .then(|| self.attempt(worker, fewer, false, 1).ok())?
                     };
                     return Some(shrink(attempt.0, proof, smaller).1).into();

@@ -6,7 +6,6 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Instant;
 
 use itertools::Itertools;
 
@@ -134,9 +133,12 @@ impl Engine for Asker {
         let mut pending =
             self.pending.take().unwrap_or_else(|| self.questions(lane_problem, &mut Fuel::new(FUEL, worker.budget())));
         worker.solver.set_patience(Some(allowance(effort) * 2));
-        let (started, limit) = (Instant::now(), allowance(effort) / 4);
+        let (started, limit) = (worker.budget().now(), allowance(effort) / 4);
         for _ in 0..pending.len() {
-            let (true, Some((unknowns, scheme))) = (started.elapsed() < limit, pending.front().cloned()) else { break };
+            let (true, Some((unknowns, scheme))) = (worker.budget().now() - started < limit, pending.front().cloned())
+            else {
+                break;
+            };
             pending.pop_front();
             match unknowns.solve(&scheme.condition, &scheme.facts, &mut worker.solver, limit) {
                 Reply::Examples(examples) => {

@@ -4,8 +4,6 @@
 //! `inv(x) → inv(x + 2)` and `¬inv(4)` it takes four. Where the grammar cannot tell some states apart, a step may
 //! also start from any state that looks like the one reached.
 
-use std::time::Instant;
-
 use itertools::Itertools;
 
 use super::LaneProblem;
@@ -67,7 +65,7 @@ impl Unrolling {
         worker: &mut Worker,
         effort: usize,
     ) -> Result<Option<Vec<Example>>, SolverError> {
-        let (solvers, started) = (worker.solver.solvers(), Instant::now());
+        let (solvers, started) = (worker.solver.solvers(), worker.budget().now());
         let kind = if solvers.has(SolverKind::Z3) { SolverKind::Z3 } else { SolverKind::Cvc5 };
         let mut session = solvers.session(kind, worker.solver.sorts(), worker.budget());
         let seen = |call: &Term| {
@@ -77,7 +75,7 @@ impl Unrolling {
         };
         let is_linear = self.clauses.iter().all(|horn| horn.premises.len() <= 1);
         let (mut uses, mut first_source): (Vec<Use>, usize) = (Vec::new(), 0);
-        for depth in (0..).take_while(|_| started.elapsed() < allowance(effort) * 2) {
+        for depth in (0..).take_while(|_| worker.budget().now() - started < allowance(effort) * 2) {
             let first_new = uses.len();
             // In a linear derivation each step rests on the one before, and only the first is a fact.
             for horn in self.clauses.iter().filter(|horn| !is_linear || horn.premises.is_empty() == (depth == 0)) {

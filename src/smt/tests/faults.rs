@@ -15,6 +15,9 @@ use crate::term::{Op, Sort, Term};
 /// Starts a child that ignores polite signals, records both process ids, and never answers.
 const HANGING: &str = r#"trap '' TERM INT HUP; sleep 600 & echo "$$ $!" >"$0.pids"; wait"#;
 
+/// Only a hang takes this long.
+const HANG_MILLIS: u64 = 500_000;
+
 pub struct StandIn(TempDir);
 
 impl StandIn {
@@ -73,7 +76,7 @@ fn is_running(process: &str) -> bool {
 }
 
 fn wait_until(condition: impl Fn() -> bool) {
-    let patience = Budget::default().slice(60_000);
+    let patience = Budget::on_the_clock().slice(HANG_MILLIS);
     while !condition() {
         assert!(!patience.is_over(), "waited in vain");
         thread::sleep(Duration::from_millis(2));
@@ -199,8 +202,9 @@ fn a_hanging_solver_runs_out_of_time_and_is_no_fault() {
     let stand_in = StandIn::new(HANGING);
     let solvers = stand_in.solvers();
     let limit = Some(Duration::from_millis(20));
-    assert_eq!(solvers.session(SolverKind::Cvc5, &[], &Budget::default()).check(limit), Ok(Sat::Unknown));
-    assert!(errors_of(&solvers, &Budget::new(limit)).iter().all(|error| *error == SolverError::OutOfTime));
+    let budget = Budget::on_the_clock();
+    assert_eq!(solvers.session(SolverKind::Cvc5, &[], &budget).check(limit), Ok(Sat::Unknown));
+    assert!(errors_of(&solvers, &budget.child(limit)).iter().all(|error| *error == SolverError::OutOfTime));
     assert_eq!(solvers.fault(), None);
 }
 
@@ -235,8 +239,9 @@ fn a_solver_outlives_the_thread_that_started_it_but_not_its_session() {
 fn no_solver_survives_when_we_are_killed() {
     const VICTIM: &str = "WULDO_TEST_SOLVER";
     if let Some(path) = env::var_os(VICTIM) {
-        let outcome =
-            solvers_at(path.as_ref()).session(SolverKind::Cvc5, &[], &Budget::default().slice(60_000)).check(None);
+        let outcome = solvers_at(path.as_ref())
+            .session(SolverKind::Cvc5, &[], &Budget::on_the_clock().slice(HANG_MILLIS))
+            .check(None);
         panic!("should have been killed before {outcome:?}");
     }
     let stand_in = StandIn::new(HANGING);

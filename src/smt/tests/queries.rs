@@ -110,7 +110,7 @@ fn a_session_survives_a_time_out(kind: SolverKind) {
     let mut session = session(kind, &[]);
     session.push();
     session.assert(&b);
-    let limit = Some(Duration::from_millis(50));
+    let limit = Some(Duration::from_millis(10));
     assert_eq!(session.find_model(&p.binary(Op::BvMul, &q).equals(&prime), &[], limit), Ok(Found::Unknown));
     assert_eq!(session.find_model(&b.negated(), &[], None), Ok(Found::Unsat));
     session.pop();
@@ -137,7 +137,7 @@ fn a_value_that_cannot_be_expressed_is_unknown(kind: SolverKind) {
     let element = Term::fresh("u", Sort::Named("U".into()));
     let mut session = session(kind, &[SortDeclaration::Uninterpreted("U".into())]);
     assert_eq!(session.find_model(&Term::bool(true), &[element], None), Ok(Found::Unknown));
-    assert_eq!(session.find_model(&root, &[x], Some(Duration::from_millis(200))), Ok(Found::Unknown));
+    assert_eq!(session.find_model(&root, &[x], Some(Duration::from_millis(50))), Ok(Found::Unknown));
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn read(text: &str) -> Sygus {
 fn synthesize(problem: &Sygus) -> Synthesis {
     let text = problem.to_text();
     assert_eq!(read(&text).functions.len(), problem.functions.len());
-    let outcome = Solvers::default().synthesize(problem, &[], &Budget::default().slice(60_000));
+    let outcome = Solvers::default().synthesize(problem, &[], &Budget::default());
     outcome.unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 

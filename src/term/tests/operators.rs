@@ -1,7 +1,5 @@
 //! The evaluator means by each operator what the solvers mean.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 
 use super::random::{Generator, Signature};
@@ -33,18 +31,27 @@ fn solvers_support(signature: &Signature) -> bool {
 
 fn assert_agreement(kind: SolverKind, is_implemented: impl Fn(&Op) -> bool) {
     let mut generator = Generator::new(1);
-    let mut session = Solvers::default().session(kind, &generator.declarations, &Budget::default());
+    // A session that has seen an array that misleads z3 doubts all that follows, so those cases get their own.
+    let [mut session, mut doubting] =
+        [(); 2].map(|()| Solvers::default().session(kind, &generator.declarations, &Budget::default()));
     let mut disagreements = Vec::new();
     for op in generator.operators().into_iter().filter(is_implemented) {
         let signatures = generator.signatures(&op).into_iter().filter(solvers_support).collect_vec();
         let cases = signatures.iter().cycle().take(CASES_PER_OPERATOR).map(|each| case(&mut generator, each));
         let denial = |term: Term| Some(term.equals(&Term::constant(term.value()?)).negated());
-        let mut denials = cases.filter_map(denial).collect_vec();
+        let denials = cases.filter_map(denial).collect_vec();
         assert!(denials.len() >= CASES_PER_OPERATOR / 2, "{op:?} is seldom evaluated");
-        // z3 is not believed on constant arrays over a finite index sort.
+        // z3's `unsat` is not believed on constant arrays over a finite index sort, but its `sat` is.
         let misleads = |term: &Term| matches!(term.op(), Op::ConstArray(Sort::Array(parts)) if parts.0 != Sort::Int);
-        denials.retain(|denial| kind != SolverKind::Z3 || !denial.subterms().iter().any(misleads));
-        match session.check_each(&denials, Some(Duration::from_secs(30))) {
+        let (doubted, denials): (Vec<_>, Vec<_>) =
+            denials.into_iter().partition(|denial| kind == SolverKind::Z3 && denial.subterms().iter().any(misleads));
+        for denial in doubted {
+            let verdicts = [denial.clone(), denial.negated()].map(|formula| doubting.check_each(&[formula], None));
+            if verdicts != [Ok(Some((0, Sat::Unknown))), Ok(Some((0, Sat::Sat)))] {
+                disagreements.push(format!("{verdicts:?}: {denial}"));
+            }
+        }
+        match session.check_each(&denials, None) {
             Ok(None) => {}
             Ok(Some((position, verdict))) => disagreements.push(format!("{verdict:?}: {}", denials[position])),
             Err(error) => disagreements.push(format!("{op:?}: {error}")),

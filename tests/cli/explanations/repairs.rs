@@ -115,7 +115,7 @@ fn a_semgus_grammar_gets_the_constructor_that_it_leaves_out() {
         (EVEN_SEMGUS.replace("(($two)", "(($one) ($two)").replace("(($two (= r 2))", "(($one (= r 1)) ($two (= r 2))"))
             .replace("() E)", "() E ((S E)) ((S E ($two ($plus S S)))))");
     assert_eq!(added(&text), json!([{"function": "f", "nonterminal": "S", "production": "$one"}]));
-    Sandbox::with(text).shell("wuldo-sygus -q --timeout 100 --emit repaired p.sl | wuldo-sygus -").prints("$one");
+    Sandbox::with(text).shell("wuldo-sygus -q --emit repaired p.sl | wuldo-sygus -").prints("$one");
 }
 
 #[test]

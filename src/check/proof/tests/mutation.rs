@@ -6,10 +6,12 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::{as_given, check, checker_for, script, with_summaries};
+use crate::budget::Budget;
 use crate::check::proof::fuzzing::{self, sealed_for};
 use crate::check::proof::{Checker, Invalid, Proof, Query, Rejection, verify};
 use crate::problem::Problem;
 use crate::read::{Source, problem_from_text};
+use crate::smt::Solvers;
 use crate::term::Term;
 
 const WORDS: &str = "0 1 2 3 99999999999999999999 true false lane c!0 c!1 + - * div mod < <= > = and or not => \
@@ -41,13 +43,14 @@ fn mutate(lines: &mut Vec<String>, rng: &mut Rng) {
 
 /// `proof` is of a problem that differs from `solvable` in its constraints alone.
 fn assert_no_forgery(unsolvable: &Problem, proof: &Proof, solvable: &Problem) {
-    let (mut rng, mut checker, mut reached) = (Rng::with_seed(7), checker_for(solvable), 0);
+    let mut checker = Checker::new(&Solvers::default(), solvable.sorts(), &Budget::on_the_clock());
+    let (mut rng, mut reached) = (Rng::with_seed(7), 0);
     let submit = |problem: &Problem, lines: &[String], checker: &mut Checker| {
         let source = Source::new("forged", sealed_for(problem, &lines.join("\n")).as_bytes()).unwrap();
         verify(problem, &source, false, checker)
     };
     submit(unsolvable, &evidence_of(proof), &mut checker).expect("sealing again does no harm");
-    // Solvers search in vain for the infinite vectors that break a condition.
+    // Solvers search in vain for the infinite vectors that break a condition. Undecided is rejected too.
     checker.set_patience(Some(Duration::from_millis(60)));
     for _ in 0..150 {
         let mut lines = evidence_of(proof);

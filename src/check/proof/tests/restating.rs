@@ -13,7 +13,7 @@ use crate::term::{Assignment, Function, Sort, Term, Value};
 /// all `values`. Each lemma must be valid, and the last statement satisfiable exactly for a false condition.
 fn assert_equivalent(entry: impl Fn(&mut Rng, &str) -> String, operators: &[&str], values: std::ops::Range<i32>) {
     let (problem, rng) = (script("(synth-fun f () Int)"), &mut Rng::with_seed(3));
-    let mut session = Solvers::default().session(SolverKind::Cvc5, &[], &Budget::default().slice(100_000));
+    let mut session = Solvers::default().session(SolverKind::Cvc5, &[], &Budget::default());
     let [params, variables] = [&["p", "q"][..], &["a", "b", "c", "d"]]
         .map(|names| names.iter().map(|name| Term::fresh(name, Sort::Int)).collect_vec());
     let (mut restater, mut outcomes, mut restated) = (Restater::default(), Vec::new(), 0);

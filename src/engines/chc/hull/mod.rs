@@ -32,7 +32,7 @@ impl Method for Hulls {
         {
             return Solved::Never;
         }
-        let until = Instant::now() + allowance(effort) * ALLOWANCES_PER_ROUND;
+        let until = worker.budget().now() + allowance(effort) * ALLOWANCES_PER_ROUND;
         let demanding = with_demands(system);
         // Bounds take the most queries, so each system is first tried without them.
         for (with_bounds, on_demand) in [(false, false), (false, true), (true, false), (true, true)] {
@@ -82,7 +82,7 @@ fn grow(system: &System, with_bounds: bool, worker: &mut Worker, until: Instant)
                 }
                 let head = system.applied_by(&condition.conclusion);
                 let args = if head.is_some() { condition.conclusion.args() } else { &[] };
-                let Some(left) = until.checked_duration_since(Instant::now()) else { return Solved::NotYet };
+                let Some(left) = until.checked_duration_since(worker.budget().now()) else { return Solved::NotYet };
                 match (worker.solver.try_model(&denial, args, left), head) {
                     (Ok(Found::Unsat), _) => *held = Some(denial),
                     (Ok(Found::Unknown), _) => return Solved::NotYet,

@@ -8,8 +8,6 @@
 mod request;
 mod template;
 
-use std::time::Instant;
-
 use itertools::Itertools;
 
 use self::request::{Part, parts};
@@ -130,11 +128,11 @@ impl Synthesizer {
 
 impl Engine for Synthesizer {
     fn round(&mut self, worker: &mut Worker, effort: usize) -> Progress {
-        let (started, known) = (Instant::now(), self.goals.len());
+        let (started, known) = (worker.budget().now(), self.goals.len());
         if self.add_goals(worker, effort.min(MAX_EFFORT)).is_err() && self.goals.is_empty() {
             return Progress::Exhausted;
         }
-        while !worker.is_over() && started.elapsed() < allowance(effort) * ALLOWANCES_PER_ROUND {
+        while !worker.is_over() && worker.budget().now() - started < allowance(effort) * ALLOWANCES_PER_ROUND {
             let due = self.pending.iter().enumerate().filter(|(_, attempt)| attempt.effort <= effort);
             let Some((next, _)) = due.min_by_key(|(_, attempt)| attempt.cost()) else { break };
             let attempt = self.pending.remove(next);

@@ -13,8 +13,6 @@ mod shape;
 mod tests;
 pub mod threshold;
 
-use std::time::Instant;
-
 use itertools::Itertools;
 
 use self::form::{Algebra, Form, Forms, Piece, pairwise, scaled, unknown_piece, value_at};
@@ -135,7 +133,7 @@ impl PiecewiseLinear {
 
 impl Engine for PiecewiseLinear {
     fn round(&mut self, worker: &mut Worker, effort: usize) -> Progress {
-        let (Some(lane_problem), started) = (worker.task.lane_problem, Instant::now()) else {
+        let (Some(lane_problem), started) = (worker.task.lane_problem, worker.budget().now()) else {
             return Progress::Exhausted;
         };
         let (Some(grammar), Some(shape)) = (lane_problem.only_grammar(), &self.shapes[0]) else {
@@ -143,17 +141,19 @@ impl Engine for PiecewiseLinear {
         };
         worker.solver.set_patience(Some(allowance(effort) * ALLOWANCES_PER_QUERY));
         let mut coefficients = vec![Term::int(0); shape.coefficients.len() * (shape.ites + 1)];
-        while started.elapsed() < allowance(effort) * ALLOWANCES_PER_ROUND && self.examples.len() < MAX_EXAMPLES {
+        while worker.budget().now() - started < allowance(effort) * ALLOWANCES_PER_ROUND
+            && self.examples.len() < MAX_EXAMPLES
+        {
             match self.fit(lane_problem, worker, &self.examples) {
                 Some((Found::Model(values), _)) => coefficients = values,
                 None if self.examples.is_empty() => {}
                 Some((Found::Unsat, inputs)) => {
                     // Fewer examples are a nicety, and must leave the time for the proof.
                     let spare = allowance(1);
-                    let until = Instant::now() + spare;
+                    let until = worker.budget().now() + spare;
                     worker.solver.set_patience(Some(spare / 2));
                     let refuted = |fewer: &[Example]| {
-                        (Instant::now() < until)
+                        (worker.budget().now() < until)
                             .then(|| self.fit(lane_problem, worker, fewer))?
                             .filter(|fit| fit.0 == Found::Unsat)
                             .map(|fit| fit.1)
