@@ -133,14 +133,9 @@ impl Likeness {
     }
 
     fn same_under_binders(&mut self, printed: &Term, read: &Term) -> bool {
-        let (these, those) = (printed.op().bound(), read.op().bound());
         // One variable may be bound in several places, each of which may pair it with another.
-        let [new_these, new_those] = [these, those].map(|bound| bound.iter().map(Term::fresh_copy).collect::<Vec<_>>());
-        self.pair_variables(&new_these, &new_those)
-            && self.same_expanded(
-                &printed.args()[0].instantiate(these, &new_these),
-                &read.args()[0].instantiate(those, &new_those),
-            )
+        let ((these, this), (those, that)) = (printed.opened(), read.opened());
+        self.pair_variables(&these, &those) && self.same_expanded(&this, &that)
     }
 }
 

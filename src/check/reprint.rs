@@ -31,7 +31,7 @@ fn check_reprint(problem: &Sygus, text: &str) -> Result<(), String> {
 
 fn is_same_problem(printed: &Sygus, read: &Sygus) -> bool {
     // That is how a grammar without terms is printed, since cvc5 accepts none.
-    if printed.functions.iter().flat_map(|target| &target.grammar).any(|grammar| !grammar.productive()[0]) {
+    if printed.has_empty_grammar() {
         return read.assumptions.is_empty() && read.constraints == [Term::bool(false)];
     }
     let mut likeness = Likeness::by_first_use(&printed.sorts, &read.sorts);
@@ -100,14 +100,14 @@ impl<'a> Choices<'a> {
         let productions = self.grammar.nonterminals[*index].productions.iter();
         let (constants, others): (Vec<_>, Vec<_>) = productions
             .filter(|production| production.nonterminals().all(|used| self.productive[used]))
-            .partition(|each| each.template.is_variable() && matches!(each.operands[..], [Operand::Constant(_)]));
+            .partition(|each| each.is_any_constant());
         (!constants.is_empty(), others)
     }
 
     /// The template over new variables, and those.
     fn opened(&self, production: &Production) -> (Term, Vec<Term>) {
         let holes = self.grammar.holes(production);
-        let variables = holes.iter().map(Term::fresh_copy).collect_vec();
+        let variables = Term::fresh_copies(&holes);
         (production.template.instantiate(&holes, &variables), variables)
     }
 }

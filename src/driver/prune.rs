@@ -11,11 +11,9 @@ use itertools::Itertools;
 use super::{Outcome, Settings, decide, with_task};
 use crate::budget::Budget;
 use crate::check::reprint;
-use crate::domains::grammar::reachable;
 use crate::engines::{self, EngineName, Progress};
 use crate::logic::LogicError;
 use crate::problem::{Grammar, Nonterminal, Operand, Problem, ProblemKind, Production, Sygus};
-use crate::term::Printer;
 
 /// What the whole portfolio may spend on a production. Most are useful, and for those the time is lost.
 const LONGEST_TRY: Duration = Duration::from_millis(100);
@@ -131,30 +129,20 @@ fn trimmed(mut grammar: Grammar) -> Option<Grammar> {
     for nonterminal in &mut grammar.nonterminals {
         nonterminal.productions.retain(|production| production.nonterminals().all(|used| is_live[used]));
     }
-    let uses =
-        |index: usize| grammar.nonterminals[index].productions.iter().flat_map(Production::nonterminals).collect();
-    for index in reachable(is_live.len(), uses).into_iter().positions(|is_reached| !is_reached) {
+    let reached = grammar.reached(|_| true);
+    for index in (0..is_live.len()).filter(|index| !reached.contains(index)) {
         grammar.nonterminals[index].productions.clear();
     }
     is_live[0].then_some(grammar)
 }
 
 fn removal(sygus: &Sygus, (function, owner, production): &Candidate) -> String {
-    let (target, mut printer) = (&sygus.functions[*function], Printer::verbatim());
-    let Some(grammar) = &target.grammar else { return String::new() };
-    for (hole, operand) in grammar.holes(production).iter().zip(&production.operands) {
-        printer.show_as(
-            hole,
-            match operand {
-                Operand::Nonterminal(index) => grammar.nonterminals[*index].name.clone(),
-                Operand::Constant(sort) => format!("(Constant {sort})"),
-            },
-        );
-    }
-    format!(
-        "Removed {} -> {} from {}: no term that uses it meets the constraints.",
-        grammar.nonterminals[*owner].name,
-        printer.tree(&production.template),
-        target.function.name()
-    )
+    let target = &sygus.functions[*function];
+    let Some(Grammar { nonterminals }) = &target.grammar else { return String::new() };
+    let shown = production.template.show_with(|hole| match &production.operands[hole] {
+        Operand::Nonterminal(index) => nonterminals[*index].name.clone(),
+        Operand::Constant(sort) => format!("(Constant {sort})"),
+    });
+    let (owner, function) = (&nonterminals[*owner].name, target.function.name());
+    format!("Removed {owner} -> {shown} from {function}: no term that uses it meets the constraints.")
 }

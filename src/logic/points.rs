@@ -15,10 +15,7 @@ pub fn fixable_functions(problem: &Sygus) -> Vec<Arc<Function>> {
     if declared.is_empty() || problem.approximation.is_some() {
         return Vec::new();
     }
-    let nonterminals = problem.functions.iter().flat_map(|target| &target.grammar).flat_map(|own| &own.nonterminals);
-    let templates = nonterminals.flat_map(|each| &each.productions).map(|production| production.template.expand());
-    let called: Set<Arc<Function>> =
-        templates.flat_map(|template| template.subterms()).filter_map(|term| term.callee().cloned()).collect();
+    let called: Set<Arc<Function>> = problem.templates().flat_map(|template| template.expand().callees()).collect();
     declared.into_iter().filter(|function| !called.contains(*function)).cloned().collect()
 }
 

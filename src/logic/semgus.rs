@@ -6,11 +6,11 @@
 use itertools::Itertools;
 
 use super::{Example, LogicError, open_universals};
-use crate::problem::{Lanes, Program, ProgramSet, Semgus, Subject, TermProduction, Triple, VectorCall, VectorRule};
+use crate::problem::{Call, Lanes, Program, ProgramSet, Rule, Semgus, Subject, TermProduction, Triple};
 use crate::term::{Op, OrderedSet, Term};
 
 pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, LogicError> {
-    let (mut applications, mut facts) = (Vec::new(), Vec::new());
+    let (mut applications, mut facts) = (OrderedSet::default(), Vec::new());
     for example in examples {
         for &position in &example.constraints {
             let constraint = problem.constraints.get(position).ok_or(LogicError::Example("no such constraint"))?;
@@ -19,18 +19,11 @@ pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, L
         }
     }
     let relation = applications.first().and_then(|first| problem.applied_by(first));
-    let applications = applications
-        .into_iter()
-        .filter(|application| problem.applied_by(application) == relation)
-        .unique()
-        .collect_vec();
+    applications.retain(|application| problem.applied_by(application) == relation);
     let lanes = if applications.len() == 1 { Lanes::Single } else { Lanes::Finite(Vec::new()) };
     let vectors = |relation: usize| {
-        let params = &problem.relations[relation].params;
-        params
-            .iter()
-            .map(|param| lanes.fresh_vector(param.name().unwrap_or("v"), param.sort(), applications.len()))
-            .collect_vec()
+        let vector = |param: &Term| lanes.fresh_vector(param.name().unwrap_or("v"), param.sort(), applications.len());
+        problem.relations[relation].params.iter().map(vector).collect_vec()
     };
     let results = relation.map(vectors).unwrap_or_default();
     for (lane, application) in applications.iter().enumerate() {
@@ -39,22 +32,16 @@ pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, L
     let mut pairs: OrderedSet<(usize, usize)> = relation.map(|relation| (0, relation)).into_iter().collect();
     let mut nonterminals = Vec::new();
     while let Some(&(index, relation)) = pairs.get_index(nonterminals.len()) {
-        let nonterminal = &problem.nonterminals[index];
-        let semantics = &problem.relations[relation];
-        let is_only_relation =
-            problem.relations.iter().filter(|other| other.term_type == semantics.term_type).count() == 1;
+        let (nonterminal, semantics) = (&problem.nonterminals[index], &problem.relations[relation]);
+        let name = match problem.relations.iter().filter(|other| other.term_type == semantics.term_type).count() {
+            1 => nonterminal.name.clone(),
+            _ => format!("{}.{}", nonterminal.name, semantics.predicate.name()),
+        };
+        let programs = nonterminal.productions.iter().map(|each| program(problem, (index, relation), each, &mut pairs));
         nonterminals.push(ProgramSet {
-            name: if is_only_relation {
-                nonterminal.name.clone()
-            } else {
-                format!("{}.{}", nonterminal.name, semantics.predicate.name())
-            },
+            name,
             results: vectors(relation),
-            productions: nonterminal
-                .productions
-                .iter()
-                .map(|production| program(problem, (index, relation), production, &mut pairs))
-                .collect(),
+            productions: programs.collect(),
             summary: None,
             wants_summary: true,
             context: None,
@@ -76,16 +63,15 @@ pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, L
 /// Finds the applications that `formula` demands outright and the facts that it states beside
 /// them. Existential variables become free, and so universal in the denial. Any other mention of
 /// a relation is dropped, which only makes the problem easier.
-fn collect_demands(problem: &Semgus, formula: &Term, applications: &mut Vec<Term>, facts: &mut Vec<Term>) {
-    let mentions_relation = |term: &Term| term.subterms().iter().any(|part| problem.applied_by(part).is_some());
+fn collect_demands(problem: &Semgus, formula: &Term, applications: &mut OrderedSet<Term>, facts: &mut Vec<Term>) {
+    let mentions_relation = |term: &Term| term.has_part(|part| problem.applied_by(part).is_some());
     for part in formula.conjuncts() {
-        if let Op::Exists(bound) = part.op() {
-            let free = bound.iter().map(Term::fresh_copy).collect_vec();
-            collect_demands(problem, &part.args()[0].instantiate(bound, &free), applications, facts);
+        if let Op::Exists(_) = part.op() {
+            collect_demands(problem, &part.opened().1, applications, facts);
         } else if !mentions_relation(&part) {
             facts.push(part);
         } else if problem.applied_by(&part).is_some() && !part.args().iter().any(mentions_relation) {
-            applications.push(part);
+            applications.insert(part);
         }
     }
 }
@@ -107,13 +93,9 @@ fn program(
                 Subject::Child(position) => production.children[position],
                 Subject::Itself => own,
             };
-            VectorCall {
-                nonterminal: pairs.insert_full((callee, call.relation)).0,
-                subject: call.subject,
-                args: call.args.clone(),
-            }
+            Call { relation: pairs.insert_full((callee, call.relation)).0, ..call.clone() }
         });
-        VectorRule { locals: rule.locals.clone(), calls: calls.collect(), guard: rule.guard.clone() }
+        Rule { locals: rule.locals.clone(), calls: calls.collect(), guard: rule.guard.clone() }
     });
     let name = &problem.term_types[semantics.term_type].constructors[constructor];
     let children = production.children.iter().map(|&child| &problem.nonterminals[child].name).join(" ");

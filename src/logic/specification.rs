@@ -40,6 +40,13 @@ pub struct Lane {
     pub output: Term,
 }
 
+impl Lane {
+    /// That the two calls have equal inputs.
+    pub fn has_inputs_of(&self, other: &Lane) -> Term {
+        Term::and(self.inputs.iter().zip(&other.inputs).map(|(this, that)| this.equals(that)))
+    }
+}
+
 /// The constraints under some examples.
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -86,12 +93,8 @@ impl<'p> Specification<'p> {
                 part.transform(Term::has_uninterpreted, |term| {
                     let Some(function) = self.problem.called_by(&term) else { return term };
                     let output = outputs.entry(term.clone()).or_insert_with(|| {
-                        let name = format!(
-                            "{}[{}]",
-                            self.problem.functions[function].function.name(),
-                            lanes[function].len() + 1
-                        );
-                        let output = Term::fresh(&name, term.sort().clone());
+                        let (name, lane) = (self.problem.functions[function].function.name(), lanes[function].len());
+                        let output = Term::fresh(&format!("{name}[{}]", lane + 1), term.sort().clone());
                         lanes[function].push(Lane { inputs: term.args().to_vec(), output: output.clone() });
                         output
                     });
@@ -110,8 +113,8 @@ impl<'p> Specification<'p> {
         }
         let subterms = formula.subterms();
         let bound: Set<&Term> = subterms.iter().flat_map(|term| term.op().bound()).collect();
-        let mut calls = subterms.iter().filter(|term| self.problem.called_by(term).is_some());
-        calls.any(|call| call.free_variables().iter().any(|variable| bound.contains(variable)))
+        let calls = self.problem.calls_in(formula);
+        calls.iter().any(|call| call.free_variables().iter().any(|variable| bound.contains(variable)))
     }
 
     pub(super) fn triple(&self, examples: &[Example]) -> Result<Triple, LogicError> {
@@ -198,9 +201,8 @@ fn add_inputs(triple: &mut Triple, target: &SynthFun, lanes: &[Lane]) -> Vec<Ter
     let mut ties = Vec::new();
     for (position, param) in target.params.iter().enumerate() {
         let mut now: Vector = lanes.iter().map(|lane| lane.inputs[position].clone()).collect();
-        for (lane, entry) in
-            now.iter_mut().enumerate().filter(|(_, entry)| entry.has_variables() && entry.lambda_value().is_none())
-        {
+        let is_open = |entry: &Term| entry.has_variables() && entry.lambda_value().is_none();
+        for (lane, entry) in now.iter_mut().enumerate().filter(|(_, entry)| is_open(entry)) {
             let variable = Term::fresh(&format!("{param}[{}]", lane + 1), param.sort().clone());
             ties.push(variable.equals(entry));
             *entry = variable;
@@ -225,15 +227,12 @@ fn add_tabulated_inputs(triple: &mut Triple, target: &SynthFun, lane: &Lane) -> 
 fn equal_inputs_give_equal_outputs(lanes: &[Lane]) -> Vec<Term> {
     let (literal, open): (Vec<&Lane>, Vec<&Lane>) =
         lanes.iter().partition(|lane| lane.inputs.iter().all(|input| input.literal().is_some()));
-    let pairs = open
-        .iter()
-        .enumerate()
-        .flat_map(|(position, lane)| literal.iter().chain(&open[..position]).map(move |other| (lane, other)));
-    pairs
-        .map(|(lane, other)| {
-            let same_inputs = Term::and(lane.inputs.iter().zip(&other.inputs).map(|(this, that)| this.equals(that)));
-            same_inputs.implies(&lane.output.equals(&other.output)).fold()
-        })
-        .filter(|fact| fact.as_bool() != Some(true))
-        .collect()
+    let mut facts = Vec::new();
+    for (position, lane) in open.iter().enumerate() {
+        for other in literal.iter().chain(&open[..position]) {
+            facts.push(lane.has_inputs_of(other).implies(&lane.output.equals(&other.output)).fold());
+        }
+    }
+    facts.retain(|fact| fact.as_bool() != Some(true));
+    facts
 }

@@ -17,9 +17,9 @@ pub use print::PrintedSygus;
 pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermProduction, TermType};
 pub use spelling::{Piece, SpelledFunction, SpelledProductions, Spelling};
 pub use sygus::{Approximation, Grammar, Nonterminal, Operand, Production, Sygus, SynthFun};
-pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector, VectorCall, VectorRule};
+pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector};
 
-use crate::term::SortDeclaration;
+use crate::term::{Function, SortDeclaration};
 
 /// One question that a file asks. It cannot be changed, so a proof that carries it stays a proof of it.
 #[derive(Clone, Debug)]
@@ -66,8 +66,21 @@ impl Problem {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    pub fn as_sygus(&self) -> Option<&Sygus> {
+        if let ProblemKind::Sygus(sygus) = &self.kind { Some(sygus) } else { None }
+    }
+
+    pub fn is_triple(&self) -> bool {
+        matches!(self.kind, ProblemKind::Triple(_))
+    }
+
+    /// The functions that a SyGuS file defines or declares.
+    pub fn helpers(&self) -> &[Arc<Function>] {
+        self.as_sygus().map_or(&[], |sygus| &sygus.helpers)
+    }
+
     pub fn approximation(&self) -> Option<&Approximation> {
-        if let ProblemKind::Sygus(sygus) = &self.kind { sygus.approximation.as_ref() } else { None }
+        self.as_sygus()?.approximation.as_ref()
     }
 
     /// Why this is not exactly the problem that its file states, if it is not.

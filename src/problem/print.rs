@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Grammar, Operand, Production, Sygus, SynthFun, theories};
 use crate::term::{
     Function, FunctionKind, Generated, Map, Naming, Op, OrderedMap, OrderedSet, Printer, Readable, Set, Sort,
-    SortDeclaration, Term, quote,
+    SortDeclaration, Term,
 };
 
 const LINE_WIDTH: usize = 100;
@@ -63,7 +63,7 @@ type NameLocals<N> = fn(&mut Printer<N>, &[Term], &[Term]) -> Vec<Term>;
 
 /// Copies of `locals` that are printed under their own names, unless that hides something in `terms`.
 fn name_locals(printer: &mut Printer<Readable>, locals: &[Term], terms: &[Term]) -> Vec<Term> {
-    let copies = locals.iter().map(Term::fresh_copy).collect_vec();
+    let copies = Term::fresh_copies(locals);
     let own: Set<&Term> = locals.iter().collect();
     // Bound variables that have no name yet must not take these.
     copies.iter().for_each(|copy| printer.rename(copy, copy.name().unwrap_or_default()));
@@ -135,8 +135,7 @@ impl<N: Naming> Writer<'_, N> {
             }
         }
         self.end_paragraph();
-        let mut grammars = problem.functions.iter().filter_map(|target| target.grammar.as_ref());
-        if grammars.any(|grammar| !grammar.productive()[0]) {
+        if problem.has_empty_grammar() {
             self.line("; A grammar derives no finite term, so nothing is a solution.\n(constraint false)");
         } else {
             problem.assumptions.iter().for_each(|formula| self.write_formula("assume", formula));
@@ -160,9 +159,8 @@ impl<N: Naming> Writer<'_, N> {
         }
         let open = match &function.kind {
             FunctionKind::Uninterpreted => self.target(function).is_none(),
-            FunctionKind::Defined { params, body } => {
-                body.free_variables().iter().any(|variable| !params.contains(variable))
-                    || callees(body).iter().any(|callee| self.is_open(callee))
+            FunctionKind::Defined { body, .. } => {
+                !function.captured.is_empty() || body.callees().iter().any(|callee| self.is_open(callee))
             }
             _ => false,
         };
@@ -177,16 +175,16 @@ impl<N: Naming> Writer<'_, N> {
     /// The term without open macros, once all that it calls has been introduced.
     fn prepare(&mut self, term: &Term) -> Term {
         let is_macro = |callee: &Arc<Function>| matches!(callee.kind, FunctionKind::Defined { .. });
-        let calls_open_macro = callees(term).iter().any(|callee| is_macro(callee) && self.is_open(callee));
+        let calls_open_macro = term.callees().iter().any(|callee| is_macro(callee) && self.is_open(callee));
         let term = if calls_open_macro { term.expand() } else { term.clone() };
-        callees(&term).iter().for_each(|callee| self.introduce(callee));
+        term.callees().iter().for_each(|callee| self.introduce(callee));
         term
     }
 
     fn declare_variable(&mut self, variable: &Term) {
         if self.variables.insert(variable.clone()) {
-            let (name, sort) = (self.out.printer.tree(variable), self.out.printer.sort(variable.sort()));
-            self.line(&format!("(declare-var {name} {sort})"));
+            let sorted = self.out.printer.sorted(variable);
+            self.line(&format!("(declare-var {sorted})"));
         }
     }
 
@@ -229,18 +227,14 @@ impl<N: Naming> Writer<'_, N> {
         let (params, symbols) = locals.split_at(target.params.len());
         let renaming = originals.into_iter().zip(locals.iter().cloned()).collect();
         let printer = &mut self.out.printer;
-        let name = printer.function_name(&target.function);
-        let (params, range) = (printer.sorted_variables(params), printer.sort(&target.function.range));
-        let head = format!("(synth-fun {} {params} {range}", quote(&name));
+        let head = format!("(synth-fun {}", printer.signature(&target.function, params));
         if rules.is_empty() {
             return head + ")";
         }
-        let declarations =
-            symbols.iter().map(|symbol| format!("({} {})", printer.tree(symbol), printer.sort(symbol.sort())));
-        let declarations = fill("  (", declarations.collect());
+        let declarations = fill("  (", symbols.iter().map(|symbol| format!("({})", printer.sorted(symbol))).collect());
         let mut groups = rules.iter().zip(symbols).map(|(rules, symbol)| {
             let constant = rules.any_constant.then(|| format!("(Constant {})", printer.sort(symbol.sort())));
-            let start = format!("   ({} {} (", printer.tree(symbol), printer.sort(symbol.sort()));
+            let start = format!("   ({} (", printer.sorted(symbol));
             let terms = rules.terms.iter().map(|term| printer.tree(&term.substitute(&renaming)));
             fill(&start, terms.chain(constant).collect()) + "))"
         });
@@ -259,7 +253,7 @@ impl<N: Naming> Writer<'_, N> {
         for (index, nonterminal) in grammar.nonterminals.iter().enumerate().filter(|(index, _)| productive[*index]) {
             let mut rules = Rules { symbol: symbols[index].clone(), any_constant: false, terms: Vec::new() };
             for production in &nonterminal.productions {
-                if production.template.is_variable() && matches!(production.operands[..], [Operand::Constant(_)]) {
+                if production.is_any_constant() {
                     rules.any_constant = true;
                 } else if production.nonterminals().all(|operand| productive[operand]) {
                     let operands = production.operands.iter().map(|operand| match operand {
@@ -286,19 +280,15 @@ impl<N: Naming> Writer<'_, N> {
             template.clone()
         } else {
             let args = holes.iter().cloned().chain(template.free_variables()).unique().collect_vec();
-            let params = args.iter().map(Term::fresh_copy).collect_vec();
+            let params = Term::fresh_copies(&args);
             let helper = Function::defined("production", params.clone(), template.instantiate(&args, &params));
             self.out.productions.insert(helper.clone());
             helper.call(args)
         };
         // Expanding would make one choice into several, so even an open macro is defined.
-        callees(&called).iter().for_each(|callee| self.introduce(callee));
+        called.callees().iter().for_each(|callee| self.introduce(callee));
         called
     }
-}
-
-fn callees(term: &Term) -> Vec<Arc<Function>> {
-    term.subterms().iter().filter_map(Term::callee).cloned().collect()
 }
 
 /// `start` and then the items, in lines that are aligned under the first item.

@@ -3,12 +3,24 @@
 //! This is unit propagation on Horn clauses, in linear time. With `T -> x | (ite G T T)` and `G -> (or G G)`,
 //! `x` makes `T` productive, and nothing makes `G` so.
 
-use super::{Grammar, TermNonterminal};
+use super::{Grammar, Production, TermNonterminal};
+use crate::term::OrderedSet;
 
 impl Grammar {
     /// For each nonterminal, whether it derives a finite term.
     pub fn productive(&self) -> Vec<bool> {
         propagate(self.nonterminals.iter().map(|each| each.productions.iter().map(|rule| rule.nonterminals())))
+    }
+
+    /// The nonterminals that the start symbol reaches by the productions that `passes` accepts, the nearest first.
+    pub fn reached(&self, passes: impl Fn(&Production) -> bool) -> OrderedSet<usize> {
+        let (mut reached, mut next) = (OrderedSet::from_iter([0]), 0);
+        while let Some(&index) = reached.get_index(next) {
+            let productions = self.nonterminals[index].productions.iter().filter(|production| passes(production));
+            reached.extend(productions.flat_map(Production::nonterminals));
+            next += 1;
+        }
+        reached
     }
 }
 

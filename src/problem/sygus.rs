@@ -88,6 +88,11 @@ impl Grammar {
 }
 
 impl Production {
+    /// Whether it is just `(Constant S)`.
+    pub fn is_any_constant(&self) -> bool {
+        self.template.is_variable() && matches!(self.operands[..], [Operand::Constant(_)])
+    }
+
     pub fn nonterminals(&self) -> impl Iterator<Item = usize> {
         self.operands.iter().filter_map(|operand| match operand {
             Operand::Nonterminal(index) => Some(*index),
@@ -101,5 +106,26 @@ impl Sygus {
     pub fn called_by(&self, term: &Term) -> Option<usize> {
         let callee = term.callee()?;
         self.functions.iter().position(|target| target.function == *callee)
+    }
+
+    /// The distinct calls of functions to synthesize, outside the bodies of macros.
+    pub fn calls_in(&self, term: &Term) -> Vec<Term> {
+        term.subterms().into_iter().filter(|part| self.called_by(part).is_some()).collect()
+    }
+
+    /// The nonterminals of all grammars, as a triple numbers them, each with its function.
+    pub fn nonterminals(&self) -> impl Iterator<Item = (&SynthFun, &Nonterminal)> {
+        let grammars = self.functions.iter().filter_map(|target| Some((target, target.grammar.as_ref()?)));
+        grammars.flat_map(|(target, grammar)| grammar.nonterminals.iter().map(move |each| (target, each)))
+    }
+
+    /// The templates of all productions.
+    pub fn templates(&self) -> impl Iterator<Item = &Term> {
+        self.nonterminals().flat_map(|(_, each)| &each.productions).map(|production| &production.template)
+    }
+
+    /// Whether some grammar derives no finite term.
+    pub fn has_empty_grammar(&self) -> bool {
+        self.functions.iter().flat_map(|target| &target.grammar).any(|grammar| !grammar.productive()[0])
     }
 }

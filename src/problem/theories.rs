@@ -73,13 +73,9 @@ fn used_by(problem: &Sygus) -> Set<Feature> {
             _ => usage.features.extend((!helper.domain.is_empty()).then_some(Feature::FunctionVariables)),
         }
     }
-    for grammar in problem.functions.iter().filter_map(|target| target.grammar.as_ref()) {
-        for nonterminal in &grammar.nonterminals {
-            usage.sort(&nonterminal.sort);
-            nonterminal.productions.iter().for_each(|production| usage.term(&production.template));
-        }
-    }
-    problem.variables.iter().chain(&problem.assumptions).chain(&problem.constraints).for_each(|term| usage.term(term));
+    problem.nonterminals().for_each(|(_, nonterminal)| usage.sort(&nonterminal.sort));
+    let terms = problem.templates().chain(&problem.variables).chain(&problem.assumptions).chain(&problem.constraints);
+    terms.for_each(|term| usage.term(term));
     usage.features
 }
 
@@ -113,7 +109,7 @@ impl Usage {
         }
         self.sort(term.sort());
         self.features.extend(term.has_theory_operators().then_some(Feature::Other));
-        term.args().iter().chain(term.op().bound()).for_each(|part| self.term(part));
+        term.args().iter().chain(term.op().bound()).chain(term.macro_body()).for_each(|part| self.term(part));
         let is_constant = |term: &Term| !term.has_variables() && !term.has_uninterpreted();
         let is_divisor = |term: &Term| is_constant(term) && Term::int(1).binary(Op::RealDiv, term).value().is_some();
         let is_linear = match term.op() {
@@ -122,8 +118,5 @@ impl Usage {
             _ => true,
         };
         self.features.extend((!is_linear).then_some(Feature::Nonlinear));
-        if let Some(FunctionKind::Defined { body, .. }) = term.callee().map(|callee| &callee.kind) {
-            self.term(body);
-        }
     }
 }

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::Subject;
-use crate::term::{Op, Printer, Sort, SortDeclaration, Term};
+use super::Rule;
+use crate::term::{Sort, SortDeclaration, Term};
 
 /// How the entries of vectors are indexed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,26 +61,12 @@ pub enum Program {
         invariant: usize,
     },
     /// A SemGuS production. Each lane takes one of the rules, which speak of `params`.
+    /// Each relation that they call is a nonterminal of the triple.
     Rules {
         label: String,
         params: Vec<Term>,
-        rules: Arc<[VectorRule]>,
+        rules: Arc<[Rule]>,
     },
-}
-
-/// A [`super::Rule`] whose calls name nonterminals.
-#[derive(Clone, Debug)]
-pub struct VectorRule {
-    pub locals: Vec<Term>,
-    pub calls: Vec<VectorCall>,
-    pub guard: Term,
-}
-
-#[derive(Clone, Debug)]
-pub struct VectorCall {
-    pub nonterminal: usize,
-    pub subject: Subject,
-    pub args: Vec<Term>,
 }
 
 /// A nonterminal of a triple.
@@ -161,7 +147,7 @@ impl Program {
         self.walk(&mut |program| match program {
             Program::Nonterminal(index) => found.push(*index),
             Program::Rules { rules, .. } => {
-                found.extend(rules.iter().flat_map(|rule| &rule.calls).map(|call| call.nonterminal))
+                found.extend(rules.iter().flat_map(|rule| &rule.calls).map(|call| call.relation))
             }
             _ => {}
         });
@@ -173,15 +159,7 @@ impl Triple {
     /// The set of programs as text, with nonterminals by their names.
     pub fn show(&self, program: &Program) -> String {
         match program {
-            Program::Operator { template, operands } => {
-                let holes = template.free_variables().into_iter().filter_map(|variable| match variable.op() {
-                    Op::Hole(index) => Some((*index, variable.clone())),
-                    _ => None,
-                });
-                let mut printer = Printer::verbatim();
-                holes.for_each(|(index, hole)| printer.show_as(&hole, self.show(&operands[index])));
-                printer.tree(template)
-            }
+            Program::Operator { template, operands } => template.show_with(|index| self.show(&operands[index])),
             Program::Constant(sort) => format!("(Constant {sort})"),
             Program::Any(sort) => format!("(Any {sort})"),
             Program::Nonterminal(index) => self.nonterminals[*index].name.clone(),

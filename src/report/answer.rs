@@ -9,7 +9,7 @@ use super::explain::Cause;
 use crate::check::proof::Proof;
 use crate::driver::{Addition, Decision, Diagnosis, Outcome};
 use crate::logic::{Example, Owner};
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::Problem;
 use crate::read::Diagnostic;
 use crate::term::Printer;
 
@@ -33,7 +33,7 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn undecided(problem: &Problem) -> Verdict {
-        if matches!(problem.kind, ProblemKind::Triple(_)) { Verdict::Unknown } else { Verdict::Fail }
+        if problem.is_triple() { Verdict::Unknown } else { Verdict::Fail }
     }
 
     /// As JSON has it.
@@ -113,7 +113,7 @@ impl Answer {
                 Answer::new(Verdict::Fault).because("the proof is of another problem")
             }
             Outcome::Proved { engine, proof, .. } => {
-                let is_triple = matches!(problem.kind, ProblemKind::Triple(_));
+                let is_triple = problem.is_triple();
                 let mut answer = Answer::new(if is_triple { Verdict::Proved } else { Verdict::Unrealizable })
                     .with("engine", engine.to_string());
                 if in_detail && !is_triple {

@@ -7,7 +7,7 @@ use crate::check::proof::{Claim, Obligations};
 use crate::driver::{Outcome, Settings, decide, with_task};
 use crate::engines::{System, Worker, given_in_file, requests_as_text};
 use crate::logic::LogicError;
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::Problem;
 use crate::smt::horn_script;
 
 /// How long to look for the examples of a proof.
@@ -19,7 +19,7 @@ const SAMPLES_PER_CLAUSE: usize = 3;
 /// The conditions for all examples if the constraints are examples. Otherwise for those of a
 /// proof, if one is found quickly, and else for a few samples.
 pub fn obligations_to_show(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Obligations, LogicError> {
-    if problem.unsupported.is_some() || matches!(problem.kind, ProblemKind::Triple(_)) {
+    if problem.unsupported.is_some() || problem.is_triple() {
         return Claim::new(problem, &[])?.obligations();
     }
     let examples = with_task(problem, settings, |task| {

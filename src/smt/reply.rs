@@ -88,36 +88,23 @@ impl Vocabulary {
     }
 
     fn sort(&self, written: &syntax::Sort) -> Converted<Sort> {
-        match written {
-            syntax::Sort::Simple { identifier: Identifier::Simple { symbol } } => Ok(match symbol.0.as_str() {
-                "Bool" => Sort::Bool,
-                "Int" => Sort::Int,
-                "Real" => Sort::Real,
-                "String" => Sort::String,
-                "RegLan" => Sort::RegLan,
-                name => self
-                    .sorts
-                    .get(name)
-                    .cloned()
-                    .or_else(|| Sort::of_theory(name, &[]))
-                    .ok_or_else(|| unreadable(written))?,
-            }),
+        let sort = match written {
+            syntax::Sort::Simple { identifier: Identifier::Simple { symbol } } => {
+                self.sorts.get(&symbol.0).cloned().or_else(|| Sort::built_in(&symbol.0, &[]))
+            }
             syntax::Sort::Simple { identifier: Identifier::Indexed { symbol, indices } } => {
                 match (symbol.0.as_str(), numerals(indices).as_deref()) {
-                    ("BitVec", Some(&[width @ 1..=MAX_WIDTH])) => Ok(Sort::BitVec(width)),
-                    ("FloatingPoint", Some(&[exponent, significand])) => {
-                        Sort::float(exponent, significand).ok_or_else(|| unreadable(written))
-                    }
-                    _ => Err(unreadable(written)),
+                    ("BitVec", Some(&[width @ 1..=MAX_WIDTH])) => Some(Sort::BitVec(width)),
+                    ("FloatingPoint", Some(&[exponent, significand])) => Sort::float(exponent, significand),
+                    _ => None,
                 }
             }
-            syntax::Sort::Parameterized { identifier, parameters } => match (&*identifier.to_string(), &parameters[..])
-            {
-                ("Array", [index, element]) => Ok(Sort::array(self.sort(index)?, self.sort(element)?)),
-                (name, [element]) => Sort::of_theory(name, &[self.sort(element)?]).ok_or_else(|| unreadable(written)),
-                _ => Err(unreadable(written)),
-            },
-        }
+            syntax::Sort::Parameterized { identifier, parameters } => {
+                let args: Vec<Sort> = parameters.iter().map(|parameter| self.sort(parameter)).try_collect()?;
+                Sort::built_in(&identifier.to_string(), &args)
+            }
+        };
+        sort.ok_or_else(|| unreadable(written))
     }
 
     fn variables(&self, written: &[(syntax::Symbol, syntax::Sort)]) -> Converted<Vec<Term>> {

@@ -32,29 +32,13 @@ impl Sort {
 impl Constructor {
     pub fn of_tuple(fields: &[Sort]) -> Constructor {
         let named = fields.iter().enumerate().map(|(index, sort)| (format!("(_ tuple.select {index})"), sort.clone()));
-        Constructor::built_in(
-            if fields.is_empty() { "tuple.unit" } else { "tuple" },
-            named.collect(),
-            Sort::tuple(fields),
-        )
+        let name = if fields.is_empty() { "tuple.unit" } else { "tuple" };
+        Constructor::made_by(Function::built_in, name, name, &named.collect_vec(), &Sort::tuple(fields))
     }
 
     pub fn of_function(argument: &Sort, result: &Sort) -> Constructor {
         let table = ("table".to_owned(), Sort::array(argument.clone(), result.clone()));
-        Constructor::built_in("function", vec![table], Sort::function(argument, result))
-    }
-
-    fn built_in(name: &str, fields: Vec<(String, Sort)>, sort: Sort) -> Constructor {
-        let domain = fields.iter().map(|(_, sort)| sort.clone()).collect();
-        let function = Function::built_in(name, domain, sort.clone(), FunctionKind::Constructor);
-        let selectors = fields.into_iter().enumerate().map(|(field, (name, range))| {
-            let kind = FunctionKind::Selector { constructor: function.clone(), field };
-            Function::built_in(&name, vec![sort.clone()], range, kind)
-        });
-        let selectors = selectors.collect();
-        let tester =
-            Function::built_in(name, vec![sort], Sort::Bool, FunctionKind::Tester { constructor: function.clone() });
-        Constructor { function, selectors, tester }
+        Constructor::made_by(Function::built_in, "function", "function", &[table], &Sort::function(argument, result))
     }
 }
 

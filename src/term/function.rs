@@ -14,7 +14,7 @@ pub struct Function {
     pub range: Sort,
     pub kind: FunctionKind,
     /// The variables, other than parameters, that are free in a macro's body, and so in its calls.
-    pub(super) captured: Vec<Term>,
+    pub captured: Vec<Term>,
 }
 
 #[derive(Debug)]
@@ -103,25 +103,23 @@ pub struct Constructor {
     pub tester: Arc<Function>,
 }
 
+type MakeFunction = fn(&str, Vec<Sort>, Sort, FunctionKind) -> Arc<Function>;
+
 impl Constructor {
     pub fn new(name: &str, fields: &[(String, Sort)], datatype: &Sort) -> Constructor {
-        Constructor::written_as(name, name, fields, datatype)
+        Constructor::made_by(Function::new, name, name, fields, datatype)
     }
 
-    /// A constructor that terms write otherwise than patterns and testers do, which use `name`.
-    pub fn written_as(in_terms: &str, name: &str, fields: &[(String, Sort)], datatype: &Sort) -> Constructor {
+    /// A constructor whose functions `make` gives. Terms call it `in_terms`, and patterns and testers `name`.
+    pub fn made_by(make: MakeFunction, in_terms: &str, name: &str, fields: &[(String, Sort)], datatype: &Sort) -> Self {
         let domain = fields.iter().map(|(_, sort)| sort.clone()).collect();
-        let function = Function::new(in_terms, domain, datatype.clone(), FunctionKind::Constructor);
-        let unary = |name: &str, range: &Sort, kind| Function::new(name, vec![datatype.clone()], range.clone(), kind);
-        let selectors = fields
-            .iter()
-            .enumerate()
-            .map(|(field, (name, sort))| {
-                unary(name, sort, FunctionKind::Selector { constructor: function.clone(), field })
-            })
-            .collect();
+        let function = make(in_terms, domain, datatype.clone(), FunctionKind::Constructor);
+        let unary = |name: &str, range: &Sort, kind| make(name, vec![datatype.clone()], range.clone(), kind);
+        let selectors = fields.iter().enumerate().map(|(field, (name, sort))| {
+            unary(name, sort, FunctionKind::Selector { constructor: function.clone(), field })
+        });
         let tester = unary(name, &Sort::Bool, FunctionKind::Tester { constructor: function.clone() });
-        Constructor { function, selectors, tester }
+        Constructor { selectors: selectors.collect(), function, tester }
     }
 }
 

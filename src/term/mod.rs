@@ -21,6 +21,7 @@ mod tests;
 mod theory;
 mod typing;
 mod value;
+mod walk;
 
 pub use approx::Approx;
 pub use bitvec::BitVec;
@@ -35,6 +36,7 @@ pub use range::{Range, gcd};
 pub use recursion::Equation;
 pub use rewrite::Substitution;
 pub use sort::{Collection, Sort};
+pub use strings::LAST_CHARACTER;
 pub use typing::SortError;
 pub use value::Value;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::naming::{Generated, Naming, Readable, Role, Style, quote};
-use super::{Function, FunctionKind, Map, Op, Set, Sort, SortDeclaration, Term};
+use super::{Constructor, Function, FunctionKind, Map, Op, Set, Sort, SortDeclaration, Term};
 
 /// Prints terms. Every sort, function and variable gets its name from `N` and from nowhere else.
 #[derive(Clone)]
@@ -121,49 +121,51 @@ impl<N: Naming> Printer<N> {
         out
     }
 
+    /// `x Int`.
+    pub fn sorted(&mut self, variable: &Term) -> String {
+        format!("{} {}", self.tree(variable), self.sort(variable.sort()))
+    }
+
     /// `((x Int) (y Int))`.
     pub fn sorted_variables(&mut self, variables: &[Term]) -> String {
-        let sorted = |variable: &Term| format!("({} {})", self.tree(variable), self.sort(variable.sort()));
-        format!("({})", variables.iter().map(sorted).join(" "))
+        format!("({})", variables.iter().map(|variable| format!("({})", self.sorted(variable))).join(" "))
+    }
+
+    /// What a definition says before its body.
+    pub fn signature(&mut self, function: &Arc<Function>, params: &[Term]) -> String {
+        let (name, params) = (self.function_name(function), self.sorted_variables(params));
+        format!("{} {params} {}", quote(&name), self.sort(&function.range))
     }
 
     /// A `define-fun` that gives `function` this body.
     pub fn definition(&mut self, function: &Arc<Function>, params: &[Term], body: &Term) -> String {
-        let (name, params) = (self.function_name(function), self.sorted_variables(params));
-        format!("(define-fun {} {params} {} {})", quote(&name), self.sort(&function.range), self.term(body))
+        format!("(define-fun {} {})", self.signature(function, params), self.term(body))
     }
 
     /// A `define-funs-rec` for those of the functions that have an equation.
     pub fn equations<'f>(&mut self, functions: impl Iterator<Item = &'f Arc<Function>>) -> String {
         let (mut heads, mut bodies) = (Vec::new(), Vec::new());
         for (function, equation) in functions.filter_map(|function| Some((function, function.equation()?))) {
-            let (name, params) = (self.function_name(function), self.sorted_variables(&equation.params));
-            heads.push(format!("({} {params} {})", quote(&name), self.sort(&function.range)));
+            heads.push(format!("({})", self.signature(function, &equation.params)));
             bodies.push(self.term(&equation.body));
         }
         format!("(define-funs-rec ({}) ({}))", heads.join(" "), bodies.join(" "))
     }
 
+    /// A `declare-datatypes` for a mutually recursive group, or a `declare-sort`.
     pub fn declare_sort(&mut self, declaration: &SortDeclaration) -> String {
-        let datatypes = match declaration {
-            SortDeclaration::Uninterpreted(name) => {
-                return format!("(declare-sort {} 0)", quote(&self.sort_name(name)));
-            }
-            SortDeclaration::Datatypes(datatypes) => datatypes,
-        };
-        let heads = datatypes.iter().map(|(name, _)| format!("({} 0)", quote(&self.sort_name(name)))).join(" ");
-        let mut bodies = datatypes.iter().map(|(_, constructors)| {
-            let mut listed = constructors.iter().map(|constructor| {
-                let name = self.function_name(&constructor.function);
-                let mut fields = constructor
-                    .selectors
-                    .iter()
-                    .map(|field| format!(" ({} {})", quote(&self.function_name(field)), self.sort(&field.range)));
-                format!("({}{})", quote(&name), fields.join(""))
-            });
-            format!("({})", listed.join(" "))
-        });
-        format!("(declare-datatypes ({heads}) ({}))", bodies.join(" "))
+        let names = declaration.names().into_iter().map(|name| quote(&self.sort_name(name)).into_owned()).collect_vec();
+        let SortDeclaration::Datatypes(group) = declaration else { return format!("(declare-sort {} 0)", names[0]) };
+        let heads = names.iter().map(|name| format!("({name} 0)")).join(" ");
+        let listed = |(_, all): &(_, Vec<_>)| format!("({})", all.iter().map(|each| self.constructor(each)).join(" "));
+        format!("(declare-datatypes ({heads}) ({}))", group.iter().map(listed).join(" "))
+    }
+
+    fn constructor(&mut self, Constructor { function, selectors, .. }: &Constructor) -> String {
+        let name = self.function_name(function);
+        let field =
+            |field: &Arc<Function>| format!(" ({} {})", quote(&self.function_name(field)), self.sort(&field.range));
+        format!("({}{})", quote(&name), selectors.iter().map(field).join(""))
     }
 
     /// The operator as it stands at the head of an application.
@@ -233,11 +235,8 @@ impl<N: Naming> Printer<N> {
             (Op::ReLoop(0, 0), _) if N::FOR_SOLVERS => out.push_str("(str.to_re \"\")"),
             (Op::ReLoop(least, most), _) if N::FOR_SOLVERS && least > most => out.push_str("re.none"),
             (Op::Let(bound), [values @ .., body]) => {
-                let bindings = bound
-                    .iter()
-                    .zip(values)
-                    .map(|(name, value)| format!("({} {})", self.tree(name), self.tree(value)))
-                    .join(" ");
+                let binding = |(name, value)| format!("({} {})", self.tree(name), self.tree(value));
+                let bindings = bound.iter().zip(values).map(binding).join(" ");
                 let _ = write!(out, "(let ({bindings}) ");
                 self.write_body(body, out);
                 out.push(')');
@@ -287,6 +286,19 @@ fn repeated_subterms(term: &Term) -> Vec<Vec<Term>> {
     find(term, &mut Set::default(), &mut repeated);
     place(term, &repeated, &mut Map::default(), &mut levels);
     levels
+}
+
+impl Term {
+    /// A production's template with the user's names, and with the text of each operand in its hole.
+    pub fn show_with(&self, operand: impl Fn(usize) -> String) -> String {
+        let mut printer = Printer::verbatim();
+        for hole in self.free_variables() {
+            if let Op::Hole(index) = hole.op() {
+                printer.show_as(&hole, operand(*index));
+            }
+        }
+        printer.tree(self)
+    }
 }
 
 /// The term as a tree, with the user's names. Its length is [`Term::size`], which may be vast.

@@ -43,7 +43,7 @@ impl Term {
             if !term.has_recursion() {
                 continue;
             }
-            for function in term.expand().subterms().iter().filter_map(Term::callee) {
+            for function in term.expand().callees() {
                 if let Some(equation) = function.equation()
                     && found.insert(function.clone())
                 {

@@ -1,8 +1,8 @@
-//! Substitution, macro expansion, constant folding and traversal. All keep shared subterms shared.
+//! Substitution, macro expansion and constant folding. All keep shared subterms shared.
 
 use itertools::Itertools;
 
-use super::{FunctionKind, Map, Op, OrderedSet, Set, Sort, Term};
+use super::{FunctionKind, Map, Op, Set, Sort, Term};
 
 /// Replacements for variables.
 pub type Substitution = Map<Term, Term>;
@@ -18,6 +18,18 @@ impl Term {
     pub fn instantiate(&self, variables: &[Term], values: &[Term]) -> Term {
         let pairs = variables.iter().cloned().zip_eq(values.iter().cloned());
         self.substitute(&pairs.filter(|(variable, value)| variable != value).collect())
+    }
+
+    /// A new variable in place of each.
+    pub fn fresh_copies(variables: &[Term]) -> Vec<Term> {
+        variables.iter().map(Term::fresh_copy).collect()
+    }
+
+    /// New variables for those that this quantifier binds, and its body over them.
+    pub fn opened(&self) -> (Vec<Term>, Term) {
+        let free = Term::fresh_copies(self.op().bound());
+        let body = self.args()[0].instantiate(self.op().bound(), &free);
+        (free, body)
     }
 
     /// Rebuilds the term from the leaves up, passing each new node through `step`. Subterms that
@@ -64,60 +76,6 @@ impl Term {
     pub fn fold(&self) -> Term {
         self.transform(|term| !term.args().is_empty(), fold_node)
     }
-
-    /// Every distinct subterm, arguments before the terms that hold them.
-    pub fn subterms(&self) -> Vec<Term> {
-        fn go(term: &Term, seen: &mut OrderedSet<Term>) {
-            if !seen.contains(term) {
-                term.args().iter().for_each(|arg| go(arg, seen));
-                seen.insert(term.clone());
-            }
-        }
-        let mut seen = OrderedSet::default();
-        go(self, &mut seen);
-        seen.into_iter().collect()
-    }
-
-    /// The free variables, in order of first occurrence, with those that called macros mention.
-    pub fn free_variables(&self) -> OrderedSet<Term> {
-        fn go(term: &Term, seen: &mut Set<Term>, free: &mut OrderedSet<Term>) {
-            if term.is_variable() {
-                free.insert(term.clone());
-            } else if term.has_variables() && seen.insert(term.clone()) {
-                match (term.op().bound(), term.args()) {
-                    (bound @ [_, ..], [values @ .., body]) => {
-                        values.iter().for_each(|value| go(value, seen, free));
-                        let bound: Set<&Term> = bound.iter().collect();
-                        free.extend(body.free_variables().into_iter().filter(|variable| !bound.contains(variable)));
-                    }
-                    (_, args) => args.iter().chain(captured_by(term)).for_each(|arg| go(arg, seen, free)),
-                }
-            }
-        }
-        let mut free = OrderedSet::default();
-        go(self, &mut Set::default(), &mut free);
-        free
-    }
-
-    /// The distinct formulas whose conjunction this is.
-    pub fn conjuncts(&self) -> Vec<Term> {
-        self.operands_of(&Op::And).into_iter().filter(|part| part.as_bool() != Some(true)).collect()
-    }
-
-    /// The distinct formulas whose disjunction this is.
-    pub fn disjuncts(&self) -> Vec<Term> {
-        self.operands_of(&Op::Or).into_iter().filter(|part| part.as_bool() != Some(false)).collect()
-    }
-
-    fn operands_of(&self, op: &Op) -> Vec<Term> {
-        let (mut pending, mut seen, mut operands) = (vec![self], Set::default(), Vec::new());
-        while let Some(term) = pending.pop() {
-            if seen.insert(term) {
-                if term.op() == op { pending.extend(term.args().iter().rev()) } else { operands.push(term.clone()) }
-            }
-        }
-        operands
-    }
 }
 
 fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Term>) -> Term {
@@ -138,13 +96,13 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
         })
     };
     let result = match term.args() {
-        _ if captured_by(term).iter().any(|variable| substitution.contains_key(variable))
+        _ if term.captured().iter().any(|variable| substitution.contains_key(variable))
             && let Some(body) = term.unfolded() =>
         {
             substitute(&body, substitution, done)
         }
         [values @ .., body] if !bound.is_empty() && clashes() => {
-            let renamed: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
+            let renamed = Term::fresh_copies(bound);
             let mut inner = substitution.clone();
             inner.extend(bound.iter().cloned().zip(renamed.iter().cloned()));
             let values = values.iter().map(|value| substitute(value, substitution, done)).collect_vec();
@@ -154,10 +112,6 @@ fn substitute(term: &Term, substitution: &Substitution, done: &mut Map<Term, Ter
     };
     done.insert(term.clone(), result.clone());
     result
-}
-
-fn captured_by(term: &Term) -> &[Term] {
-    term.callee().map_or(&[], |function| &function.captured)
 }
 
 struct Expander<'a> {
@@ -181,40 +135,25 @@ impl Expander<'_> {
         *self.steps = self.steps.checked_sub(term.args().len().max(1) + term.op().bound().len())?;
         let result = match (term.op(), term.args()) {
             (Op::Let(bound), [values @ .., body]) => {
-                let values = self.expand_all(values, scope, done)?;
-                self.expand_under(bound, values, body, scope)?
+                let values = values.iter().map(|value| self.expand(value, scope, done)).collect::<Option<_>>()?;
+                self.under(bound, values, body, scope)?
             }
             (binder, [body]) if !binder.bound().is_empty() => {
                 // Renamed, so that no argument of an enclosing macro is captured.
-                let renamed: Vec<Term> = binder.bound().iter().map(Term::fresh_copy).collect();
-                let body = self.expand_under(binder.bound(), renamed.clone(), body, scope)?;
+                let renamed = Term::fresh_copies(binder.bound());
+                let body = self.under(binder.bound(), renamed.clone(), body, scope)?;
                 Term::app(binder.rebound(renamed.into()), [body])
             }
             (_, args) => {
-                let call = term.with_args(self.expand_all(args, scope, done)?);
-                self.inline(call, scope)?
+                let args = args.iter().map(|arg| self.expand(arg, scope, done)).collect::<Option<_>>()?;
+                self.inline(term.with_args(args), scope)?
             }
         };
         done.insert(term.clone(), result.clone());
         Some(result)
     }
 
-    fn expand_all(
-        &mut self,
-        terms: &[Term],
-        scope: &mut Substitution,
-        done: &mut Map<Term, Term>,
-    ) -> Option<Vec<Term>> {
-        terms.iter().map(|term| self.expand(term, scope, done)).collect()
-    }
-
-    fn expand_under(
-        &mut self,
-        bound: &[Term],
-        values: Vec<Term>,
-        body: &Term,
-        scope: &mut Substitution,
-    ) -> Option<Term> {
+    fn under(&mut self, bound: &[Term], values: Vec<Term>, body: &Term, scope: &mut Substitution) -> Option<Term> {
         let shadowed =
             bound.iter().zip(values).map(|(variable, value)| scope.insert(variable.clone(), value)).collect_vec();
         let result = self.expand(body, scope, &mut Map::default());
@@ -232,14 +171,14 @@ impl Expander<'_> {
             return Some(call);
         };
         let bound_outside = |variable: &Term| Some((variable.clone(), scope.get(variable)?.clone()));
-        let mut inherited: Substitution = captured_by(&call).iter().filter_map(bound_outside).collect();
+        let mut inherited: Substitution = call.captured().iter().filter_map(bound_outside).collect();
         if !inherited.is_empty() {
-            return self.expand_under(params, call.args().to_vec(), body, &mut inherited);
+            return self.under(params, call.args().to_vec(), body, &mut inherited);
         }
         if let Some(result) = self.calls.get(&call) {
             return Some(result.clone());
         }
-        let result = self.expand_under(params, call.args().to_vec(), body, &mut inherited)?;
+        let result = self.under(params, call.args().to_vec(), body, &mut inherited)?;
         self.calls.insert(call, result.clone());
         Some(result)
     }

@@ -37,9 +37,15 @@ impl Sort {
         (exponent > 1 && significand > 1).then_some(Sort::Float(exponent, significand))
     }
 
-    /// A sort of collections, of rounding modes or of floating-point numbers that is written without indices.
-    pub fn of_theory(name: &str, args: &[Sort]) -> Option<Sort> {
+    /// The built-in sort `name` or `(name args...)`, if there is one.
+    pub fn built_in(name: &str, args: &[Sort]) -> Option<Sort> {
         Some(match (name, args) {
+            ("Bool", []) => Sort::Bool,
+            ("Int", []) => Sort::Int,
+            ("Real", []) => Sort::Real,
+            ("String", []) => Sort::String,
+            ("RegLan", []) => Sort::RegLan,
+            ("Array", [index, element]) => Sort::array(index.clone(), element.clone()),
             ("Seq", [element]) => Sort::Collection(Collection::Seq, element.clone().into()),
             ("Set", [element]) => Sort::Collection(Collection::Set, element.clone().into()),
             ("Bag", [element]) => Sort::Collection(Collection::Bag, element.clone().into()),
@@ -62,9 +68,6 @@ impl Sort {
     }
 
     pub fn width(&self) -> Option<u32> {
-        match self {
-            Sort::BitVec(width) => Some(*width),
-            _ => None,
-        }
+        if let Sort::BitVec(width) = self { Some(*width) } else { None }
     }
 }

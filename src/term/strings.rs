@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{IBig, Op, Term, Value};
 
-pub(super) const MAX_CODE: u32 = 0x2ffff;
+/// The last code point of SMT-LIB's alphabet.
+pub const LAST_CHARACTER: u32 = 0x2ffff;
 /// Longer results are left unevaluated, so that repeated doubling cannot exhaust memory.
 const MAX_LENGTH: usize = 1 << 20;
 /// Matching is cubic in the length, so longer strings are left to a solver.
@@ -39,7 +40,10 @@ fn substring<'a>(string: &'a [u32], offset: &IBig, count: &IBig) -> &'a [u32] {
 
 fn replace_all(mut rest: &[u32], old: &[u32], new: &[u32]) -> Option<Value> {
     let mut result = Vec::new();
-    while let Some(at) = find(rest, old).filter(|_| !old.is_empty() && result.len() <= MAX_LENGTH) {
+    while !old.is_empty()
+        && result.len() <= MAX_LENGTH
+        && let Some(at) = find(rest, old)
+    {
         result.extend(rest[..at].iter().chain(new));
         rest = &rest[at + old.len()..];
     }
@@ -89,7 +93,7 @@ pub(super) fn apply(op: &Op, args: &[&Value]) -> Option<Value> {
         (Op::StrToCode, [Str(s)]) if s.len() == 1 => Value::int(s[0]),
         (Op::StrToCode, _) => Value::int(-1),
         (Op::StrFromCode, [Int(code)]) => {
-            Str(u32::try_from(code).ok().filter(|&code| code <= MAX_CODE).into_iter().collect())
+            Str(u32::try_from(code).ok().filter(|&code| code <= LAST_CHARACTER).into_iter().collect())
         }
         (Op::StrToInt, [Str(s)]) if s.is_empty() || !s.iter().all(is_digit) => Value::int(-1),
         (Op::StrToInt, [Str(s)]) => {

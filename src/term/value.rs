@@ -7,7 +7,7 @@ use dashu_base::{Abs, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use super::collections::Items;
-use super::{BitVec, Function, IBig, Op, Sort, Term};
+use super::{BitVec, Function, IBig, LAST_CHARACTER, Op, Sort, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
@@ -126,8 +126,7 @@ fn unicode_escape(text: &str) -> Option<(u32, usize)> {
         None => (rest.get(..4)?, 6),
     };
     let point = u32::from_str_radix(digits, 16).ok()?;
-    (digits.bytes().all(|byte| byte.is_ascii_hexdigit()) && point <= super::strings::MAX_CODE)
-        .then_some((point, length))
+    (digits.bytes().all(|byte| byte.is_ascii_hexdigit()) && point <= LAST_CHARACTER).then_some((point, length))
 }
 
 impl fmt::Display for Value {

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::Problem;
 use crate::read::{Scope, Source};
 use crate::term::{Function, FunctionKind, Generated, Naming, Printer, SortDeclaration};
 
@@ -16,8 +16,8 @@ pub const CONSTANT_PREFIX: &str = "c!";
 pub fn symbols_of(problem: &Problem) -> Vec<Arc<Function>> {
     let constructors = problem.sorts().iter().flat_map(SortDeclaration::constructors);
     let parts = constructors.flat_map(|constructor| [&constructor.function].into_iter().chain(&constructor.selectors));
-    let helpers = if let ProblemKind::Sygus(sygus) = &problem.kind { &sygus.helpers[..] } else { &[] };
-    parts.chain(helpers.iter().filter(|helper| !matches!(helper.kind, FunctionKind::Defined { .. }))).cloned().collect()
+    let helpers = problem.helpers().iter().filter(|helper| !matches!(helper.kind, FunctionKind::Defined { .. }));
+    parts.chain(helpers).cloned().collect()
 }
 
 /// The names in certificates since version 2.

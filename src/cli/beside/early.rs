@@ -38,17 +38,11 @@ fn answer(arguments: &Arguments) -> Option<String> {
 
 /// Whether some cvc5 may read the problem in a way that gives it a solution.
 fn cvc5_may_disagree(problem: &Sygus, script: &Script) -> bool {
-    let grammars = problem.functions.iter().filter_map(|target| target.grammar.as_ref());
-    let productions = grammars.flat_map(|grammar| &grammar.nonterminals).flat_map(|it| &it.productions);
-    let templates: Vec<&Term> = productions.map(|production| &production.template).collect();
     // It expands a `let` before it chooses the operands, so each use of the name may get another term.
-    let binds = templates.iter().flat_map(|template| template.subterms()).any(|term| !term.op().bound().is_empty());
+    let binds = problem.templates().any(|template| template.has_part(|term| !term.op().bound().is_empty()));
     let hides_operator = problem.helpers.iter().any(|helper| Op::from_name(helper.name()).is_some());
-    let mut terms = templates.into_iter().chain(&problem.assumptions).chain(&problem.constraints);
-    may_mention_declared(problem, script)
-        || binds
-        || hides_operator
-        || terms.any(|term| term.expand().subterms().iter().any(is_partial))
+    let mut terms = problem.templates().chain(&problem.assumptions).chain(&problem.constraints);
+    may_mention_declared(problem, script) || binds || hides_operator || terms.any(|it| it.expand().has_part(is_partial))
 }
 
 /// Without a grammar, the newest cvc5 lets a solution mention what is declared, which we take as universal.

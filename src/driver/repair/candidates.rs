@@ -11,7 +11,7 @@ use super::Addition;
 use super::operators::{self, Odds};
 use crate::problem::{Grammar, Operand, Production, Semgus, Sygus, SynthFun, TermNonterminal};
 use crate::read::{FunctionPlace, NonterminalPlace, Outline};
-use crate::term::{Map, Op, OrderedSet, Printer, Set, Sort, Term, quote};
+use crate::term::{Map, Op, Printer, Set, Sort, Term, quote};
 
 /// Nonterminals of one sort that may get an addition. Generated grammars have thousands.
 const MAX_TARGETS: usize = 12;
@@ -122,11 +122,7 @@ impl<'a> Site<'a> {
     fn new(function: usize, target: &'a SynthFun, outline: &'a Outline<'a>) -> Option<Site<'a>> {
         let (grammar, place) = (target.grammar.as_ref()?, outline.function(target.function.name())?);
         let places: Map<_, _> = place.nonterminals.iter().map(|place| (place.name, place)).collect();
-        let (mut found, mut next) = (OrderedSet::from_iter([0]), 0);
-        while let Some(&index) = found.get_index(next) {
-            found.extend(grammar.nonterminals[index].productions.iter().flat_map(Production::nonterminals));
-            next += 1;
-        }
+        let mut found = grammar.reached(|_| true);
         let reached = found.iter().copied().collect();
         found.extend(0..grammar.nonterminals.len());
         let is_open = |&index: &usize| {
@@ -284,13 +280,9 @@ impl<'a> Site<'a> {
 
     fn addition(&self, symbol: &Term, (nonterminal, operands): &Placement) -> Addition {
         let place = |index: usize| self.places[self.grammar.nonterminals[index].name.as_str()];
-        let mut printer = Printer::verbatim();
-        for (position, &operand) in operands.iter().enumerate() {
-            let hole = Term::hole(position, self.grammar.nonterminals[operand].sort.clone());
-            printer.show_as(&hole, self.outline.text(place(operand).span).to_owned());
-        }
+        let production = symbol.show_with(|hole| self.outline.text(place(operands[hole]).span).to_owned());
         let is_nested = symbol.args().iter().any(|arg| !arg.is_variable());
-        Addition::new(self.outline, self.place, place(*nonterminal), printer.tree(symbol), is_nested)
+        Addition::new(self.outline, self.place, place(*nonterminal), production, is_nested)
     }
 }
 

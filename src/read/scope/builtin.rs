@@ -4,12 +4,12 @@ use itertools::Itertools;
 
 use super::Elaborator;
 use super::extensions::{Site, is_extension};
-use super::literal::{LAST_CHARACTER, natural, negated_literal, number_value};
+use super::literal::{natural, negated_literal, number_value};
 use super::sorts::{bit_width, too_wide};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH};
 use crate::read::{Diagnostic, SExpr, SExprKind, Span, sexpr};
-use crate::term::{BitVec, Op, Sort, SortError, Term, Value};
+use crate::term::{BitVec, LAST_CHARACTER, Op, Sort, SortError, Term, Value};
 
 /// Operators of theories and extensions that terms cannot express.
 const FOREIGN: &str = "% rem piand int.log2 int.ispow2 sep pto wand eqrange str.tolower str.toupper str.unit witness";

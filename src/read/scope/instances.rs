@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::Scope;
 use crate::read::limits::MAX_INSTANCE_LENGTH;
 use crate::read::{Diagnostic, Span};
-use crate::term::{Constructor, Map, Set, Sort, SortDeclaration, quote, spelt};
+use crate::term::{Constructor, Function, Map, Set, Sort, SortDeclaration, quote, spelt};
 
 pub(super) const TUPLE: &str = "Tuple";
 pub(super) const FUNCTION: &str = "->";
@@ -169,7 +169,8 @@ impl Scope<'_> {
         }
         // Where its fields do not tell its sort, a constructor must be written with it.
         let ascribed = spelt(&format!("(as {} {sort})", quote(name)));
-        Ok(Constructor::written_as(if inferred.contains(&None) { &ascribed } else { name }, name, &instances, sort))
+        let in_terms = if inferred.contains(&None) { &ascribed } else { name };
+        Ok(Constructor::made_by(Function::new, in_terms, name, &instances, sort))
     }
 
     fn check_well_founded(&self, group: &[(Arc<str>, Vec<Constructor>)], span: Span) -> Result<(), Diagnostic> {

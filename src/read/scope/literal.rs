@@ -5,10 +5,8 @@ use dashu_ratio::RBig;
 use super::sorts::too_wide;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_DIGITS};
 use crate::read::{Diagnostic, SExprKind, Source, Span};
-use crate::term::{BitVec, Term, UBig, Value};
+use crate::term::{BitVec, LAST_CHARACTER, Term, UBig, Value};
 
-/// The last code point of SMT-LIB's alphabet.
-pub(super) const LAST_CHARACTER: u32 = 0x2FFFF;
 const MALFORMED: &str = "malformed number";
 
 /// The value of a numeral, decimal or bit-vector literal, or what is wrong with it.

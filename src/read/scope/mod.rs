@@ -27,7 +27,7 @@ pub(super) use terms::{Elaborator, Local};
 use super::diagnostic::quoted;
 use super::limits::MAX_EXPANSION_STEPS;
 use super::{Diagnostic, SExpr, Source, Span};
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::Problem;
 use crate::term::{Constructor, Function, FunctionKind, Map, Naming, Printer, Set, Sort, SortDeclaration, Term};
 
 /// A `define-fun`. Its body keeps `let`s and calls of other definitions.
@@ -121,28 +121,13 @@ impl<'s> Scope<'s> {
     /// A scope for another file about `problem`. It knows the problem's sorts, its datatypes, and
     /// those `define-fun`s that depend on nothing but their parameters.
     pub fn for_problem(source: &'s Source, problem: &Problem) -> Scope<'s> {
-        let (sorts, helpers) = match &problem.kind {
-            ProblemKind::Sygus(sygus) => (&sygus.sorts, &sygus.helpers[..]),
-            ProblemKind::Semgus(semgus) => (&semgus.sorts, &[][..]),
-            ProblemKind::Triple(triple) => (&triple.sorts, &[][..]),
+        let mut scope = Scope::for_printed(source, problem.sorts(), &[], &mut Printer::verbatim());
+        problem.sorts().iter().for_each(|declaration| scope.import_generic_names(declaration));
+        let is_closed = |helper: &&Arc<Function>| match &helper.kind {
+            FunctionKind::Defined { body, .. } => !body.has_uninterpreted() && helper.captured.is_empty(),
+            _ => helper.equation().is_some(),
         };
-        let mut scope = Scope::for_printed(source, sorts, &[], &mut Printer::verbatim());
-        sorts.iter().for_each(|declaration| scope.import_generic_names(declaration));
-        for helper in helpers {
-            if helper.equation().is_some() {
-                scope.globals.insert(helper.name().to_owned(), Global::Function(helper.clone()));
-            }
-            let FunctionKind::Defined { params, body } = &helper.kind else { continue };
-            let calls_open = |term: &Term| term.callee().is_some_and(|callee| scope.open_definitions.contains(callee));
-            if body.has_uninterpreted()
-                || body.free_variables().iter().any(|variable| !params.contains(variable))
-                || body.subterms().iter().any(calls_open)
-            {
-                scope.open_definitions.insert(helper.clone());
-            } else {
-                scope.globals.insert(helper.name().to_owned(), Global::Function(helper.clone()));
-            }
-        }
+        problem.helpers().iter().filter(is_closed).for_each(|helper| scope.redeclare(helper));
         scope
     }
 
@@ -237,8 +222,7 @@ impl<'s> Scope<'s> {
 
     /// Whether the term calls a function to synthesize, be it through a macro.
     pub(super) fn calls_target(&self, term: &Term) -> bool {
-        term.has_uninterpreted()
-            && term.expand().subterms().iter().filter_map(Term::callee).any(|callee| self.targets.contains(callee))
+        term.has_uninterpreted() && term.expand().callees().iter().any(|callee| self.targets.contains(callee))
     }
 
     pub(super) fn is_declared(&self, name: &str) -> bool {

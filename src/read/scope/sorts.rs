@@ -61,15 +61,7 @@ impl Scope<'_> {
             (Some(SortName::Template(arity)), ..) if *arity == args.len() => {
                 self.instance(name, sorts()?, expr.span)?
             }
-            (None, "Bool", []) => Sort::Bool,
-            (None, "Int", []) => Sort::Int,
-            (None, "Real", []) => Sort::Real,
-            (None, "String", []) => Sort::String,
-            (None, "RegLan", []) => Sort::RegLan,
             (None, "BitVec", [width]) => Sort::BitVec(bit_width(self.source, width)?),
-            (None, "Array", [index, element]) => {
-                Sort::array(self.sort_over(index, params)?, self.sort_over(element, params)?)
-            }
             (None, "FloatingPoint", [exponent, significand]) => {
                 let sort = Sort::float(bit_width(self.source, exponent)?, bit_width(self.source, significand)?);
                 sort.ok_or_else(|| {
@@ -89,7 +81,9 @@ impl Scope<'_> {
                 };
                 args.iter().rev().skip(1).try_fold(self.sort_over(last, params)?, curried)?
             }
-            (None, "Seq" | "Set" | "Bag", [_]) | (None, _, []) if let Some(sort) = Sort::of_theory(name, &sorts()?) => {
+            (None, "Array", [_, _]) | (None, "Seq" | "Set" | "Bag", [_]) | (None, _, [])
+                if let Some(sort) = Sort::built_in(name, &sorts()?) =>
+            {
                 sort
             }
             // Another file about a problem knows its instances, but not their templates.

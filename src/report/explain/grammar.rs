@@ -23,7 +23,7 @@ impl<'a> Live<'a> {
     pub fn new(target: &'a SynthFun) -> Option<Live<'a>> {
         let grammar = target.grammar.as_ref()?;
         let productive = grammar.productive();
-        let used = reached(grammar, |production| production.nonterminals().all(|operand| productive[operand]));
+        let used = grammar.reached(|production| production.nonterminals().all(|operand| productive[operand]));
         Some(Live { target, grammar, productive, used })
     }
 
@@ -39,12 +39,12 @@ impl<'a> Live<'a> {
 
     /// The nonterminals that the start symbol names, itself or through others, but that have no finite term.
     pub fn dead(&self) -> Vec<usize> {
-        reached(self.grammar, |_| true).into_iter().filter(|&index| !self.productive[index]).collect()
+        self.grammar.reached(|_| true).into_iter().filter(|&index| !self.productive[index]).collect()
     }
 
     /// The nonterminals to which no production leads from the start symbol.
     pub fn unreached(&self) -> Vec<usize> {
-        let reached = reached(self.grammar, |_| true);
+        let reached = self.grammar.reached(|_| true);
         (0..self.grammar.nonterminals.len()).filter(|index| !reached.contains(index)).collect()
     }
 
@@ -139,15 +139,4 @@ impl<'a> Live<'a> {
         open.pop();
         (terms.len() <= MAX_LISTED).then(|| terms.into_iter().collect())
     }
-}
-
-/// The nonterminals that the start symbol reaches by the productions that `passes` accepts.
-fn reached(grammar: &Grammar, passes: impl Fn(&Production) -> bool) -> OrderedSet<usize> {
-    let (mut reached, mut next) = (OrderedSet::from_iter([0]), 0);
-    while let Some(&index) = reached.get_index(next) {
-        let productions = grammar.nonterminals[index].productions.iter().filter(|production| passes(production));
-        reached.extend(productions.flat_map(Production::nonterminals));
-        next += 1;
-    }
-    reached
 }

@@ -131,8 +131,7 @@ impl<'a> Story<'a> {
             worth_telling.clear();
         } else if !self.points.is_empty() {
             // The named arguments tell the values of the variables that are passed as they are.
-            let calls = constraints.subterms().into_iter().filter(|term| self.sygus.called_by(term).is_some());
-            let passed: Set<Term> = calls.flat_map(|call| call.args().to_vec()).collect();
+            let passed: Set<Term> = self.sygus.calls_in(&constraints).iter().flat_map(Term::args).cloned().collect();
             worth_telling.retain(|variable| !passed.contains(variable));
         }
         let values =
@@ -167,10 +166,7 @@ impl<'a> Story<'a> {
     /// What each nonterminal can yield, as a fact about its terms' values on the examples' inputs.
     pub fn yields(&mut self, instance: &Instance) -> Vec<Fact> {
         let letter = self.unused(&["e", "t", "g", "h"]);
-        let targets = self.sygus.functions.iter().flat_map(|target| {
-            std::iter::repeat_n(target, target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len()))
-        });
-        let targets = targets.collect_vec();
+        let targets = self.sygus.nonterminals().map(|(target, _)| target).collect_vec();
         let entries = self.triple.variables.iter().filter(|variable| variable.before == variable.now);
         let open = entries.flat_map(|variable| &variable.now).filter(|entry| entry.is_variable()).collect_vec();
         let open: Substitution = (open.into_iter())
@@ -246,9 +242,7 @@ fn is_about_equal_inputs(fact: &Term, instance: &Instance) -> bool {
     let (Op::Implies, [premise, conclusion]) = (fact.op(), fact.args()) else { return false };
     let lane = |output: &Term| instance.lanes.iter().flatten().find(|lane| lane.output == *output);
     let (Op::Eq, [this, that]) = (conclusion.op(), conclusion.args()) else { return false };
-    lane(this).zip(lane(that)).is_some_and(|(this, that)| {
-        Term::and(this.inputs.iter().zip(&that.inputs).map(|(this, that)| this.equals(that))).fold() == *premise
-    })
+    lane(this).zip(lane(that)).is_some_and(|(this, that)| this.has_inputs_of(that).fold() == *premise)
 }
 
 /// `twice(a) = a + a`, if the production calls such a `define-fun`.
