@@ -13,9 +13,10 @@ use crate::term::{Op, Set, Substitution, Term};
 const MAX_VISITS: usize = 1_500_000;
 
 /// The Weaken step that a condition comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Origin {
     /// The step that concludes the triple.
+    #[default]
     Goal,
     Production {
         nonterminal: usize,
@@ -45,20 +46,11 @@ impl Condition {
 impl Skeleton<'_> {
     /// The goal's conditions, then those of each lemma.
     pub fn conditions(&self, triple: &Triple) -> Result<Vec<Condition>, LogicError> {
-        let mut splitter = Splitter {
-            origin: Origin::Goal,
-            hypotheses: Vec::new(),
-            opened: Set::default(),
-            conditions: Vec::new(),
-            visits: 0,
-        };
+        let mut splitter = Splitter::default();
         let weakest = |step: &Step| step.premises[0].pre.clone();
         splitter.split(&self.conclusion.pre.implies(&weakest(&self.conclusion)))?;
         // A lemma's precondition only equates the ghosts with the state, so it is substituted.
-        let ghosts = triple
-            .variables
-            .iter()
-            .flat_map(|variable| variable.before.iter().cloned().zip(variable.now.iter().cloned()));
+        let ghosts = triple.variables.iter().flat_map(|it| it.before.iter().cloned().zip(it.now.iter().cloned()));
         let ghosts: Substitution = ghosts.filter(|(before, now)| before != now).collect();
         for lemma in &self.lemmas {
             let mentions_ghost = lemma.post.args().iter().any(|param| ghosts.contains_key(param));
@@ -71,6 +63,7 @@ impl Skeleton<'_> {
     }
 }
 
+#[derive(Default)]
 struct Splitter {
     origin: Origin,
     hypotheses: Vec<Term>,
@@ -94,21 +87,14 @@ impl Splitter {
                 self.hypotheses.truncate(known);
             }
             (Op::Forall(bound), [body]) => {
-                let free = bound
-                    .iter()
-                    .map(
-                        |variable| {
-                            if self.opened.contains(variable) { variable.fresh_copy() } else { variable.clone() }
-                        },
-                    )
-                    .collect_vec();
+                let unused = |own: &Term| if self.opened.contains(own) { own.fresh_copy() } else { own.clone() };
+                let free = bound.iter().map(unused).collect_vec();
                 self.opened.extend(free.iter().cloned());
                 self.split(&body.instantiate(bound, &free))?;
                 for variable in &free {
                     self.opened.remove(variable);
                 }
             }
-
             _ => self.conditions.push(Condition {
                 origin: self.origin,
                 hypotheses: self.hypotheses.clone(),
@@ -121,9 +107,7 @@ impl Splitter {
     fn assume(&mut self, premise: &Term) {
         for part in premise.conjuncts() {
             match part.op() {
-                Op::Exists(bound) => {
-                    self.assume(&part.args()[0].instantiate(bound, &bound.iter().map(Term::fresh_copy).collect_vec()))
-                }
+                Op::Exists(_) => self.assume(&part.opened().1),
                 _ => self.hypotheses.push(part),
             }
         }

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::problem::{Program, Triple};
+use crate::problem::{Program, ProgramSet, Triple};
 use crate::term::{Map, Term};
 
 /// Sets of positions among the triple's state variables.
@@ -42,28 +43,18 @@ impl<'t> Effects<'t> {
         let count = triple.nonterminals.len();
         let mut effects = Effects {
             triple,
-            scalars: triple
-                .variables
-                .iter()
-                .enumerate()
-                .map(|(position, variable)| (&variable.scalar, position))
-                .collect(),
+            scalars: triple.variables.iter().map(|variable| &variable.scalar).zip(0..).collect(),
             footprints: vec![Footprint::default(); count],
             recursive: vec![false; count],
             order: Vec::new(),
         };
-        let uses = triple
-            .nonterminals
-            .iter()
-            .map(|set| set.productions.iter().flat_map(Program::nonterminals).unique().collect_vec())
-            .collect_vec();
+        let used_by = |set: &ProgramSet| set.productions.iter().flat_map(Program::nonterminals).unique().collect_vec();
+        let uses = triple.nonterminals.iter().map(used_by).collect_vec();
         for group in strongly_connected(&uses) {
             let mut footprint = Footprint::default();
             for &member in &group {
-                triple.nonterminals[member]
-                    .productions
-                    .iter()
-                    .for_each(|production| effects.add_direct(production, &mut footprint));
+                let productions = triple.nonterminals[member].productions.iter();
+                productions.for_each(|production| effects.add_direct(production, &mut footprint));
                 uses[member].iter().for_each(|&used| footprint.absorb(&effects.footprints[used]));
             }
             for &member in &group {
@@ -76,16 +67,13 @@ impl<'t> Effects<'t> {
     }
 
     fn add_direct(&self, program: &Program, footprint: &mut Footprint) {
+        let position = |variable: &Term| self.scalars.get(variable).copied();
         program.walk(&mut |part| match part {
             Program::Operator { template, .. } if template.args().iter().all(|arg| arg.args().is_empty()) => {
-                footprint
-                    .reads
-                    .extend(template.args().iter().chain([template]).filter_map(|leaf| self.scalars.get(leaf)));
+                footprint.reads.extend(template.args().iter().chain([template]).filter_map(position));
             }
             Program::Operator { template, .. } => {
-                footprint
-                    .reads
-                    .extend(template.free_variables().iter().filter_map(|variable| self.scalars.get(variable)));
+                footprint.reads.extend(template.free_variables().iter().filter_map(position));
             }
             Program::Any(_) => footprint.reads.extend(self.scalars.values()),
             Program::Assign(variable, _) => footprint.writes.extend([variable]),
@@ -139,11 +127,8 @@ impl<'t> Effects<'t> {
 pub fn strongly_connected(uses: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes = uses.iter().map(|_| graph.add_node(())).collect_vec();
-    graph.extend_with_edges(
-        uses.iter().zip(&nodes).flat_map(|(used, &user)| used.iter().map(move |&used| (user, NodeIndex::new(used)))),
-    );
-    petgraph::algo::kosaraju_scc(&graph)
-        .into_iter()
-        .map(|group| group.into_iter().map(NodeIndex::index).collect())
-        .collect()
+    for (used, &user) in uses.iter().zip(&nodes) {
+        graph.extend_with_edges(used.iter().map(|&used| (user, nodes[used])));
+    }
+    kosaraju_scc(&graph).into_iter().map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
 }

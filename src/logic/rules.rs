@@ -19,6 +19,7 @@ const MAX_STEPS: usize = 2_000_000;
 /// GrmDisj nests as deep as a chain of nonterminals without summaries is long.
 const MAX_UNFOLDING: usize = 2_000;
 
+type Stepped<'t> = Result<Step<'t>, LogicError>;
 /// The precondition and the premises of a step.
 type Derived<'t> = Result<(Term, Vec<Step<'t>>), LogicError>;
 
@@ -45,7 +46,6 @@ pub(super) struct Builder<'t, 's> {
     triple: &'t Triple,
     effects: Effects<'t>,
     summarized: &'s [bool],
-
     parameters: OrderedMap<Owner, Parameter>,
     /// The nonterminal whose lemma is being built.
     within: Option<usize>,
@@ -92,27 +92,17 @@ impl<'t, 's> Builder<'t, 's> {
         let set = &self.triple.nonterminals[nonterminal];
         let (pre, post) = (self.ghosts_are_current(nonterminal), self.summary(nonterminal).application());
         self.within = Some(nonterminal);
-        let productions = set
-            .productions
-            .iter()
-            .map(|production| self.weaken(&pre, production, &set.results, &post))
-            .try_collect()?;
-        Ok(Lemma { nonterminal, pre, post, productions })
+        let steps = set.productions.iter().map(|production| self.weaken(&pre, production, &set.results, &post));
+        Ok(Lemma { nonterminal, productions: steps.try_collect()?, pre, post })
     }
 
-    fn weaken(
-        &mut self,
-        pre: &Term,
-        program: &'t Program,
-        targets: &[Vector],
-        post: &Term,
-    ) -> Result<Step<'t>, LogicError> {
+    fn weaken(&mut self, pre: &Term, program: &'t Program, targets: &[Vector], post: &Term) -> Stepped<'t> {
         self.drawn = 0;
         let weakest = self.step(program, Site { targets, mask: None }, post.clone())?;
         Ok(Step { rule: RuleName::Weaken, pre: pre.clone(), program, post: post.clone(), premises: vec![weakest] })
     }
 
-    fn step(&mut self, program: &'t Program, site: Site, post: Term) -> Result<Step<'t>, LogicError> {
+    fn step(&mut self, program: &'t Program, site: Site, post: Term) -> Stepped<'t> {
         self.steps += 1;
         if self.steps > MAX_STEPS {
             return Err(LogicError::TooLarge(MAX_STEPS));
@@ -130,7 +120,9 @@ impl<'t, 's> Builder<'t, 's> {
             Program::Sequence(parts) => {
                 (RuleName::Seq, self.chain(parts.iter().map(|part| (part, site)).collect(), post.clone()))
             }
-            Program::If { guard, then, otherwise } => (RuleName::If, self.branch(guard, then, otherwise, site, &post)),
+            Program::If { guard, then, otherwise } => {
+                (RuleName::If, self.branch([guard, then, otherwise], site, &post))
+            }
             Program::While { guard, body, invariant } => {
                 (RuleName::While, self.repeat(guard, body, *invariant, site, &post))
             }
@@ -156,10 +148,7 @@ impl<'t, 's> Builder<'t, 's> {
         let target = &site.targets[0];
         let results = operands.iter().map(|operand| self.temporary(&self.sort_of(operand), target.len())).collect_vec();
         let post = post.instantiate(target, &self.lift(template, &results, target.len()));
-        self.chain(
-            operands.iter().zip(&results).map(|(operand, result)| (operand, Site::yielding(result))).collect(),
-            post,
-        )
+        self.chain(operands.iter().zip(results.iter().map(Site::yielding)).collect(), post)
     }
 
     /// One literal, the same on every lane.
@@ -177,20 +166,11 @@ impl<'t, 's> Builder<'t, 's> {
     }
 
     /// Each lane takes one branch, so running both in turn under opposite masks is exact.
-    fn branch(
-        &mut self,
-        guard: &'t Program,
-        then: &'t Program,
-        otherwise: &'t Program,
-        site: Site,
-        post: &Term,
-    ) -> Derived<'t> {
+    fn branch(&mut self, parts: [&'t Program; 3], site: Site, post: &Term) -> Derived<'t> {
         let test = self.temporary(&Sort::Bool, self.statement_width());
         let (taken, passed) = (self.narrow(site.mask, &test, true), self.narrow(site.mask, &test, false));
-        self.chain(
-            vec![(guard, Site::yielding(&test)), (then, Site::under(&taken)), (otherwise, Site::under(&passed))],
-            post.clone(),
-        )
+        let sites = [Site::yielding(&test), Site::under(&taken), Site::under(&passed)];
+        self.chain(parts.into_iter().zip(sites).collect(), post.clone())
     }
 
     /// The invariant holds on entry; and from any state in it, the chosen guard either fails on
@@ -239,10 +219,8 @@ impl<'t, 's> Builder<'t, 's> {
         let mut after = Substitution::default();
         // A program that may loop need not end on the inactive lanes. It does end on copies of an
         // active one, so there the summary is known only for some start state, not the real one.
-        let unknown_start = site.mask.filter(|_| footprint.may_loop);
-        for (position, variable) in
-            triple.variables.iter().enumerate().filter(|(_, variable)| variable.before != variable.now)
-        {
+        let unknown_start = if footprint.may_loop { site.mask } else { None };
+        for (position, variable) in triple.variables.iter().enumerate().filter(|(_, it)| it.before != it.now) {
             let mut arbitrary = || {
                 let vector = self.temporary(variable.scalar.sort(), variable.now.len());
                 bound.extend(vector.iter().cloned());
@@ -259,13 +237,8 @@ impl<'t, 's> Builder<'t, 's> {
             }
         }
         let allowed = self.if_reached(unknown_start, summary.substitute(&call));
-        let hypothesis = Step {
-            rule: RuleName::ApplyHP,
-            pre: self.ghosts_are_current(index),
-            program,
-            post: summary,
-            premises: Vec::new(),
-        };
+        let pre = self.ghosts_are_current(index);
+        let hypothesis = Step { rule: RuleName::ApplyHP, pre, program, post: summary, premises: Vec::new() };
         Ok((Term::forall(&bound, allowed.implies(&post.substitute(&after))), vec![hypothesis]))
     }
 
@@ -279,13 +252,9 @@ impl<'t, 's> Builder<'t, 's> {
                 if footprint.writes.contains(position) { &variable.before } else { &variable.now }
             };
             let inputs = footprint.reads.union(&footprint.writes).flat_map(start);
-            let outputs = footprint
-                .writes
-                .iter()
-                .flat_map(|&position| &triple.variables[position].now)
-                .chain(set.results.iter().flatten());
-            let mut params: OrderedSet<Term> =
-                inputs.chain(outputs).filter(|entry| entry.is_variable()).cloned().collect();
+            let written = footprint.writes.iter().flat_map(|&position| &triple.variables[position].now);
+            let entries = inputs.chain(written).chain(set.results.iter().flatten());
+            let mut params: OrderedSet<Term> = entries.filter(|entry| entry.is_variable()).cloned().collect();
             params.extend(set.summary.iter().chain(&set.context).flat_map(Term::free_variables));
             parameter(Owner::Nonterminal(index), &format!("Q_{}", set.name), params)
         })
@@ -305,12 +274,9 @@ impl<'t, 's> Builder<'t, 's> {
     }
 
     fn ghosts_are_current(&self, index: usize) -> Term {
-        let written =
-            self.effects.of_nonterminal(index).writes.iter().map(|&position| &self.triple.variables[position]);
-        Term::and(
-            written
-                .flat_map(|variable| variable.now.iter().zip(&variable.before).map(|(now, before)| now.equals(before))),
-        )
+        let written = self.effects.of_nonterminal(index).writes.iter().map(|&at| &self.triple.variables[at]);
+        let pairs = written.flat_map(|variable| variable.now.iter().zip(&variable.before));
+        Term::and(pairs.map(|(now, before)| now.equals(before)))
     }
 
     /// The template's value on each lane.
@@ -318,10 +284,8 @@ impl<'t, 's> Builder<'t, 's> {
         let (triple, scalars) = (self.triple, &self.effects.scalars);
         let lifted = self.lifted.entry((template.clone(), operands.to_vec(), width)).or_insert_with(|| {
             let template = template.expand();
-            let holes = operands
-                .iter()
-                .enumerate()
-                .map(|(index, operand)| (Term::hole(index, entry_sort(&triple.lanes, &operand[0])), operand));
+            let sorts = operands.iter().map(|operand| entry_sort(&triple.lanes, &operand[0]));
+            let holes = sorts.enumerate().map(|(index, sort)| Term::hole(index, sort)).zip(operands);
             let state = template.free_variables().into_iter().filter_map(|variable| {
                 scalars.get(&variable).map(|&position| (variable, &triple.variables[position].now))
             });
@@ -360,10 +324,8 @@ impl<'t, 's> Builder<'t, 's> {
         self.drawn += 1;
         let (lanes, number) = (&self.triple.lanes, self.drawn);
         let letter = if *sort == Sort::Bool { 'b' } else { 'v' };
-        self.stock
-            .entry((number, sort.clone(), width))
-            .or_insert_with(|| lanes.fresh_vector(&format!("{letter}{number}"), sort, width))
-            .clone()
+        let fresh = || lanes.fresh_vector(&format!("{letter}{number}"), sort, width);
+        self.stock.entry((number, sort.clone(), width)).or_insert_with(fresh).clone()
     }
 
     fn statement_width(&self) -> usize {

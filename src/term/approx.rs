@@ -70,13 +70,8 @@ impl Approx {
     pub fn holds_of(&self, term: &Term) -> Term {
         match self {
             Approx::Any => Term::bool(true),
-            Approx::Exact(Value::Bool(truth)) => {
-                if *truth {
-                    term.clone()
-                } else {
-                    term.negated()
-                }
-            }
+            Approx::Exact(Value::Bool(true)) => term.clone(),
+            Approx::Exact(Value::Bool(false)) => term.negated(),
             Approx::Exact(value) => term.equals(&Term::constant(value.clone())),
             Approx::Ints(range) => range.holds_of(term),
         }
@@ -98,10 +93,8 @@ impl Approx {
         };
         let is_short = |arg: &&Approx| {
             let range = arg.range();
-            [range.low(), range.high(), Some(range.modulus())]
-                .into_iter()
-                .flatten()
-                .all(|bound| bound.bit_len() <= MAX_BOUND_BITS)
+            let numbers = [range.low(), range.high(), Some(range.modulus())];
+            numbers.into_iter().flatten().all(|number| number.bit_len() <= MAX_BOUND_BITS)
         };
         match (op, args) {
             (Op::Ite, [guard, then, otherwise]) => match guard.as_bool() {

@@ -75,7 +75,7 @@ impl Op {
                 any(truths().enumerate().map(flip_premises)).map(Value::Bool)
             }
             (Op::Ite, [Some(guard), then, otherwise]) => if guard.as_bool()? { then } else { otherwise }.cloned(),
-            (Op::Ite, [None, then, otherwise]) => then.filter(|_| then == otherwise).cloned(),
+            (Op::Ite, [None, then, otherwise]) if then == otherwise => then.cloned(),
             _ => self.apply(&args.iter().copied().collect::<Option<SmallVec<[_; 3]>>>()?),
         }
     }

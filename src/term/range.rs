@@ -98,12 +98,8 @@ impl Range {
     pub fn join(&self, other: &Range) -> Range {
         let modulus = gcd(&gcd(&self.modulus, &other.modulus), &(&self.residue - &other.residue));
         let low = both(&self.low, &other.low, |this, that| this.min(that).clone());
-        Range::enclosing(
-            low,
-            both(&self.high, &other.high, |this, that| this.max(that).clone()),
-            modulus,
-            self.residue.clone(),
-        )
+        let high = both(&self.high, &other.high, |this, that| this.max(that).clone());
+        Range::enclosing(low, high, modulus, self.residue.clone())
     }
 
     /// A superset of the intersection, or `None` if that is empty.
@@ -111,26 +107,17 @@ impl Range {
         if !modulo(&self.residue - &other.residue, &gcd(&self.modulus, &other.modulus)).is_zero() {
             return None;
         }
-        let finer = if self.modulus.is_zero() || (!other.modulus.is_zero() && self.modulus > other.modulus) {
-            self
-        } else {
-            other
-        };
+        let is_finer = self.modulus.is_zero() || (!other.modulus.is_zero() && self.modulus > other.modulus);
+        let Range { modulus, residue, .. } = if is_finer { self } else { other };
         let low = self.low().into_iter().chain(other.low()).max().cloned();
-        Range::new(
-            low,
-            self.high().into_iter().chain(other.high()).min().cloned(),
-            finer.modulus.clone(),
-            finer.residue.clone(),
-        )
+        let high = self.high().into_iter().chain(other.high()).min().cloned();
+        Range::new(low, high, modulus.clone(), residue.clone())
     }
 
     /// Without the bounds that differ from those of `earlier`, so that a growing range settles.
     pub fn widened_from(&self, earlier: &Range) -> Range {
-        let (low, high) = (
-            self.low.clone().filter(|_| self.low == earlier.low),
-            self.high.clone().filter(|_| self.high == earlier.high),
-        );
+        let kept = |now: &Option<IBig>, before: &Option<IBig>| if now == before { now.clone() } else { None };
+        let (low, high) = (kept(&self.low, &earlier.low), kept(&self.high, &earlier.high));
         Range::enclosing(low, high, self.modulus.clone(), self.residue.clone())
     }
 
@@ -140,12 +127,8 @@ impl Range {
     }
 
     pub fn negated(&self) -> Range {
-        Range::enclosing(
-            self.high().map(|high| -high),
-            self.low().map(|low| -low),
-            self.modulus.clone(),
-            -&self.residue,
-        )
+        let (low, high) = (self.high().map(|high| -high), self.low().map(|low| -low));
+        Range::enclosing(low, high, self.modulus.clone(), -&self.residue)
     }
 
     pub fn times(&self, other: &Range) -> Range {
@@ -163,8 +146,8 @@ impl Range {
         let is_bounded = |negative: bool| {
             !corners.iter().any(|corner| corner.as_ref().is_err_and(|sign| (*sign < IBig::ZERO) == negative))
         };
-        let low = corners.iter().flatten().min().filter(|_| is_bounded(true)).cloned();
-        let high = corners.iter().flatten().max().filter(|_| is_bounded(false)).cloned();
+        let low = if is_bounded(true) { corners.iter().flatten().min().cloned() } else { None };
+        let high = if is_bounded(false) { corners.iter().flatten().max().cloned() } else { None };
         Range::enclosing(low, high, modulus, &self.residue * &other.residue)
     }
 

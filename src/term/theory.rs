@@ -159,11 +159,8 @@ impl TheoryOp {
         }
         for (position, (letter, arg)) in spelt_out(letters, args.len())?.into_iter().zip(args).enumerate() {
             if !solved.fit(letter, arg.sort()) {
-                return Err(SortError::Argument {
-                    position,
-                    expected: solved.describe(letter),
-                    found: arg.sort().clone(),
-                });
+                let (expected, found) = (solved.describe(letter), arg.sort().clone());
+                return Err(SortError::Argument { position, expected, found });
             }
         }
         let widths: Vec<u32> = args.iter().filter_map(|arg| arg.sort().width()).collect();
@@ -189,11 +186,8 @@ fn spelt_out(letters: &str, found: usize) -> Result<Vec<u8>, SortError> {
     if found < expected || (found > expected && !at_least) {
         return Err(SortError::Arity { expected, at_least, found });
     }
-    Ok(front
-        .bytes()
-        .chain(front.bytes().last().into_iter().cycle().take(found - expected))
-        .chain(back.bytes())
-        .collect())
+    let repeated = front.bytes().last().into_iter().cycle().take(found - expected);
+    Ok(front.bytes().chain(repeated).chain(back.bytes()).collect())
 }
 
 /// What the arguments so far say of `T` and `F`.
