@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::term::{Function, SortDeclaration, Term};
+use crate::term::{Function, OrderedSet, SortDeclaration, Term};
 
 /// Asks for one term of the grammar for which all constraints hold.
 #[derive(Clone, Debug)]
@@ -23,7 +23,9 @@ pub struct Semgus {
 #[derive(Clone, Debug)]
 pub struct TermType {
     pub name: String,
-    pub constructors: Vec<String>,
+    pub constructors: OrderedSet<String>,
+    /// For each constructor, the term types of its children.
+    pub children: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Debug)]

@@ -118,12 +118,14 @@ impl Diagnostic {
         rendered.replacen(&format!("{file}:{line}:{counted}"), &format!("{file}:{line}:{column}"), 1)
     }
 
-    /// The reason for [`crate::problem::Problem::unsupported`], or the diagnostic itself if it is a true error.
-    pub(super) fn into_reason(self) -> Result<String, Diagnostic> {
-        match self.0.severity {
-            Severity::Unsupported => Ok(format!("{} (line {})", self.message(), self.line())),
-            _ => Err(self),
-        }
+    /// Itself if it only says that something is unsupported, and an error if it is a true one.
+    pub(super) fn tolerated(self) -> Result<Diagnostic, Diagnostic> {
+        if self.0.severity == Severity::Unsupported { Ok(self) } else { Err(self) }
+    }
+
+    /// What is unsupported and where, for [`crate::problem::Statement::unsupported`].
+    pub(super) fn reason(&self) -> String {
+        format!("{} (line {})", self.message(), self.line())
     }
 }
 
@@ -136,7 +138,7 @@ impl fmt::Display for Diagnostic {
 impl std::error::Error for Diagnostic {}
 
 /// The first few warnings about a file, each message once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Warnings(pub Vec<Diagnostic>);
 
 impl Warnings {

@@ -1,5 +1,10 @@
 //! Bounds on input, all far above what real files need. `docs/formats.md` states them.
 
+/// `the sort has more than the limit of 100 parts`.
+pub(super) fn beyond(excess: &str, limit: impl std::fmt::Display, unit: &str) -> String {
+    format!("{excess} than the limit of {limit} {unit}")
+}
+
 /// Bytes in a file.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 /// Parentheses open at once.

@@ -14,8 +14,6 @@ pub struct Outline<'s> {
     pub functions: Vec<FunctionPlace<'s>>,
     /// In the order of the problem's constraints.
     pub constraints: Vec<ConstraintPlace>,
-    /// The constructors of a SemGuS file's term types.
-    pub constructors: Vec<ConstructorShape<'s>>,
 }
 
 pub struct FunctionPlace<'s> {
@@ -44,18 +42,10 @@ pub struct ConstraintPlace {
     pub formula: Span,
 }
 
-pub struct ConstructorShape<'s> {
-    pub term_type: &'s str,
-    pub name: &'s str,
-    /// The term types of its children.
-    pub children: Vec<&'s str>,
-}
-
 impl<'s> Outline<'s> {
     /// The outline of the problem at `position` among those of the file. It is empty for a triple.
     pub fn new(source: &'s Source, position: usize) -> Outline<'s> {
-        let mut outline =
-            Outline { source, position, functions: Vec::new(), constraints: Vec::new(), constructors: Vec::new() };
+        let mut outline = Outline { source, position, functions: Vec::new(), constraints: Vec::new() };
         let (mut asked, mut definitions, mut pushed) = (0, Set::default(), Vec::new());
         for command in sexprs(source).unwrap_or_default() {
             let Some((keyword, args)) = command.application() else { continue };
@@ -75,7 +65,6 @@ impl<'s> Outline<'s> {
                 }
                 ("chc-constraint", _) => outline.constraints.push(clause(&command)),
                 ("inv-constraint", [_, parts @ ..]) => outline.constraints.extend(parts.iter().map(clause)),
-                ("declare-term-types", [heads, bodies]) => outline.constructors.extend(constructors(heads, bodies)),
                 ("push", _) => pushed.push((levels(), outline.functions.len(), outline.constraints.len())),
                 ("pop", _) => {
                     let mut left = levels();
@@ -151,19 +140,6 @@ fn function<'s>(
     }
 }
 
-fn constructors<'s>(heads: &SExpr<'s>, bodies: &SExpr<'s>) -> Vec<ConstructorShape<'s>> {
-    // A child is a term type, or a selector and a term type.
-    let child = |child: &SExpr<'s>| items(child).last().unwrap_or(child).symbol();
-    let types = items(heads).iter().zip(items(bodies));
-    let all = types.flat_map(|(head, body)| items(body).iter().map(move |constructor| (head, constructor)));
-    let shapes = all.filter_map(|(head, constructor)| {
-        let (name, children) = constructor.symbol_or_application()?;
-        let children = children.iter().map(child).collect::<Option<_>>()?;
-        Some(ConstructorShape { term_type: head.application()?.0, name, children })
-    });
-    shapes.collect()
-}
-
 #[cfg(test)]
 mod tests {
     use itertools::Itertools;
@@ -200,14 +176,5 @@ mod tests {
             outline.constraints.iter().map(|place| outline.text(place.formula)).join(" ")
         };
         assert_eq!([formulas(0), formulas(1)], ["a pre step post b", "a pre step post c"]);
-    }
-
-    #[test]
-    fn children_of_constructors_may_be_named() {
-        let source = source("(declare-term-types ((E 0) (B 0)) ((($x) ($if (test B) E E)) ($true)))");
-        let outline = Outline::new(&source, 0);
-        let shapes =
-            outline.constructors.iter().map(|it| format!("{}:{}{}", it.term_type, it.name, it.children.concat()));
-        assert_eq!(shapes.collect_vec(), ["E:$x", "E:$ifBEE", "B:$true"]);
     }
 }

@@ -3,7 +3,7 @@
 use nom::IResult;
 use nom::error::{ErrorKind, ParseError};
 
-use super::limits::MAX_NESTING;
+use super::limits::{MAX_NESTING, beyond};
 use super::{Diagnostic, Source};
 
 pub(super) type Outcome<'a, T> = IResult<&'a str, T, Fault<'a>>;
@@ -39,7 +39,7 @@ pub(super) fn refuse<T>(part: &str, message: impl Into<String>) -> Result<T, nom
 }
 
 pub(super) fn too_deep<T>(part: &str) -> Outcome<'_, T> {
-    refuse(part, format!("nesting is deeper than the limit of {MAX_NESTING} levels"))
+    refuse(part, beyond("nesting is deeper", MAX_NESTING, "levels"))
 }
 
 pub(super) fn unexpected_character<T>(input: &str) -> Outcome<'_, T> {

@@ -1,8 +1,8 @@
 //! What SyGuS and SemGuS files share: a list of commands, in which each `check-synth` asks a question.
 
-use super::diagnostic::{Warnings, quoted};
+use super::diagnostic::quoted;
 use super::fingerprint::Fingerprint;
-use super::limits::MAX_PROBLEMS;
+use super::limits::{MAX_PROBLEMS, beyond};
 use super::sexpr::SExprs;
 use super::{Diagnostic, Parsed, SExpr, Scope, Source, Span};
 use crate::problem::{Problem, ProblemKind, Statement};
@@ -22,23 +22,22 @@ const UNSUPPORTED: &str = "declare-oracle-fun oracle-assume oracle-constraint or
 /// The commands that are particular to a format.
 pub(super) trait Dialect: Clone + Default {
     /// Carries out the command, and says whether it is one of this format.
-    fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic>;
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic>;
 
-    /// Goes on without a command that is unsupported for `reason`, and says whether that can be done.
-    fn skip(&mut self, _command: &SExpr, _cause: &Diagnostic, _reason: &str, _scope: &mut Scope) -> bool {
+    /// Goes on without a command that is unsupported, and says whether that can be done.
+    fn skip(&mut self, _command: &SExpr, _cause: &Diagnostic, _scope: &mut Scope) -> bool {
         false
     }
 
     fn has_target(&self) -> bool;
 
     /// The problem that the commands so far state.
-    fn into_problem(self, scope: &Scope, warnings: &mut Warnings) -> ProblemKind;
+    fn into_problem(self, scope: &Scope) -> ProblemKind;
 }
 
 struct Script<'s, D> {
     dialect: D,
     scope: Scope<'s>,
-    warnings: Warnings,
     fingerprint: Fingerprint,
     /// Once set, commands are no longer carried out: they may use names that could not be declared.
     unsupported: Option<String>,
@@ -54,7 +53,6 @@ pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed, Dia
     let mut script = Script {
         dialect,
         scope: Scope::new(source),
-        warnings: Warnings::default(),
         fingerprint: Fingerprint::default(),
         unsupported: None,
         problems: Vec::new(),
@@ -68,7 +66,7 @@ pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed, Dia
     }
     // A stray parenthesis further on is the likely cause of any other error.
     script.run_all(&mut commands).map_err(|error| commands.find_map(Result::err).unwrap_or(error))?;
-    Ok(Parsed { problems: script.problems, warnings: script.warnings.0 })
+    Ok(Parsed { problems: script.problems, warnings: script.scope.warnings.take().0 })
 }
 
 impl<D: Dialect> Script<'_, D> {
@@ -98,13 +96,9 @@ impl<D: Dialect> Script<'_, D> {
         }
         if self.problems.is_empty() {
             self.ask(source.end(), true)?;
-            self.warnings.add(
-                source,
-                source.end(),
-                "the file has no `check-synth`; it is read as if it ended with one",
-            );
+            self.scope.warn(source.end(), "the file has no `check-synth`; it is read as if it ended with one");
         } else if let Some(span) = unchecked_constraint {
-            self.warnings.add(source, span, "no `check-synth` follows this constraint, so it has no effect");
+            self.scope.warn(span, "no `check-synth` follows this constraint, so it has no effect");
         }
         Ok(())
     }
@@ -113,16 +107,16 @@ impl<D: Dialect> Script<'_, D> {
         if self.unsupported.is_none()
             && let Err(diagnostic) = self.carry_out(name, command)
         {
-            let reason = diagnostic.clone().into_reason()?;
-            if !self.dialect.skip(command, &diagnostic, &reason, &mut self.scope) {
-                self.unsupported = Some(reason);
+            let cause = diagnostic.tolerated()?;
+            if !self.dialect.skip(command, &cause, &mut self.scope) {
+                self.unsupported = Some(cause.reason());
             }
         }
         Ok(())
     }
 
     fn carry_out(&mut self, name: &str, command: &SExpr) -> Result<(), Diagnostic> {
-        if self.dialect.run(command, &mut self.scope, &mut self.warnings)? || self.scope.run_declaration(command)? {
+        if self.dialect.run(command, &mut self.scope)? || self.scope.run_declaration(command)? {
             return Ok(());
         }
         let source = self.scope.source;
@@ -140,9 +134,7 @@ impl<D: Dialect> Script<'_, D> {
             }
             "set-info" | "set-feature" | "declare-weight" | "metadata" => {}
             "echo" | "get-info" | "get-option" => {}
-            "set-weight" | "set-options" | "check-synth-next" => {
-                self.warnings.add(source, head, &format!("`{name}` is ignored"));
-            }
+            "set-weight" | "set-options" | "check-synth-next" => self.scope.warn(head, &format!("`{name}` is ignored")),
             "assert" | "check-sat" => {
                 let error = source.error(head, format!("`{name}` is a command of SMT-LIB, not of SyGuS"));
                 return Err(error.with_help("a synthesis problem has `constraint` and `check-synth`"));
@@ -169,8 +161,7 @@ impl<D: Dialect> Script<'_, D> {
         if name == "push" {
             self.pushed = self.pushed.saturating_add(count);
             if self.pushed > MAX_PROBLEMS {
-                let message = format!("the file pushes more than the limit of {MAX_PROBLEMS} levels");
-                return Err(source.error(command.span, message));
+                return Err(source.error(command.span, beyond("the file pushes more", MAX_PROBLEMS, "levels")));
             }
             self.levels.extend(std::iter::repeat_n((self.dialect.clone(), self.scope.clone()), count));
             return Ok(());
@@ -193,12 +184,10 @@ impl<D: Dialect> Script<'_, D> {
             return Err(source.error(span, "there is nothing to synthesize: no `synth-fun` comes before this point"));
         }
         if self.problems.len() == MAX_PROBLEMS {
-            return Err(
-                source.error(span, format!("the file has more than the limit of {MAX_PROBLEMS} `check-synth`s"))
-            );
+            return Err(source.error(span, beyond("the file has more", MAX_PROBLEMS, "`check-synth`s")));
         }
         let dialect = if is_last { std::mem::take(&mut self.dialect) } else { self.dialect.clone() };
-        let mut kind = dialect.into_problem(&self.scope, &mut self.warnings);
+        let mut kind = dialect.into_problem(&self.scope);
         if let (Some(_), ProblemKind::Sygus(sygus)) = (&self.unsupported, &mut kind) {
             sygus.approximation = None;
         }

@@ -112,6 +112,14 @@ impl Source {
         expr.list().and_then(|items| items.try_into().ok()).ok_or_else(|| self.expected(expr, what))
     }
 
+    pub fn expect_form<'e, 'a>(
+        &self,
+        expr: &'e SExpr<'a>,
+        what: &str,
+    ) -> Result<(&'a str, &'e [SExpr<'a>]), Diagnostic> {
+        expr.symbol_or_application().ok_or_else(|| self.expected(expr, what))
+    }
+
     pub fn expect_symbol<'a>(&self, expr: &SExpr<'a>) -> Result<&'a str, Diagnostic> {
         expr.symbol().ok_or_else(|| self.expected(expr, "a name"))
     }

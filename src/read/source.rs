@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::diagnostic::{Diagnostic, Severity, Span};
-use super::limits::MAX_FILE_BYTES;
+use super::limits::{MAX_FILE_BYTES, beyond};
 
 /// Decoded text whose lines end in a line feed, and the name by which diagnostics call it.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub struct Source {
 impl Source {
     pub fn new(name: &str, bytes: &[u8]) -> Result<Source, Diagnostic> {
         if bytes.len() > MAX_FILE_BYTES {
-            let message = format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+            let message = beyond("the file is larger", MAX_FILE_BYTES >> 20, "MiB");
             return Err(Diagnostic::new(Severity::Error, name, "", Span::default(), &message));
         }
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));

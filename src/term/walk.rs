@@ -58,6 +58,15 @@ impl Term {
         free
     }
 
+    /// For a comparison of two numbers that has this truth: the lesser, the greater, and whether they must differ.
+    pub fn as_inequality(&self, holds: bool) -> Option<(&Term, &Term, bool)> {
+        let ((Op::Lt | Op::Le, [low, high]) | (Op::Gt | Op::Ge, [high, low])) = (self.op(), self.args()) else {
+            return None;
+        };
+        let is_strict = matches!(self.op(), Op::Lt | Op::Gt);
+        Some(if holds { (low, high, is_strict) } else { (high, low, !is_strict) })
+    }
+
     /// The distinct formulas whose conjunction this is.
     pub fn conjuncts(&self) -> Vec<Term> {
         self.operands_of(&Op::And).into_iter().filter(|part| part.as_bool() != Some(true)).collect()

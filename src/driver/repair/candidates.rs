@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Addition;
 use super::operators::{self, Odds};
-use crate::problem::{Grammar, Operand, Production, Semgus, Sygus, SynthFun, TermNonterminal};
+use crate::problem::{Grammar, Operand, Production, Semgus, Sygus, SynthFun, TermNonterminal, TermType};
 use crate::read::{FunctionPlace, NonterminalPlace, Outline};
 use crate::term::{Map, Op, Printer, Set, Sort, Term, quote};
 
@@ -62,22 +62,22 @@ pub fn of_sygus(problem: &Sygus, outline: &Outline) -> Vec<Candidate> {
 /// The constructors that each nonterminal leaves out. Children are the nonterminal itself where it fits.
 pub fn of_semgus(problem: &Semgus, outline: &Outline) -> Vec<Candidate> {
     let Some(function) = outline.function(&problem.name) else { return Vec::new() };
-    let written = problem.nonterminals.iter().filter_map(|it| Some((it, function.nonterminal(&it.name)?)));
-    let written = written.map(|(it, place)| (it, place, &problem.term_types[it.term_type])).collect_vec();
+    let written =
+        problem.nonterminals.iter().filter_map(|it| Some((it, function.nonterminal(&it.name)?))).collect_vec();
     let mut candidates = Vec::<Candidate>::new();
-    for (nonterminal, place, term_type) in written.iter().take(2 * MAX_TARGETS) {
-        for shape in outline.constructors.iter().filter(|shape| shape.term_type == term_type.name) {
-            let constructor = term_type.constructors.iter().position(|name| name == shape.name);
-            let child = |child: &&str| match *child == term_type.name {
-                true => Some(outline.text(place.span)),
-                false => written.iter().find(|other| other.2.name == *child).map(|other| outline.text(other.1.span)),
+    for &(nonterminal, place) in written.iter().take(2 * MAX_TARGETS) {
+        let TermType { constructors, children, .. } = &problem.term_types[nonterminal.term_type];
+        for (constructor, (name, children)) in constructors.iter().zip(children).enumerate() {
+            let child = |&term_type: &usize| {
+                let mut choices = [(nonterminal, place)].into_iter().chain(written.iter().copied());
+                choices.find(|(other, _)| other.term_type == term_type).map(|(_, place)| outline.text(place.span))
             };
-            let Some(children) = shape.children.iter().map(child).collect::<Option<Vec<_>>>() else { continue };
-            let symbol = quote(shape.name).into_owned();
+            let Some(children) = children.iter().map(child).collect::<Option<Vec<_>>>() else { continue };
+            let symbol = quote(name).into_owned();
             let production =
                 if children.is_empty() { symbol.clone() } else { format!("({symbol} {})", children.join(" ")) };
             let is_written = |span: &_| outline.text(*span).split_whitespace().eq(production.split(' '));
-            let has = |it: &TermNonterminal| it.productions.iter().any(|it| it.constructor == constructor);
+            let has = |it: &TermNonterminal| it.productions.iter().any(|it| it.constructor == Some(constructor));
             if place.productions.iter().any(is_written) || (children.is_empty() && has(nonterminal)) {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! The one allowance of a file for work that may multiply its size.
 
 use super::Scope;
-use crate::read::limits::MAX_EXPANSION_STEPS;
+use crate::read::limits::{MAX_EXPANSION_STEPS, beyond};
 use crate::read::{Diagnostic, Span};
 use crate::term::{Set, Term};
 
@@ -36,12 +36,13 @@ impl<'s> Scope<'s> {
     }
 
     pub(super) fn expansion_error(&self, span: Span) -> Diagnostic {
-        self.source.error(span, format!("expansion takes more than the limit of {MAX_EXPANSION_STEPS} steps"))
+        self.source.error(span, beyond("expansion takes more", MAX_EXPANSION_STEPS, "steps"))
     }
 
-    /// Forgets all that was declared since `earlier`. What was spent stays spent.
+    /// Forgets all that was declared since `earlier`. What was spent stays spent, and warnings stay.
     pub(in crate::read) fn go_back_to(&mut self, earlier: Scope<'s>) {
         earlier.expansion_steps.set(self.expansion_steps.get());
+        earlier.warnings.swap(&self.warnings);
         *self = earlier;
     }
 }

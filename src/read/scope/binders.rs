@@ -2,33 +2,23 @@
 
 use std::sync::Arc;
 
-use super::{Bindings, Elaborator, variables_of};
+use super::{Bindings, Elaborator, Site, variables_of};
 use crate::read::{Diagnostic, SExpr};
 use crate::term::{Op, Set, Sort, Term};
 
 type Binder = fn(Arc<[Term]>) -> Op;
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn quantified(
-        &mut self,
-        quantifier: Binder,
-        variables: &SExpr<'a>,
-        body: &SExpr<'a>,
-        whole: &SExpr,
-    ) -> Result<Term, Diagnostic> {
+    pub(super) fn quantified(&mut self, op: Binder, parts: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
+        let [variables, body] = parts;
         let bound = self.scope.sorted_variables(variables)?;
         let formula = self.term_under(&bound, body)?;
         let formula = self.converted(&formula, &Sort::Bool, body)?;
-        self.under_binder(quantifier, &bound, vec![formula], whole)
+        self.under_binder(op, &bound, vec![formula], whole)
     }
 
-    pub(super) fn let_term(
-        &mut self,
-        whole: &SExpr<'a>,
-        bindings: &SExpr<'a>,
-        body: &SExpr<'a>,
-    ) -> Result<Term, Diagnostic> {
-        let source = self.scope.source;
+    pub(super) fn let_term(&mut self, [bindings, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
+        let source = self.source;
         let (mut bound, mut args, mut seen) = (Vec::new(), Vec::new(), Set::default());
         for binding in source.expect_list(bindings, "a list of `(name term)`")? {
             let (name, value) = match binding.list() {
@@ -45,16 +35,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Applies a binder to `args`, of which the last is its body. Binding nothing leaves the body.
-    fn under_binder(
-        &self,
-        binder: Binder,
-        bound: &Bindings,
-        args: Vec<Term>,
-        whole: &SExpr,
-    ) -> Result<Term, Diagnostic> {
+    fn under_binder(&self, op: Binder, bound: &Bindings, args: Vec<Term>, whole: &SExpr) -> Result<Term, Diagnostic> {
         match (&bound[..], &args[..]) {
             ([], [body]) => Ok(body.clone()),
-            _ => self.apply(binder(variables_of(bound).into()), args, whole, &[]),
+            _ => self.apply(op(variables_of(bound).into()), args, Site::at(whole)),
         }
     }
 

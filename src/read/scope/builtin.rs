@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::Elaborator;
-use super::extensions::{Site, is_extension};
+use super::extensions::is_extension;
 use super::literal::{natural, negated_literal, number_value};
 use super::sorts::{bit_width, too_wide};
 use crate::read::diagnostic::quoted;
-use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH};
+use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH, beyond};
 use crate::read::{Diagnostic, SExpr, SExprKind, Span, sexpr};
 use crate::term::{BitVec, LAST_CHARACTER, Op, Sort, SortError, Term, Value};
 
@@ -17,16 +17,24 @@ const FOREIGN_PREFIXES: &str = "fp. seq. set. bag. rel. tuple. table. ff. sep. d
 const INDEXED: &str = "extract zero_extend sign_extend repeat rotate_left rotate_right int2bv int_to_bv re.loop re.^ \
     divisible is char";
 
+/// The use of an operator, with its arguments as they are written.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'e, 'a> {
+    pub whole: &'e SExpr<'a>,
+    pub written: &'e [SExpr<'a>],
+}
+
+impl<'e, 'a> Site<'e, 'a> {
+    /// One whose arguments, if it has any, are not written as such.
+    pub fn at(whole: &'e SExpr<'a>) -> Self {
+        Site { whole, written: &[] }
+    }
+}
+
 impl<'a> Elaborator<'a> {
-    /// Applies `op` to `args`, which were read from `written` in `whole`, checking sorts and limits.
-    pub(super) fn apply(
-        &self,
-        op: Op,
-        args: impl IntoIterator<Item = Term>,
-        whole: &SExpr,
-        written: &[SExpr],
-    ) -> Result<Term, Diagnostic> {
-        let (source, span) = (self.scope.source, whole.span);
+    /// Applies `op` to `args`, checking sorts and limits.
+    pub(super) fn apply(&self, op: Op, args: impl IntoIterator<Item = Term>, site: Site) -> Result<Term, Diagnostic> {
+        let (source, span) = (self.source, site.whole.span);
         let name = || match &op {
             Op::Call(function) => quoted(function.name().trim_start_matches('|')),
             Op::Theory(op) => quoted(op.name()),
@@ -35,7 +43,7 @@ impl<'a> Elaborator<'a> {
         let term = Term::try_app(op.clone(), args).map_err(|error| match error {
             SortError::Argument { position, expected, found } => {
                 let message = format!("argument {} of {} has sort {found}, expected {expected}", position + 1, name());
-                source.error(written.get(position).map_or(span, |arg| arg.span), message)
+                source.error(site.written.get(position).map_or(span, |arg| arg.span), message)
             }
             SortError::Arity { expected, at_least, found } => {
                 let (least, plural) = (if at_least { "at least " } else { "" }, if expected == 1 { "" } else { "s" });
@@ -44,21 +52,14 @@ impl<'a> Elaborator<'a> {
             SortError::Index => source.error(span, error.to_string()),
         })?;
         if term.depth() > MAX_TERM_DEPTH {
-            let message = format!("once expanded, the term is deeper than the limit of {MAX_TERM_DEPTH} levels");
-            return Err(source.error(span, message));
+            return Err(source.error(span, beyond("once expanded, the term is deeper", MAX_TERM_DEPTH, "levels")));
         }
         if term.sort().width() > Some(MAX_BIT_WIDTH) { Err(source.error(span, too_wide())) } else { Ok(term) }
     }
 
     /// Applies the built-in operator `name`, if there is one.
-    pub(super) fn apply_builtin(
-        &self,
-        name: &str,
-        args: &[Term],
-        whole: &SExpr,
-        written: &[SExpr],
-    ) -> Option<Result<Term, Diagnostic>> {
-        let apply = |op| self.apply(op, args.iter().cloned(), whole, written);
+    pub(super) fn apply_builtin(&self, name: &str, args: &[Term], site: Site) -> Option<Result<Term, Diagnostic>> {
+        let apply = |op| self.apply(op, args.iter().cloned(), site);
         let is_boolean_pair = args.len() == 2 && args.iter().all(|arg| *arg.sort() == Sort::Bool);
         Some(match (Op::from_name(name), args) {
             (Some(Op::Sub), [only]) if let Some(negative) = negated_literal(only) => Ok(negative),
@@ -66,7 +67,7 @@ impl<'a> Elaborator<'a> {
             (Some(Op::Add | Op::Mul), [only]) if only.sort().is_numeric() => Ok(only.clone()),
             (Some(Op::RealDiv), _) if self.lacks_reals() && args.iter().all(|arg| *arg.sort() == Sort::Int) => {
                 // SyGuS 1 solvers disagree on how it rounds.
-                Err(self.scope.source.unsupported(whole.span, "`/` in a logic of integers, which have `div`,"))
+                Err(self.source.unsupported(site.whole.span, "`/` in a logic of integers, which have `div`,"))
             }
             _ if let Some(op) = Op::on_sequences(name, args) => apply(op),
             (Some(op), _) => apply(op),
@@ -78,7 +79,7 @@ impl<'a> Elaborator<'a> {
                 "iff" | "xnor" if is_boolean_pair => apply(Op::Eq),
                 "nand" if is_boolean_pair => apply(Op::And).map(|both| both.negated()),
                 "nor" if is_boolean_pair => apply(Op::Or).map(|either| either.negated()),
-                _ if is_extension(name) => self.apply_extension(name, &[], None, args, Site { whole, written }),
+                _ if is_extension(name) => self.apply_extension(name, &[], None, args, site),
                 _ => apply(Op::Call(self.scope.tester(name.strip_prefix("is-")?, args)?)),
             },
         })
@@ -94,29 +95,23 @@ impl<'a> Elaborator<'a> {
         Ok(match (name, name.strip_prefix('-').and_then(sexpr::number)) {
             ("true" | "false", _) => Some(Term::bool(name == "true")),
             (_, Some(kind)) => {
-                negated_literal(&Term::constant(number_value(&kind).map_err(|why| self.scope.source.error(span, why))?))
+                negated_literal(&Term::constant(number_value(&kind).map_err(|why| self.source.error(span, why))?))
             }
-            _ if is_extension(name) => {
-                Some(self.apply_extension(name, &[], None, &[], Site { whole, written: &[] })?)
-            }
+            _ if is_extension(name) => Some(self.apply_extension(name, &[], None, &[], Site::at(whole))?),
             _ => Op::from_name(name).and_then(|op| Term::try_app(op, []).ok()),
         })
     }
 
-    /// `(_ name indices...)` applied to `written`, which is empty for a constant.
-    pub(super) fn indexed(
-        &mut self,
-        identifier: &SExpr<'a>,
-        whole: &SExpr<'a>,
-        written: &[SExpr<'a>],
-    ) -> Result<Term, Diagnostic> {
-        let source = self.scope.source;
+    /// `(_ name indices...)`, which has no arguments if it is a constant.
+    pub(super) fn indexed(&mut self, identifier: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+        let source = self.source;
         let Some([head, indices @ ..]) = identifier.arguments_of("_") else {
             return Err(source.expected(identifier, "`(_ name index ...)`"));
         };
         let name = source.expect_symbol(head)?;
         let digits = name.strip_prefix("bv").filter(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
-        let args = self.terms(written)?;
+        let args = self.terms(site.written)?;
+        let numbers: Option<Vec<u32>> = indices.iter().map(SExpr::number).collect();
         let bad_indices = || source.error(identifier.span, format!("wrong indices for {}", quoted(name)));
         match (name, indices, &args[..]) {
             (_, [width], []) if let Some(digits) = digits => {
@@ -129,46 +124,31 @@ impl<'a> Elaborator<'a> {
             }
             ("divisible", [index @ SExpr { kind: SExprKind::Numeral(_), .. }], [dividend]) => {
                 let divisor = Some(self.term(index)?).filter(|divisor| *divisor != Term::int(0));
-                let remainder =
-                    self.apply(Op::Mod, [dividend.clone(), divisor.ok_or_else(bad_indices)?], whole, written)?;
+                let remainder = self.apply(Op::Mod, [dividend.clone(), divisor.ok_or_else(bad_indices)?], site)?;
                 Ok(remainder.equals(&Term::int(0)))
             }
             ("is", [constructor], _) => {
                 let name = constructor.arguments_of("as").and_then(<[_]>::first).unwrap_or(constructor);
                 let tester = self.scope.tester(source.expect_symbol(name)?, &args);
-                self.apply(
-                    Op::Call(tester.ok_or_else(|| source.expected(constructor, "a constructor"))?),
-                    args,
-                    whole,
-                    written,
-                )
+                let tester = tester.ok_or_else(|| source.expected(constructor, "a constructor"))?;
+                self.apply(Op::Call(tester), args, site)
             }
-            ("update", [selector], _) => self.update(selector, &args, Site { whole, written }),
-            _ if is_extension(name) => {
-                let numbers: Option<Vec<u32>> = indices.iter().map(SExpr::number).collect();
-                self.apply_extension(name, &numbers.ok_or_else(bad_indices)?, None, &args, Site { whole, written })
-            }
+            ("update", [selector], _) => self.update(selector, &args, site),
+            _ if is_extension(name) => self.apply_extension(name, &numbers.ok_or_else(bad_indices)?, None, &args, site),
             _ if INDEXED.split(' ').contains(&name) => {
-                let numbers: Option<Vec<u32>> = indices.iter().map(SExpr::number).collect();
                 let op = numbers.and_then(|numbers| Op::from_indexed(name, &numbers)).ok_or_else(bad_indices)?;
-                self.apply(op, args, whole, written)
+                self.apply(op, args, site)
             }
             (_, [function], []) if function.symbol().is_some_and(|function| self.scope.is_declared(function)) => {
-                Err(source.unsupported(whole.span, "the weight of a function"))
+                Err(source.unsupported(site.whole.span, "the weight of a function"))
             }
-            _ => Err(self.unknown("indexed operator", name, head.span, INDEXED.split(' '))),
+            _ => Err(self.unknown("indexed operator", name, head.span, INDEXED.split(' ').collect())),
         }
     }
 
     /// The error for a name that is not among `known`, unless it belongs to a theory that terms lack.
-    pub(super) fn unknown<'k>(
-        &self,
-        what: &str,
-        name: &str,
-        span: Span,
-        known: impl Iterator<Item = &'k str>,
-    ) -> Diagnostic {
-        let source = self.scope.source;
+    pub(super) fn unknown(&self, what: &str, name: &str, span: Span, known: Vec<&str>) -> Diagnostic {
+        let source = self.source;
         if is_foreign(name) {
             source.unsupported(span, format!("the operator {}", quoted(name)))
         } else if self.scope.term_constructors.contains(name) {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::instances::{Shape, Template};
 use super::sorts::SortName;
-use super::{Bindings, Elaborator, Global, Scope, variables_of};
+use super::{Bindings, Elaborator, Global, Scope, Site, variables_of};
 use crate::read::diagnostic::quoted;
 use crate::read::{Diagnostic, SExpr, Span};
 use crate::term::{Constructor, Function, Map, Naming, Op, Printer, Set, Sort, SortDeclaration, Term, quote};
@@ -68,10 +68,8 @@ impl Scope<'_> {
             for (expr, (constructor, fields)) in constructors.iter().zip(&shapes) {
                 let spans = [expr].into_iter().chain(expr.list().unwrap_or_default().iter().skip(1)).map(|it| it.span);
                 if params.is_empty() {
-                    plain.push(self.declare_constructor(
-                        Constructor::new(constructor, fields, &Sort::Named(name.into())),
-                        spans,
-                    )?);
+                    let constructor = Constructor::new(constructor, fields, &Sort::Named(name.into()));
+                    plain.push(self.declare_constructor(constructor, spans)?);
                 } else {
                     let mut names =
                         [constructor].into_iter().chain(fields.iter().map(|(selector, _)| selector)).zip(spans);
@@ -87,9 +85,7 @@ impl Scope<'_> {
     }
 
     fn shape(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Shape, Diagnostic> {
-        let (name, fields) = expr
-            .symbol_or_application()
-            .ok_or_else(|| self.source.expected(expr, "`(constructor (selector Sort) ...)`"))?;
+        let (name, fields) = self.source.expect_form(expr, "`(constructor (selector Sort) ...)`")?;
         let field = |field| {
             let [selector, sort] = self.source.expect_items(field, "`(selector Sort)`")?;
             Ok::<_, Diagnostic>((self.source.expect_symbol(selector)?.to_owned(), self.sort_over(sort, params)?))
@@ -164,21 +160,17 @@ impl Scope<'_> {
         span: Span,
     ) -> Result<Arc<Function>, Diagnostic> {
         let of_argument = args.first().and_then(|first| self.constructors_of(first.sort())).unwrap_or_default();
-        if let Some(selector) =
-            of_argument.iter().flat_map(|each| &each.selectors).find(|selector| selector.name() == name)
-        {
+        if let Some(selector) = of_argument.iter().flat_map(|each| &each.selectors).find(|it| it.name() == name) {
             return Ok(selector.clone());
         }
         let sort = match ascribed {
             Some(sort) => Some(sort.clone()),
             None => self.inferred_sort(name, args, span)?,
         };
-        sort.and_then(|sort| self.constructor_named(name, &sort)).map(|constructor| constructor.function).ok_or_else(
-            || {
-                let error = self.source.error(span, format!("no instance of {} fits here", quoted(name)));
-                error.with_help(format!("a constructor can be given its sort, as in `(as {} Sort)`", quote(name)))
-            },
-        )
+        sort.and_then(|sort| Some(self.constructor_named(name, &sort)?.function)).ok_or_else(|| {
+            let error = self.source.error(span, format!("no instance of {} fits here", quoted(name)));
+            error.with_help(format!("a constructor can be given its sort, as in `(as {} Sort)`", quote(name)))
+        })
     }
 
     /// The sort that a constructor's arguments give it, or else the only instance so far that has it.
@@ -211,7 +203,7 @@ struct Pattern<'a> {
 impl<'a> Elaborator<'a> {
     /// A `match` as a chain of `ite`s under a `let` that names the matched value.
     pub(super) fn match_term(&mut self, whole: &SExpr<'a>, args: &[SExpr<'a>]) -> Result<Term, Diagnostic> {
-        let source = self.scope.source;
+        let source = self.source;
         let [subject, arms] = args else { return Err(source.expected(whole, "`(match term ((pattern term) ...))`")) };
         let value = self.term(subject)?;
         let Some(count) = self.scope.constructors_of(value.sort()).map(|constructors| constructors.len()) else {
@@ -225,35 +217,33 @@ impl<'a> Elaborator<'a> {
             let mut result = self.term_under(&names, body)?;
             if !names.is_empty() {
                 let binder = Op::Let(variables_of(&names).into());
-                result = self.apply(binder, values.into_iter().chain([result]), arm, &[])?;
+                result = self.apply(binder, values.into_iter().chain([result]), Site::at(arm))?;
             }
             cases.push((tester, result, body));
         }
         let covered: Set<_> = cases.iter().map(|(tester, ..)| tester).collect();
         let is_exhaustive = covered.contains(&None) || covered.len() == count;
-        let Some((_, mut result, _)) = cases.pop().filter(|_| is_exhaustive) else {
+        let (Some((_, mut result, _)), true) = (cases.pop(), is_exhaustive) else {
             return Err(source.error(whole.span, "this `match` does not cover every constructor"));
         };
         for (tester, then, body) in cases.into_iter().rev() {
             let guard = tester.map_or_else(|| Term::bool(true), |tester| tester.call([matched.clone()]));
-            result = self.apply(Op::Ite, [guard, then, result], body, &[])?;
+            result = self.apply(Op::Ite, [guard, then, result], Site::at(body))?;
         }
-        self.apply(Op::Let([matched].into()), [value, result], whole, &[])
+        self.apply(Op::Let([matched].into()), [value, result], Site::at(whole))
     }
 
     fn pattern(&self, expr: &SExpr<'a>, matched: &Term) -> Result<Pattern<'a>, Diagnostic> {
-        let source = self.scope.source;
-        let (name, fields) = expr.symbol_or_application().ok_or_else(|| source.expected(expr, "a pattern"))?;
+        let source = self.source;
+        let (name, fields) = source.expect_form(expr, "a pattern")?;
         match &self.scope.constructor_named(name, matched.sort()) {
-            Some(Constructor { selectors, tester, .. }) if selectors.len() == fields.len() => {
+            Some(Constructor { function, selectors, tester }) if selectors.len() == fields.len() => {
                 let values = selectors.iter().map(|selector| selector.call([matched.clone()])).collect_vec();
-                let (mut names, mut seen) = (Vec::new(), Set::default());
-                for (field, value) in fields.iter().zip(&values) {
-                    seen.remove("_");
-                    let name = self.scope.distinct_name(field, &mut seen)?;
-                    names.push((name, Term::fresh(name, value.sort().clone())));
-                }
-                Ok(Pattern { tester: Some(tester.clone()), names, values })
+                Ok(Pattern {
+                    tester: Some(tester.clone()),
+                    names: self.scope.fields(fields, &function.domain)?,
+                    values,
+                })
             }
             Some(Constructor { selectors, .. }) => {
                 Err(source.error(expr.span, format!("{} has {} field(s)", quoted(name), selectors.len())))

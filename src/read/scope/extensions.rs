@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::instances::{FUNCTION, TUPLE};
-use super::{Elaborator, variables_of};
+use super::{Elaborator, Site, variables_of};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::MAX_BIT_WIDTH;
 use crate::read::{Diagnostic, SExpr};
@@ -27,13 +27,6 @@ pub(super) fn is_extension(name: &str) -> bool {
     extension_names().any(|known| known == name)
 }
 
-/// A use of an operator, for diagnostics.
-#[derive(Clone, Copy)]
-pub(super) struct Site<'e, 'a> {
-    pub whole: &'e SExpr<'a>,
-    pub written: &'e [SExpr<'a>],
-}
-
 impl<'a> Elaborator<'a> {
     /// Applies `name`, `(_ name indices...)` or `(as name ascribed)`, which is among [`extension_names`].
     pub(super) fn apply_extension(
@@ -44,8 +37,8 @@ impl<'a> Elaborator<'a> {
         args: &[Term],
         site: Site,
     ) -> Result<Term, Diagnostic> {
-        let (source, span) = (self.scope.source, site.whole.span);
-        let apply = |op| self.apply(op, args.iter().cloned(), site.whole, site.written);
+        let (source, span) = (self.source, site.whole.span);
+        let apply = |op| self.apply(op, args.iter().cloned(), site);
         let sorts = args.iter().map(|arg| arg.sort().clone()).collect_vec();
         let head = format!("(_ {name} {})", indices.iter().join(" "));
         let function = match (name, indices, args) {
@@ -57,15 +50,13 @@ impl<'a> Elaborator<'a> {
             {
                 let name = format!("str.{}", if name == "extract" { "substr" } else { name });
                 let unsupported = || Err(source.unsupported(span, "this operator of sequences on a string"));
-                return self.apply_builtin(&name, args, site.whole, site.written).unwrap_or_else(unsupported);
+                return self.apply_builtin(&name, args, site).unwrap_or_else(unsupported);
             }
             _ if let Some(op) = Op::of_theory(name, indices, ascribed) => return apply(op),
             ("seq.empty" | "set.empty" | "bag.empty", [], _) => {
                 return Err(source.expected(site.whole, &format!("`(as {name} Sort)`")));
             }
-            ("@", [], [function, rest @ ..]) => {
-                return self.apply_value(function, rest, site);
-            }
+            ("@", [], [function, rest @ ..]) => return self.apply_value(function, rest, site),
             ("**" | "^", [], [base, exponent]) if base.sort().is_numeric() => {
                 return self.power(name, base, exponent, site);
             }
@@ -102,10 +93,7 @@ impl<'a> Elaborator<'a> {
     fn built_in(&self, head: &str, args: Vec<Sort>, site: Site) -> Result<Constructor, Diagnostic> {
         let span = site.whole.span;
         if self.scope.sort_names.contains_key(head) {
-            return Err(self
-                .scope
-                .source
-                .unsupported(span, format!("the built-in sort `{head}` beside a declared one")));
+            return Err(self.source.unsupported(span, format!("the built-in sort `{head}` beside a declared one")));
         }
         let sort = self.scope.declared_instance(head, args, span)?;
         Ok(self.scope.constructors_of(&sort).expect("the sort was just declared")[0].clone())
@@ -124,30 +112,27 @@ impl<'a> Elaborator<'a> {
         };
         let Some(count @ 1..=MAX_EXPONENT) = count else {
             let feature = format!("`{name}` with an exponent that is no literal from 1 to {MAX_EXPONENT}");
-            return Err(self.scope.source.unsupported(site.whole.span, feature));
+            return Err(self.source.unsupported(site.whole.span, feature));
         };
         let factor = Term::fresh("base", base.sort().clone());
         let product = if count == 1 { factor.clone() } else { Term::app(Op::Mul, vec![factor.clone(); count]) };
-        self.apply(Op::Let([factor].into()), [base.clone(), product], site.whole, &[])
+        self.apply(Op::Let([factor].into()), [base.clone(), product], Site::at(site.whole))
     }
 
     /// `((_ update selector) record value)`, which leaves a value of another constructor as it is.
     pub(super) fn update(&self, selector: &SExpr, args: &[Term], site: Site) -> Result<Term, Diagnostic> {
-        let (source, name) = (self.scope.source, self.scope.source.expect_symbol(selector)?);
+        let (source, name) = (self.source, self.source.expect_symbol(selector)?);
         let [record, _] = args else { return Err(source.expected(site.whole, "`((_ update selector) term value)`")) };
         let constructors = self.scope.constructors_of(record.sort()).unwrap_or_default();
-        let found = constructors
-            .iter()
-            .find_map(|each| Some((each, each.selectors.iter().position(|field| field.name() == name)?)));
+        let position = |each: &Constructor| each.selectors.iter().position(|field| field.name() == name);
+        let found = constructors.iter().find_map(|each| Some((each, position(each)?)));
         let (constructor, field) =
             found.ok_or_else(|| source.expected(selector, &format!("a selector of {}", record.sort())))?;
-        let params = [
-            Term::fresh("record", record.sort().clone()),
-            Term::fresh("value", constructor.function.domain[field].clone()),
-        ];
+        let value_sort = constructor.function.domain[field].clone();
+        let params = [Term::fresh("record", record.sort().clone()), Term::fresh("value", value_sort)];
         let body = constructor.tester.call([params[0].clone()]).ite(&updated(constructor, field, &params), &params[0]);
         let value = args[1].promoted_to(params[1].sort()).unwrap_or_else(|| args[1].clone());
-        self.apply(Op::Let(params.into()), [record.clone(), value, body], site.whole, site.written)
+        self.apply(Op::Let(params.into()), [record.clone(), value, body], site)
     }
 
     /// Applies a term of a function sort.
@@ -160,14 +145,10 @@ impl<'a> Elaborator<'a> {
         let levels = std::iter::successors(level(function.sort()), next).take(args.len()).collect_vec();
         let Some(application) = Function::application(&levels).filter(|it| it.domain.len() > args.len()) else {
             let message = format!("a term of sort {} cannot take {} argument(s)", function.sort(), args.len());
-            return Err(self.scope.source.error(site.whole.span, message));
+            return Err(self.source.error(site.whole.span, message));
         };
-        self.apply(
-            Op::Call(application),
-            [function].into_iter().chain(args).cloned(),
-            site.whole,
-            site.whole.list().unwrap_or_default(),
-        )
+        let written = site.whole.list().unwrap_or_default();
+        self.apply(Op::Call(application), [function].into_iter().chain(args).cloned(), Site { written, ..site })
     }
 
     /// Whether a function's name may stand for a value. Elsewhere that is a mistake.
@@ -177,12 +158,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(lambda ((x S) ...) body)`.
-    pub(super) fn lambda(
-        &mut self,
-        variables: &SExpr<'a>,
-        body: &SExpr<'a>,
-        whole: &SExpr<'a>,
-    ) -> Result<Term, Diagnostic> {
+    pub(super) fn lambda(&mut self, [variables, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
         let bound = self.scope.sorted_variables(variables)?;
         let body = self.term_under(&bound, body)?;
         self.function_value(&variables_of(&bound), body, whole)
@@ -201,20 +177,19 @@ impl<'a> Elaborator<'a> {
         // The logic makes a lane of each call of a function to synthesize, and of each operand.
         if self.grammar.is_some() || self.scope.calls_target(&self.scope.expand(&body, whole.span)?) {
             let feature = "a function as a value, in a grammar or made of one to synthesize,";
-            return Err(self.scope.source.unsupported(whole.span, feature));
+            return Err(self.source.unsupported(whole.span, feature));
         }
         params.iter().rev().try_fold(body, |body, param| {
             let sorts = vec![param.sort().clone(), body.sort().clone()];
-            let constructor = self.built_in(FUNCTION, sorts, Site { whole, written: &[] })?;
-            Ok(constructor.function.call([self.apply(Op::Lambda([param.clone()].into()), [body], whole, &[])?]))
+            let constructor = self.built_in(FUNCTION, sorts, Site::at(whole))?;
+            Ok(constructor.function.call([self.apply(Op::Lambda([param.clone()].into()), [body], Site::at(whole))?]))
         })
     }
 }
 
 /// The first of `params` with the second in one field.
 fn updated(constructor: &Constructor, field: usize, params: &[Term]) -> Term {
-    let fields = constructor.selectors.iter().enumerate();
-    constructor.function.call(
-        fields.map(|(at, selector)| if at == field { params[1].clone() } else { selector.call([params[0].clone()]) }),
-    )
+    let mut fields = constructor.selectors.iter().map(|selector| selector.call([params[0].clone()])).collect_vec();
+    fields[field] = params[1].clone();
+    constructor.function.call(fields)
 }

@@ -7,13 +7,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::Scope;
-use crate::read::limits::MAX_INSTANCE_LENGTH;
+use crate::read::limits::{MAX_INSTANCE_LENGTH, beyond};
 use crate::read::{Diagnostic, Span};
 use crate::term::{Constructor, Function, Map, Set, Sort, SortDeclaration, quote, spelt};
 
 pub(super) const TUPLE: &str = "Tuple";
 pub(super) const FUNCTION: &str = "->";
 
+/// A name, and the constructors.
+type Datatype = (Arc<str>, Vec<Constructor>);
 /// A constructor's name and its fields.
 pub(super) type Shape = (String, Vec<(String, Sort)>);
 
@@ -65,9 +67,7 @@ impl Scope<'_> {
         let text = sort.to_string();
         self.spend(text.len(), span)?;
         if text.len() > MAX_INSTANCE_LENGTH {
-            return Err(self
-                .source
-                .error(span, format!("the sort is longer than the limit of {MAX_INSTANCE_LENGTH} characters")));
+            return Err(self.source.error(span, beyond("the sort is longer", MAX_INSTANCE_LENGTH, "characters")));
         }
         let mut datatypes = self.datatypes.borrow_mut();
         let is_new = datatypes.applications.insert(sort.clone(), (head.to_owned(), args)).is_none();
@@ -116,11 +116,7 @@ impl Scope<'_> {
     }
 
     /// Declares `group` together with the instances that have been mentioned, since they may hold each other.
-    pub(super) fn declare_wanted(
-        &self,
-        mut group: Vec<(Arc<str>, Vec<Constructor>)>,
-        span: Span,
-    ) -> Result<(), Diagnostic> {
+    pub(super) fn declare_wanted(&self, mut group: Vec<Datatype>, span: Span) -> Result<(), Diagnostic> {
         let next = || self.datatypes.borrow_mut().wanted.pop();
         while let Some(sort) = next() {
             let (Sort::Named(name), (head, args)) = (&sort, self.datatypes.borrow().applications[&sort].clone()) else {
@@ -154,13 +150,8 @@ impl Scope<'_> {
         datatypes.declarations.push(declaration);
     }
 
-    fn instantiate(
-        &self,
-        (name, fields): &Shape,
-        args: &[Sort],
-        sort: &Sort,
-        span: Span,
-    ) -> Result<Constructor, Diagnostic> {
+    fn instantiate(&self, shape: &Shape, args: &[Sort], sort: &Sort, span: Span) -> Result<Constructor, Diagnostic> {
+        let (name, fields) = shape;
         let (mut instances, mut inferred) = (Vec::new(), vec![None; args.len()]);
         for (selector, pattern) in fields {
             let field = self.substitute(pattern, args, span)?;
@@ -173,7 +164,7 @@ impl Scope<'_> {
         Ok(Constructor::made_by(Function::new, in_terms, name, &instances, sort))
     }
 
-    fn check_well_founded(&self, group: &[(Arc<str>, Vec<Constructor>)], span: Span) -> Result<(), Diagnostic> {
+    fn check_well_founded(&self, group: &[Datatype], span: Span) -> Result<(), Diagnostic> {
         let mut empty: Set<Sort> = group.iter().map(|(name, _)| Sort::Named(name.clone())).collect();
         while !empty.is_empty() {
             let before = empty.len();

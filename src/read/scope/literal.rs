@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::sorts::too_wide;
-use crate::read::limits::{MAX_BIT_WIDTH, MAX_DIGITS};
+use crate::read::limits::{MAX_BIT_WIDTH, MAX_DIGITS, beyond};
 use crate::read::{Diagnostic, SExprKind, Source, Span};
 use crate::term::{BitVec, LAST_CHARACTER, Term, UBig, Value};
 
@@ -31,7 +31,7 @@ pub(in crate::read) fn number_value(kind: &SExprKind) -> Result<Value, String> {
 
 pub(super) fn natural(digits: &str) -> Result<UBig, String> {
     if digits.len() > MAX_DIGITS {
-        return Err(format!("the number is longer than the limit of {MAX_DIGITS} digits"));
+        return Err(beyond("the number is longer", MAX_DIGITS, "digits"));
     }
     digits.parse().map_err(|_| MALFORMED.to_owned())
 }

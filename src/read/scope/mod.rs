@@ -17,6 +17,7 @@ mod unmodelled;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
+use builtin::Site;
 use instances::{Datatypes, Template};
 pub(super) use literal::{negated_literal, number_value};
 pub(super) use productions::shared_variable;
@@ -24,7 +25,7 @@ pub(super) use recursive::parallel_lists;
 use sorts::SortName;
 pub(super) use terms::{Elaborator, Local};
 
-use super::diagnostic::quoted;
+use super::diagnostic::{Warnings, quoted};
 use super::limits::MAX_EXPANSION_STEPS;
 use super::{Diagnostic, SExpr, Source, Span};
 use crate::problem::Problem;
@@ -80,6 +81,7 @@ pub struct Scope<'s> {
     pub(super) term_types: Set<Sort>,
     pub(super) term_constructors: Set<String>,
     expansion_steps: Cell<usize>,
+    pub(super) warnings: RefCell<Warnings>,
 }
 
 impl<'s> Scope<'s> {
@@ -100,6 +102,7 @@ impl<'s> Scope<'s> {
             open_definitions: Set::default(),
             term_types: Set::default(),
             term_constructors: Set::default(),
+            warnings: RefCell::default(),
             expansion_steps: Cell::new(MAX_EXPANSION_STEPS + source.text().len()),
         }
     }
@@ -129,6 +132,10 @@ impl<'s> Scope<'s> {
         };
         problem.helpers().iter().filter(is_closed).for_each(|helper| scope.redeclare(helper));
         scope
+    }
+
+    pub(super) fn warn(&self, span: Span, message: &str) {
+        self.warnings.borrow_mut().add(self.source, span, message);
     }
 
     /// Reads a term in which each name of `locals` stands for its term.
@@ -169,10 +176,7 @@ impl<'s> Scope<'s> {
             Some(("declare-datatype", args)) => self.declare_datatype(command, args)?,
             Some(("declare-datatypes", args)) => self.declare_datatypes(command, args)?,
             Some(("define-funs-rec", args)) => self.define_funs_rec(command, args)?,
-            Some(("define-fun-rec", args)) if !matches!(args, [name, _, _, body] if !body.holds_any(&mut |part| part == name)) =>
-            {
-                self.define_fun_rec(command, args)?;
-            }
+            Some(("define-fun-rec", args)) if may_recurse(args) => self.define_fun_rec(command, args)?,
             Some(("define-fun" | "define-fun-rec", args)) => {
                 let (Definition { name, params, body }, is_open) = self.definition(command)?;
                 self.declare_helper(&args[0], Function::defined(&name, params, body), is_open)?;
@@ -262,6 +266,16 @@ impl<'s> Scope<'s> {
         self.source.expect_list(list, "a list of `(name Sort)`")?.iter().map(variable).collect()
     }
 
+    /// New variables for the fields of a pattern, among which `_` may repeat.
+    pub(super) fn fields<'a>(&self, names: &[SExpr<'a>], sorts: &[Sort]) -> Result<Bindings<'a>, Diagnostic> {
+        let mut seen = Set::default();
+        let field = |(name, sort): (&SExpr<'a>, &Sort)| {
+            seen.remove("_");
+            self.distinct_name(name, &mut seen).map(|name| (name, Term::fresh(name, sort.clone())))
+        };
+        names.iter().zip(sorts).map(field).collect()
+    }
+
     /// A name that must differ from those `seen` in the same list.
     pub(super) fn distinct_name<'a>(&self, expr: &SExpr<'a>, seen: &mut Set<&'a str>) -> Result<&'a str, Diagnostic> {
         let name = self.source.expect_symbol(expr)?;
@@ -271,6 +285,12 @@ impl<'s> Scope<'s> {
             Err(self.source.error(expr.span, format!("{} occurs twice in this list", quoted(name))))
         }
     }
+}
+
+/// A well-formed `define-fun-rec` whose body lacks its name is a plain definition.
+fn may_recurse(args: &[SExpr]) -> bool {
+    let [name, _, _, body] = args else { return true };
+    body.holds_any(&mut |part| part == name)
 }
 
 pub(super) fn variables_of(bindings: &Bindings) -> Vec<Term> {

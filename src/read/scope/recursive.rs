@@ -53,11 +53,9 @@ impl Scope<'_> {
         }
         let has_solution = has_solution(self, &group);
         if let (false, Some([name, ..])) = (has_solution, heads.first()) {
-            let feature = format!(
-                "a proof beside {}, which is not shown to end and so may contradict itself,",
-                quoted(group[0].0.name())
-            );
-            self.bar_to_proofs.get_or_insert(self.source.unsupported(name.span, feature).into_reason()?);
+            let first = quoted(group[0].0.name());
+            let feature = format!("a proof beside {first}, which is not shown to end and so may contradict itself,");
+            self.bar_to_proofs.get_or_insert(self.source.unsupported(name.span, feature).reason());
         }
         for (function, params, body) in group {
             if let FunctionKind::Recursive(equation) = &function.kind {

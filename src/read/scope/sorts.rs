@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::Scope;
 use super::instances::{FUNCTION, TUPLE, Template, instance_name, parameter};
 use crate::read::diagnostic::quoted;
-use crate::read::limits::{MAX_BIT_WIDTH, MAX_SORT_SIZE};
+use crate::read::limits::{MAX_BIT_WIDTH, MAX_SORT_SIZE, beyond};
 use crate::read::{Diagnostic, SExpr, SExprKind, Source, Span};
 use crate::term::{Collection, Map, Set, Sort, SortDeclaration};
 
@@ -53,6 +53,7 @@ impl Scope<'_> {
         }
         let sorts = || args.iter().map(|arg| self.sort_over(arg, params)).collect::<Result<Vec<Sort>, Diagnostic>>();
         let tuple = || self.instance(TUPLE, sorts()?, expr.span);
+        let has_tuples = !self.sort_names.contains_key(TUPLE);
         let sort = match (self.sort_names.get(name), name, args) {
             (Some(SortName::Unmodelled(cause)), ..) => return Err(cause.clone()),
             (Some(SortName::Alias(arity, sort)), ..) if *arity == args.len() => {
@@ -64,17 +65,12 @@ impl Scope<'_> {
             (None, "BitVec", [width]) => Sort::BitVec(bit_width(self.source, width)?),
             (None, "FloatingPoint", [exponent, significand]) => {
                 let sort = Sort::float(bit_width(self.source, exponent)?, bit_width(self.source, significand)?);
-                sort.ok_or_else(|| {
-                    self.source.expected(expr, "at least 2 bits each for the exponent and the significand")
-                })?
+                let expected = "at least 2 bits each for the exponent and the significand";
+                sort.ok_or_else(|| self.source.expected(expr, expected))?
             }
-            (None, TUPLE, _) | (None, "UnitTuple", []) if !self.sort_names.contains_key(TUPLE) => tuple()?,
-            (None, "Relation", _) if !self.sort_names.contains_key(TUPLE) => {
-                Sort::Collection(Collection::Set, tuple()?.into())
-            }
-            (None, "Table", _) if !self.sort_names.contains_key(TUPLE) => {
-                Sort::Collection(Collection::Bag, tuple()?.into())
-            }
+            (None, TUPLE, _) | (None, "UnitTuple", []) if has_tuples => tuple()?,
+            (None, "Relation", _) if has_tuples => Sort::Collection(Collection::Set, tuple()?.into()),
+            (None, "Table", _) if has_tuples => Sort::Collection(Collection::Bag, tuple()?.into()),
             (None, FUNCTION, [_, .., last]) => {
                 let curried = |result, argument: &SExpr| {
                     self.instance(FUNCTION, vec![self.sort_over(argument, params)?, result], expr.span)
@@ -91,14 +87,11 @@ impl Scope<'_> {
             _ => return Err(self.bad_sort(expr, head.span, name)),
         };
         if self.term_types.contains(&sort) {
-            return Err(self
-                .source
-                .unsupported(expr.span, format!("the term type {} as a sort of values", quoted(name))));
+            let feature = format!("the term type {} as a sort of values", quoted(name));
+            return Err(self.source.unsupported(expr.span, feature));
         }
         if size(&sort) > MAX_SORT_SIZE {
-            return Err(self
-                .source
-                .error(expr.span, format!("the sort has more than the limit of {MAX_SORT_SIZE} parts")));
+            return Err(self.source.error(expr.span, beyond("the sort has more", MAX_SORT_SIZE, "parts")));
         }
         Ok(sort)
     }
@@ -130,9 +123,8 @@ impl Scope<'_> {
 
     pub(super) fn declare_template(&mut self, name: &SExpr, template: Template) -> Result<(), Diagnostic> {
         let text = self.source.expect_symbol(name)?;
-        if [TUPLE, FUNCTION].contains(&text)
-            && self.sorts().iter().flat_map(SortDeclaration::names).any(|known| known.contains(text))
-        {
+        let is_in_use = || self.sorts().iter().flat_map(SortDeclaration::names).any(|known| known.contains(text));
+        if [TUPLE, FUNCTION].contains(&text) && is_in_use() {
             return Err(self
                 .source
                 .unsupported(name.span, format!("a declared sort `{text}` beside the built-in one")));
@@ -145,11 +137,7 @@ impl Scope<'_> {
     /// A placeholder for each of the names.
     pub(super) fn sort_parameters<'a>(&self, names: &[SExpr<'a>]) -> Result<Map<&'a str, Sort>, Diagnostic> {
         let mut seen = Set::default();
-        names
-            .iter()
-            .enumerate()
-            .map(|(position, name)| Ok((self.distinct_name(name, &mut seen)?, parameter(position))))
-            .collect()
+        names.iter().zip(0..).map(|(name, at)| Ok((self.distinct_name(name, &mut seen)?, parameter(at)))).collect()
     }
 
     fn name_sort(&mut self, name: &SExpr, meaning: SortName) -> Result<(), Diagnostic> {
@@ -198,7 +186,7 @@ pub(super) fn bit_width(source: &Source, expr: &SExpr) -> Result<u32, Diagnostic
 }
 
 pub(super) fn too_wide() -> String {
-    format!("the bit-vector is wider than the limit of {MAX_BIT_WIDTH} bits")
+    beyond("the bit-vector is wider", MAX_BIT_WIDTH, "bits")
 }
 
 fn size(sort: &Sort) -> usize {

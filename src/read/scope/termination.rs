@@ -60,12 +60,8 @@ pub(super) fn has_solution(scope: &Scope, group: &[Member]) -> bool {
             (changes.contains(&Change::Smaller) && !changes.contains(&Change::Unknown)).then_some(changes)
         });
         let Some(changes) = decreasing else { return calls.is_empty() };
-        calls = calls
-            .into_iter()
-            .zip(changes)
-            .filter(|(_, change)| *change == Change::Same)
-            .map(|(call, _)| call)
-            .collect();
+        let unchanged = calls.into_iter().zip(changes).filter(|(_, change)| *change == Change::Same);
+        calls = unchanged.map(|(call, _)| call).collect();
     }
 }
 
@@ -188,7 +184,7 @@ impl Measure<'_> {
             })
         };
         let is_own_call = |term: &Term| self.group.iter().any(|(function, ..)| term.callee() == Some(function));
-        bound.free_variables().iter().all(is_passed_on) && !bound.subterms().iter().any(is_own_call)
+        bound.free_variables().iter().all(is_passed_on) && !bound.has_part(is_own_call)
     }
 }
 
@@ -196,18 +192,9 @@ impl Call {
     /// The terms that the facts put above or below `term`, and whether they do so strictly.
     fn bounds<'c>(&'c self, term: &'c Term, above: bool) -> impl Iterator<Item = (&'c Term, bool)> {
         self.facts.iter().filter_map(move |(atom, holds)| {
-            let (low, high) = match (atom.op(), atom.args()) {
-                (Op::Lt | Op::Le, [left, right]) | (Op::Gt | Op::Ge, [right, left]) => {
-                    if *holds {
-                        (left, right)
-                    } else {
-                        (right, left)
-                    }
-                }
-                _ => return None,
-            };
+            let (low, high, is_strict) = atom.as_inequality(*holds)?;
             let (own, bound) = if above { (low, high) } else { (high, low) };
-            (own == term).then_some((bound, matches!(atom.op(), Op::Lt | Op::Gt) == *holds))
+            (own == term).then_some((bound, is_strict))
         })
     }
 

@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::extensions::{Site, extension_names, is_extension};
+use super::builtin::is_foreign;
+use super::extensions::{extension_names, is_extension};
 use super::literal::{number_value, string_value};
 use super::productions::GrammarState;
 use super::unmodelled::labels;
-use super::{Bindings, Global, Scope};
+use super::{Bindings, Global, Scope, Site};
 use crate::problem::Operand;
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, SExpr, SExprKind};
+use crate::read::{Diagnostic, SExpr, SExprKind, Source};
 use crate::term::{Function, Map, Op, Sort, Term};
 
 /// What a name means inside a definition, binder or grammar.
@@ -22,6 +23,7 @@ pub(in crate::read) enum Local {
 /// Reads terms in a scope extended by local names.
 pub(in crate::read) struct Elaborator<'a> {
     pub scope: &'a Scope<'a>,
+    pub source: &'a Source,
     /// The innermost meaning of each name comes last.
     locals: Map<&'a str, SmallVec<[Local; 1]>>,
     /// Present while the terms are productions.
@@ -32,7 +34,13 @@ pub(in crate::read) struct Elaborator<'a> {
 
 impl<'a> Elaborator<'a> {
     pub fn new(scope: &'a Scope<'a>) -> Elaborator<'a> {
-        Elaborator { scope, locals: Map::default(), grammar: None, mentions_declared_variable: false }
+        Elaborator {
+            scope,
+            source: scope.source,
+            locals: Map::default(),
+            grammar: None,
+            mentions_declared_variable: false,
+        }
     }
 
     pub fn with_variables(scope: &'a Scope<'a>, variables: &Bindings<'a>) -> Elaborator<'a> {
@@ -75,7 +83,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn converted(&self, term: &Term, sort: &Sort, expr: &SExpr) -> Result<Term, Diagnostic> {
         let mismatch = || format!("this term has sort {}, expected {sort}", term.sort());
-        term.promoted_to(sort).ok_or_else(|| self.scope.source.error(expr.span, mismatch()))
+        term.promoted_to(sort).ok_or_else(|| self.source.error(expr.span, mismatch()))
     }
 
     pub(super) fn terms(&mut self, exprs: &[SExpr<'a>]) -> Result<SmallVec<[Term; 4]>, Diagnostic> {
@@ -83,11 +91,13 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn term(&mut self, expr: &SExpr<'a>) -> Result<Term, Diagnostic> {
-        let source = self.scope.source;
+        let source = self.source;
         match &expr.kind {
             SExprKind::Symbol(name) => self.symbol(name, expr),
             SExprKind::String(text) => string_value(source, text, expr.span).map(Term::constant),
-            SExprKind::List(items) if let [head, args @ ..] = &items[..] => self.compound(expr, head, args),
+            SExprKind::List(items) if let [head, args @ ..] = &items[..] => {
+                self.compound(head, Site { whole: expr, written: args })
+            }
             SExprKind::List(_) | SExprKind::Keyword(_) => Err(source.expected(expr, "a term")),
             number => number_value(number).map(Term::constant).map_err(|why| source.error(expr.span, why)),
         }
@@ -96,9 +106,7 @@ impl<'a> Elaborator<'a> {
     fn symbol(&mut self, name: &'a str, expr: &SExpr) -> Result<Term, Diagnostic> {
         match self.local(name).cloned() {
             Some(Local::Term(term)) => return Ok(term),
-            Some(Local::Nonterminal(index, sort)) => {
-                return Ok(self.hole(Operand::Nonterminal(index), sort, expr.span));
-            }
+            Some(Local::Nonterminal(at, sort)) => return Ok(self.hole(Operand::Nonterminal(at), sort, expr.span)),
             None => {}
         }
         let global = self.scope.globals.get(name);
@@ -127,11 +135,9 @@ impl<'a> Elaborator<'a> {
                 if !function.domain.is_empty() && self.is_higher_order() {
                     return self.eta_expansion(function, expr);
                 }
-                self.apply(Op::Call(function.clone()), [], expr, &[])
+                self.apply(Op::Call(function.clone()), [], Site::at(expr))
             }
-            Some(Global::Generic) => {
-                self.apply(Op::Call(self.scope.instance_of(name, None, &[], expr.span)?), [], expr, &[])
-            }
+            Some(Global::Generic) => self.apply_generic(name, None, &[], Site::at(expr)),
             Some(Global::Unmodelled { cause, .. }) => Err(cause.clone()),
             None if !matches!(name, "true" | "false")
                 && let Some(label) = self.scope.named.borrow().get(name) =>
@@ -143,7 +149,7 @@ impl<'a> Elaborator<'a> {
             None => self.builtin_constant(name, expr)?.ok_or_else(|| {
                 let locals = self.locals.keys().copied().filter(|name| self.local(name).is_some());
                 let known = locals.chain(self.scope.globals.keys().map(String::as_str)).chain(["true", "false"]);
-                self.unknown("symbol", name, expr.span, known)
+                self.unknown("symbol", name, expr.span, known.collect())
             }),
         }
     }
@@ -151,13 +157,14 @@ impl<'a> Elaborator<'a> {
     /// `(! term attributes...)`. A term that is `:named` becomes a macro, unless it depends on where it stands.
     fn annotated(&mut self, expr: &SExpr<'a>, attributes: &[SExpr]) -> Result<Term, Diagnostic> {
         let term = self.term(expr)?;
+        let is_declared = |variable: &Term| {
+            let global = variable.name().and_then(|name| self.scope.globals.get(name));
+            matches!(global, Some(Global::Variable(own)) if own == variable)
+        };
         for name in labels(attributes) {
-            let is_declared = |variable: &Term| matches!(variable.name().and_then(|name| self.scope.globals.get(name)), Some(Global::Variable(own)) if own == variable);
             if Op::from_name(name).is_none() && term.free_variables().iter().all(is_declared) {
-                self.scope
-                    .named
-                    .borrow_mut()
-                    .insert(name.to_owned(), Function::defined(name, Vec::new(), term.clone()));
+                let label = Function::defined(name, Vec::new(), term.clone());
+                self.scope.named.borrow_mut().insert(name.to_owned(), label);
             }
         }
         Ok(term)
@@ -173,118 +180,89 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn value_application(
-        &mut self,
-        head: &SExpr<'a>,
-        whole: &SExpr<'a>,
-        written: &[SExpr<'a>],
-    ) -> Result<Term, Diagnostic> {
-        let (function, args) = (self.term(head)?, self.terms(written)?);
-        self.apply_value(&function, &args, Site { whole, written })
+    fn value_application(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+        let (function, args) = (self.term(head)?, self.terms(site.written)?);
+        self.apply_value(&function, &args, site)
     }
 
-    fn compound(&mut self, whole: &SExpr<'a>, head: &SExpr<'a>, args: &[SExpr<'a>]) -> Result<Term, Diagnostic> {
-        let source = self.scope.source;
+    fn compound(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+        let (source, Site { whole, written: args }) = (self.source, site);
         let Some(name) = head.symbol() else {
             return match head.application() {
-                Some(("_", _)) => self.indexed(head, whole, args),
-                Some(("as", [name, sort])) => self.qualified(name, sort, whole, args),
+                Some(("_", _)) => self.indexed(head, site),
+                Some(("as", [name, sort])) => self.qualified(name, sort, site),
                 _ if self.grammar.is_some() && matches!(args, [weight] if weight.keyword().is_some()) => {
                     Err(source.error(whole.span, "a weighted production is QSyGuS, not SyGuS"))
                 }
-                Some((name, _)) if name == "lambda" || self.is_higher_order() => {
-                    self.value_application(head, whole, args)
-                }
+                Some((name, _)) if name == "lambda" || self.is_higher_order() => self.value_application(head, site),
                 _ => Err(source.expected(head, "the name of a function")),
             };
         };
         let is_reserved = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists") && head.text(source) == name;
         match (name, args) {
-            _ if !is_reserved && self.is_function_value(name) => self.value_application(head, whole, args),
-            _ if !is_reserved && self.scope.is_declared(name) => self.application(name, head, whole, args),
-            ("_", _) => self.indexed(whole, whole, &[]),
+            _ if !is_reserved && self.is_function_value(name) => self.value_application(head, site),
+            _ if !is_reserved && self.scope.is_declared(name) => self.application(name, head, site),
+            ("_", _) => self.indexed(whole, Site::at(whole)),
             ("!", [term, attributes @ ..]) if attributes.first().is_none_or(|first| first.keyword().is_some()) => {
                 self.annotated(term, attributes)
             }
             ("!", _) => Err(source.expected(whole, "`(! term :attribute ...)`")),
             ("as", [name, sort]) if name.symbol().is_some_and(|name| self.needs_sort(name)) => {
-                self.qualified(name, sort, whole, &[])
+                self.qualified(name, sort, Site::at(whole))
             }
             ("as", [name, sort]) => self.term_of_sort(name, &self.scope.sort(sort)?),
             ("as", _) => Err(source.expected(whole, "`(as name Sort)`")),
-            ("let", [bindings, body]) => self.let_term(whole, bindings, body),
+            ("let", _) if let Ok(parts) = args.try_into() => self.let_term(parts, whole),
             ("let", _) => Err(source.expected(whole, "`(let ((name term) ...) term)`")),
-            ("forall", [variables, body]) => self.quantified(Op::Forall, variables, body, whole),
-            ("exists", [variables, body]) => self.quantified(Op::Exists, variables, body, whole),
+            ("forall", _) if let Ok(parts) = args.try_into() => self.quantified(Op::Forall, parts, whole),
+            ("exists", _) if let Ok(parts) = args.try_into() => self.quantified(Op::Exists, parts, whole),
             ("forall" | "exists", _) => Err(source.expected(whole, &format!("`({name} ((name Sort) ...) formula)`"))),
-            ("lambda", [variables, body]) => self.lambda(variables, body, whole),
+            ("lambda", _) if let Ok(parts) = args.try_into() => self.lambda(parts, whole),
             ("match", _) => self.match_term(whole, args),
             ("Constant" | "Variable" | "InputVariable" | "LocalVariable", [sort]) if self.grammar.is_some() => {
                 self.wildcard(name, sort, whole.span)
             }
-            _ => self.application(name, head, whole, args),
+            _ => self.application(name, head, site),
         }
     }
 
     /// Whether the name may mean several things, among which `(as name Sort)` chooses.
     fn needs_sort(&self, name: &str) -> bool {
-        let is_of_theory = || is_extension(name) || super::builtin::is_foreign(name);
+        let is_of_theory = || is_extension(name) || is_foreign(name);
         self.local(name).is_none()
             && self.scope.globals.get(name).map_or_else(is_of_theory, |global| matches!(global, Global::Generic))
     }
 
     /// `((as name Sort) args...)`.
-    fn qualified(
-        &mut self,
-        name: &SExpr<'a>,
-        sort: &SExpr,
-        whole: &SExpr<'a>,
-        written: &[SExpr<'a>],
-    ) -> Result<Term, Diagnostic> {
-        match (self.scope.source.expect_symbol(name)?, self.scope.sort(sort)?) {
-            ("const", array @ Sort::Array(_)) => {
-                let args = self.terms(written)?;
-                self.apply(Op::ConstArray(array), args, whole, written)
-            }
-            ("const", _) => Err(self.scope.source.expected(sort, "an array sort")),
-            (text, sort) if self.needs_sort(text) && !super::builtin::is_foreign(text) => {
-                let args = self.terms(written)?;
-                let term = if self.scope.is_declared(text) {
-                    self.apply(
-                        Op::Call(self.scope.instance_of(text, Some(&sort), &args, whole.span)?),
-                        args,
-                        whole,
-                        written,
-                    )?
-                } else {
-                    self.apply_extension(text, &[], Some(&sort), &args, Site { whole, written })?
-                };
-                self.converted(&term, &sort, whole)
-            }
-            (text, sort) => {
-                let term = self.application(text, name, whole, written)?;
-                self.converted(&term, &sort, whole)
-            }
+    fn qualified(&mut self, name: &SExpr<'a>, sort: &SExpr, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+        let (text, ascribed) = (self.source.expect_symbol(name)?, self.scope.sort(sort)?);
+        if text == "const" && !matches!(ascribed, Sort::Array(_)) {
+            return Err(self.source.expected(sort, "an array sort"));
         }
+        let term = if text == "const" || (self.needs_sort(text) && !is_foreign(text)) {
+            let args = self.terms(site.written)?;
+            match text {
+                "const" => self.apply(Op::ConstArray(ascribed.clone()), args, site),
+                _ if self.scope.is_declared(text) => self.apply_generic(text, Some(&ascribed), &args, site),
+                _ => self.apply_extension(text, &[], Some(&ascribed), &args, site),
+            }
+        } else {
+            self.application(text, name, site)
+        };
+        self.converted(&term?, &ascribed, site.whole)
     }
 
-    fn application(
-        &mut self,
-        name: &'a str,
-        head: &SExpr,
-        whole: &SExpr,
-        written: &[SExpr<'a>],
-    ) -> Result<Term, Diagnostic> {
+    fn application(&mut self, name: &'a str, head: &SExpr, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
         let global = self.scope.globals.get(name);
-        if global.is_none() && Op::from_name(name).is_none() && super::builtin::is_foreign(name) {
-            return Err(self.unknown("function", name, head.span, std::iter::empty()));
+        if global.is_none() && Op::from_name(name).is_none() && is_foreign(name) {
+            return Err(self.unknown("function", name, head.span, Vec::new()));
         }
         if let Some(Global::Unmodelled { cause, .. }) = global {
             return Err(cause.clone());
         }
-        let args = self.terms(written)?;
+        let args = self.terms(site.written)?;
         if let Some(Global::Generic) = global {
-            return self.apply(Op::Call(self.scope.instance_of(name, None, &args, whole.span)?), args, whole, written);
+            return self.apply_generic(name, None, &args, site);
         }
         if let Some(Global::Function(function)) = global {
             self.mentions_declared_variable |= self.scope.open_definitions.contains(function);
@@ -292,24 +270,27 @@ impl<'a> Elaborator<'a> {
             // SyGuS 1 lets a definition overload a built-in operator.
             if Op::from_name(name).is_some()
                 && Term::try_app(call.clone(), args.iter().cloned()).is_err()
-                && let Some(Ok(builtin)) = self.apply_builtin(name, &args, whole, written)
+                && let Some(Ok(builtin)) = self.apply_builtin(name, &args, site)
             {
                 return Ok(builtin);
             }
-            return self.apply(call, args, whole, written);
+            return self.apply(call, args, site);
         }
-        self.apply_builtin(name, &args, whole, written).unwrap_or_else(|| {
-            Err(if global.is_some() || self.local(name).is_some() {
-                self.scope.source.error(head.span, format!("{} is not a function", quoted(name)))
-            } else {
-                let declared = self.scope.globals.keys().map(String::as_str);
-                self.unknown(
-                    "function",
-                    name,
-                    head.span,
-                    declared.chain(Op::named().map(|(name, _)| name).chain(extension_names()).map(|name| name as &str)),
-                )
-            })
-        })
+        match self.apply_builtin(name, &args, site) {
+            Some(applied) => applied,
+            None if global.is_some() || self.local(name).is_some() => {
+                Err(self.source.error(head.span, format!("{} is not a function", quoted(name))))
+            }
+            None => {
+                let mut known: Vec<&str> = Op::named().map(|(name, _)| name).chain(extension_names()).collect();
+                known.extend(self.scope.globals.keys().map(String::as_str));
+                Err(self.unknown("function", name, head.span, known))
+            }
+        }
+    }
+
+    /// Applies a constructor or selector of a datatype with parameters.
+    fn apply_generic(&self, name: &str, sort: Option<&Sort>, args: &[Term], site: Site) -> Result<Term, Diagnostic> {
+        self.apply(Op::Call(self.scope.instance_of(name, sort, args, site.whole.span)?), args.iter().cloned(), site)
     }
 }

@@ -3,20 +3,20 @@
 use itertools::Itertools;
 
 use super::SemgusReader;
-use crate::problem::{TermNonterminal, TermProduction};
-use crate::read::diagnostic::{Warnings, quoted};
+use crate::problem::{TermNonterminal, TermProduction, TermType};
+use crate::read::diagnostic::quoted;
 use crate::read::sygus::{groups, warn_of_unproductive};
 use crate::read::{Diagnostic, SExpr, Scope};
 use crate::term::{Map, Sort};
 
 impl SemgusReader {
     /// One nonterminal for each term type, that of `start` first.
-    pub(super) fn full_grammar(&self, scope: &Scope, start: usize, warnings: &mut Warnings) -> Vec<TermNonterminal> {
+    pub(super) fn full_grammar(&self, scope: &Scope, start: usize) -> Vec<TermNonterminal> {
         let position =
             |&term_type: &usize| if term_type == start { 0 } else { term_type + usize::from(term_type < start) };
         let nonterminal = |term_type: usize| {
-            let (name, constructors) = &self.term_types[term_type];
-            let productions = constructors.values().enumerate().map(|(index, children)| TermProduction {
+            let TermType { name, children, .. } = &self.term_types[term_type];
+            let productions = children.iter().enumerate().map(|(index, children)| TermProduction {
                 constructor: Some(index),
                 children: children.iter().map(position).collect(),
             });
@@ -24,8 +24,8 @@ impl SemgusReader {
         };
         let order = (0..self.term_types.len()).sorted_by_key(position).collect_vec();
         let grammar = order.iter().copied().map(nonterminal).collect_vec();
-        let places = order.iter().map(|&term_type| (self.term_types[term_type].0.as_str(), self.places[term_type]));
-        warn_of_unproductive(scope.source, places, &TermNonterminal::productive(&grammar), warnings);
+        let places = order.iter().map(|&term_type| (self.term_types[term_type].name.as_str(), self.places[term_type]));
+        warn_of_unproductive(scope, &places.collect_vec(), &TermNonterminal::productive(&grammar));
         grammar
     }
 
@@ -34,7 +34,6 @@ impl SemgusReader {
         scope: &Scope,
         parts: &[SExpr],
         sort: &Sort,
-        warnings: &mut Warnings,
     ) -> Result<Vec<TermNonterminal>, Diagnostic> {
         let groups = groups(scope, parts, sort)?;
         let given = groups.iter().enumerate().map(|(index, group)| (group.name, index)).collect();
@@ -44,16 +43,11 @@ impl SemgusReader {
             let term_type = self.term_types.get_index_of(&group.sort).ok_or_else(not_terms)?;
             if self.constructor(term_type, group.name).is_some_and(|(_, children)| children.is_empty()) {
                 let (name, listed) = (quoted(group.name), quoted(&format!("({})", group.name)));
-                let message = format!(
-                    "the nonterminal {name} hides the constructor of that name, which is written {listed} here"
-                );
-                warnings.add(scope.source, group.span, &message);
+                let hides = format!("the nonterminal {name} hides the constructor of that name");
+                scope.warn(group.span, &format!("{hides}, which is written {listed} here"));
             }
-            builder.nonterminals.push(TermNonterminal {
-                name: group.name.to_owned(),
-                term_type,
-                productions: Vec::new(),
-            });
+            let name = group.name.to_owned();
+            builder.nonterminals.push(TermNonterminal { name, term_type, productions: Vec::new() });
         }
         for (index, group) in groups.iter().enumerate() {
             for expr in group.productions {
@@ -62,7 +56,7 @@ impl SemgusReader {
             }
         }
         let places = groups.iter().map(|group| (group.name, group.span));
-        warn_of_unproductive(scope.source, places, &TermNonterminal::productive(&builder.nonterminals), warnings);
+        warn_of_unproductive(scope, &places.collect_vec(), &TermNonterminal::productive(&builder.nonterminals));
         Ok(builder.nonterminals)
     }
 }
@@ -78,16 +72,15 @@ struct GrammarBuilder<'r> {
 impl GrammarBuilder<'_> {
     fn production(&mut self, expr: &SExpr, term_type: usize) -> Result<TermProduction, Diagnostic> {
         let source = self.scope.source;
-        let (name, args) = expr.symbol_or_application().ok_or_else(|| source.expected(expr, "a production"))?;
-        if let Some(&index) = self.given.get(name).filter(|_| expr.symbol().is_some()) {
+        let (name, args) = source.expect_form(expr, "a production")?;
+        if let Some(&index) = expr.symbol().and_then(|name| self.given.get(name)) {
             if self.nonterminals[index].term_type != term_type {
-                let wanted = quoted(&self.reader.term_types[term_type].0);
+                let wanted = quoted(&self.reader.term_types[term_type].name);
                 return Err(source.error(expr.span, format!("{} is not of the term type {wanted}", quoted(name))));
             }
             return Ok(TermProduction { constructor: None, children: vec![index] });
         }
-        let (constructor, types) =
-            self.reader.expect_constructor(self.scope, term_type, name, args.len(), expr.span)?;
+        let (constructor, types) = self.reader.applied(source, term_type, expr)?;
         let children = args.iter().zip(types).map(|(arg, &term_type)| self.child(arg, term_type)).try_collect()?;
         Ok(TermProduction { constructor: Some(constructor), children })
     }

@@ -8,21 +8,18 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::diagnostic::{Warnings, quoted};
+use super::diagnostic::quoted;
 use super::scope::{Elaborator, parallel_lists};
 use super::script::Dialect;
 use super::sygus::usage;
-use super::{Diagnostic, SExpr, Scope, Span};
+use super::{Diagnostic, SExpr, Scope, Source, Span};
 use crate::problem::{ProblemKind, Relation, Semgus, TermNonterminal, TermType};
 use crate::term::{Function, Map, OrderedMap, Sort, Term};
-
-/// The constructors of a term type, each with the term types of its children.
-type Constructors = OrderedMap<String, Vec<usize>>;
 
 #[derive(Clone, Default)]
 pub(super) struct SemgusReader {
     /// While formulas are read, a term is a variable whose sort is its term type.
-    term_types: OrderedMap<Sort, (String, Constructors)>,
+    term_types: OrderedMap<Sort, TermType>,
     /// Where each term type is declared.
     places: Vec<Span>,
     relations: Vec<Relation>,
@@ -35,17 +32,13 @@ pub(super) struct SemgusReader {
 }
 
 impl Dialect for SemgusReader {
-    fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic> {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic> {
         let source = scope.source;
         let Some((keyword, args)) = command.application() else { return Ok(false) };
         match (keyword, args) {
             ("declare-term-types", _) => {
-                let (heads, bodies) = parallel_lists(args).ok_or_else(|| {
-                    source.expected(
-                        command,
-                        "`(declare-term-types ((Name 0) ...) ((constructors) ...))`, of equal lengths",
-                    )
-                })?;
+                let shape = "`(declare-term-types ((Name 0) ...) ((constructors) ...))`, of equal lengths";
+                let (heads, bodies) = parallel_lists(args).ok_or_else(|| source.expected(command, shape))?;
                 self.declare_term_types(scope, heads, bodies)?;
             }
             ("define-funs-rec", _) => {
@@ -53,20 +46,20 @@ impl Dialect for SemgusReader {
                 if !heads.iter().any(|head| takes_term(scope, head)) {
                     return Ok(false);
                 }
-                self.define_relations(scope, &heads, bodies, warnings)?;
+                self.define_relations(scope, &heads, bodies)?;
             }
             ("define-fun" | "define-fun-rec", [head @ .., body])
                 if let Ok(head) = head.try_into()
                     && takes_term(scope, head) =>
             {
-                self.define_relations(scope, &[head], std::slice::from_ref(body), warnings)?;
+                self.define_relations(scope, &[head], std::slice::from_ref(body))?;
             }
-            ("synth-fun", [name, params, sort, grammar @ ..]) => {
-                self.synth_fun(scope, name, params, sort, grammar, warnings)?
+            ("synth-fun", _) if let Some((head, grammar)) = args.split_first_chunk() => {
+                self.synth_fun(scope, head, grammar)?
             }
             ("declare-var" | "declare-const", [name, sort]) => {
                 if keyword == "declare-const" {
-                    warnings.add(source, command.span, "`declare-const` is read as `declare-var`");
+                    scope.warn(command.span, "`declare-const` is read as `declare-var`");
                 }
                 let sort = scope.sort(sort)?;
                 scope.declare_variable(name.span, source.expect_symbol(name)?, sort)?;
@@ -87,14 +80,10 @@ impl Dialect for SemgusReader {
         self.target.is_some()
     }
 
-    fn into_problem(self, scope: &Scope, _: &mut Warnings) -> ProblemKind {
-        let term_type = |(name, constructors): &(String, Constructors)| TermType {
-            name: name.clone(),
-            constructors: constructors.keys().cloned().collect(),
-        };
+    fn into_problem(self, scope: &Scope) -> ProblemKind {
         ProblemKind::Semgus(Semgus {
             sorts: scope.sorts(),
-            term_types: self.term_types.values().map(term_type).collect(),
+            term_types: self.term_types.into_values().collect(),
             relations: self.relations,
             name: self.target.as_ref().and_then(Term::name).unwrap_or_default().to_owned(),
             nonterminals: self.nonterminals,
@@ -120,12 +109,12 @@ impl SemgusReader {
             let sort = scope.declare_sort_name(name)?;
             scope.term_types.insert(sort.clone());
             self.places.push(name.span);
-            self.term_types.insert(sort, (source.expect_symbol(name)?.to_owned(), Constructors::default()));
+            let name = source.expect_symbol(name)?.to_owned();
+            self.term_types.insert(sort, TermType { name, constructors: Default::default(), children: Vec::new() });
         }
         for (index, body) in (first..).zip(bodies) {
             for constructor in source.expect_list(body, "a list of constructors")? {
-                let shape = || source.expected(constructor, "`(constructor TermType ...)`");
-                let (name, children) = constructor.symbol_or_application().ok_or_else(shape)?;
+                let (name, children) = source.expect_form(constructor, "`(constructor TermType ...)`")?;
                 let child = |child: &SExpr| {
                     let sort = match child.list() {
                         // A child may have a name, as in `(left E)`, which nothing uses.
@@ -136,7 +125,11 @@ impl SemgusReader {
                     position.ok_or_else(|| source.unsupported(child.span, "a constructor that holds a value"))
                 };
                 let children: Vec<usize> = children.iter().map(child).try_collect()?;
-                if *self.term_types[index].1.entry(name.to_owned()).or_insert_with(|| children.clone()) != children {
+                let term_type = &mut self.term_types[index];
+                let (position, is_new) = term_type.constructors.insert_full(name.to_owned());
+                if is_new {
+                    term_type.children.push(children);
+                } else if term_type.children[position] != children {
                     let feature = format!("overloading the constructor {} within a term type", quoted(name));
                     return Err(source.unsupported(constructor.span, feature));
                 }
@@ -146,28 +139,17 @@ impl SemgusReader {
         Ok(())
     }
 
-    fn synth_fun(
-        &mut self,
-        scope: &mut Scope,
-        name: &SExpr,
-        params: &SExpr,
-        sort: &SExpr,
-        grammar: &[SExpr],
-        warnings: &mut Warnings,
-    ) -> Result<(), Diagnostic> {
-        let source = scope.source;
+    fn synth_fun(&mut self, scope: &mut Scope, head: &[SExpr; 3], grammar: &[SExpr]) -> Result<(), Diagnostic> {
+        let (source, [name, params, sort]) = (scope.source, head);
         if self.target.is_some() {
             return Err(source.unsupported(name.span, "a second `synth-fun` in a SemGuS file"));
         }
         let (params, sort) = (scope.sorted_variables(params)?, scope.sort_or_term_type(sort)?);
-        let Some(term_type) = self.term_types.get_index_of(&sort).filter(|_| params.is_empty()) else {
+        let (Some(term_type), []) = (self.term_types.get_index_of(&sort), &params[..]) else {
             return Err(source.unsupported(name.span, "a `synth-fun` of a function, not a term, in a SemGuS file"));
         };
-        self.nonterminals = if grammar.is_empty() {
-            self.full_grammar(scope, term_type, warnings)
-        } else {
-            self.grammar(scope, grammar, &sort, warnings)?
-        };
+        self.nonterminals =
+            if grammar.is_empty() { self.full_grammar(scope, term_type) } else { self.grammar(scope, grammar, &sort)? };
         self.target = Some(scope.declare_variable(name.span, source.expect_symbol(name)?, sort)?);
         Ok(())
     }
@@ -184,7 +166,7 @@ impl SemgusReader {
         if free.iter().any(|variable| self.term_types.contains_key(variable.sort())) {
             return Err(scope.source.unsupported(span, "a constraint that uses the term other than in a relation"));
         }
-        let bound = free.iter().map(Term::fresh_copy).collect_vec();
+        let bound = Term::fresh_copies(&free);
         self.constraints.push(Term::forall(&bound, formula.instantiate(&free, &bound)));
         Ok(())
     }
@@ -198,28 +180,23 @@ impl SemgusReader {
 
     /// The position and children of the constructor `name` of a term type, if it has one so named.
     fn constructor(&self, term_type: usize, name: &str) -> Option<(usize, &[usize])> {
-        self.term_types[term_type].1.get_full(name).map(|(position, _, children)| (position, &children[..]))
+        let TermType { constructors, children, .. } = &self.term_types[term_type];
+        constructors.get_index_of(name).map(|position| (position, &children[position][..]))
     }
 
-    /// The constructor that a pattern or production names, which must have `arity` children.
-    fn expect_constructor(
-        &self,
-        scope: &Scope,
-        term_type: usize,
-        name: &str,
-        arity: usize,
-        span: Span,
-    ) -> Result<(usize, &[usize]), Diagnostic> {
-        let (type_name, constructors) = &self.term_types[term_type];
+    /// The constructor that a pattern or production applies, which must get all its children.
+    fn applied(&self, source: &Source, term_type: usize, expr: &SExpr) -> Result<(usize, &[usize]), Diagnostic> {
+        let TermType { name: type_name, constructors, .. } = &self.term_types[term_type];
+        let (name, arity) = source.expect_form(expr, "a pattern").map(|(name, args)| (name, args.len()))?;
         match self.constructor(term_type, name) {
             Some((_, children)) if children.len() != arity => {
                 let message = format!("{} has {} child(ren), found {arity}", quoted(name), children.len());
-                Err(scope.source.error(span, message))
+                Err(source.error(expr.span, message))
             }
             Some(found) => Ok(found),
             None => {
                 let message = format!("{} is not a constructor of {}", quoted(name), quoted(type_name));
-                Err(scope.source.error(span, message).suggesting(name, constructors.keys().map(String::as_str)))
+                Err(source.error(expr.span, message).suggesting(name, constructors.iter().map(String::as_str)))
             }
         }
     }

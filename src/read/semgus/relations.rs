@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::SemgusReader;
 use super::rules::Flattener;
 use crate::problem::{Relation, Rule, Subject};
-use crate::read::diagnostic::{Warnings, quoted};
+use crate::read::diagnostic::quoted;
 use crate::read::scope::{Bindings, Elaborator, variables_of};
 use crate::read::{Diagnostic, SExpr, Scope};
-use crate::term::{Function, Map, Set, Sort, Term};
+use crate::term::{Function, Map, Sort, Term};
 
 /// A relation whose body is not yet read.
 struct Declared<'a> {
@@ -25,7 +25,6 @@ impl SemgusReader {
         scope: &mut Scope,
         heads: &[&[SExpr; 3]],
         bodies: &[SExpr],
-        warnings: &mut Warnings,
     ) -> Result<(), Diagnostic> {
         let declared: Vec<Declared> = heads.iter().map(|head| self.declare_relation(scope, head)).try_collect()?;
         for (declared, body) in declared.iter().zip(bodies) {
@@ -33,9 +32,9 @@ impl SemgusReader {
                 Some([body, attributes @ ..]) => (body, attributes),
                 _ => (body, &[][..]),
             };
-            let rules = self.rules(scope, declared, body, warnings)?;
+            let rules = self.rules(scope, declared, body)?;
             let relation = &mut self.relations[declared.index];
-            relation.inputs = marked_inputs(scope, &relation.params, attributes, warnings);
+            relation.inputs = marked_inputs(scope, &relation.params, attributes);
             relation.rules = rules;
         }
         Ok(())
@@ -61,7 +60,7 @@ impl SemgusReader {
         self.signatures.insert(written, (index, position));
 
         params.remove(position);
-        let constructors = self.term_types[term_type].1.len();
+        let constructors = self.term_types[term_type].constructors.len();
         scope.spend(constructors, name.span)?;
         let (predicate, rules) = (Function::uninterpreted(text, &params, Sort::Bool), vec![Vec::new(); constructors]);
         self.relations.push(Relation { predicate, term_type, params, inputs: None, rules });
@@ -74,12 +73,11 @@ impl SemgusReader {
         scope: &'a Scope<'a>,
         declared: &Declared<'a>,
         body: &SExpr<'a>,
-        warnings: &mut Warnings,
     ) -> Result<Vec<Vec<Rule>>, Diagnostic> {
         let source = scope.source;
         let (subject_name, subject) = &declared.bindings[declared.position];
         let term_type = self.relations[declared.index].term_type;
-        let constructors = &self.term_types[term_type].1;
+        let constructors = &self.term_types[term_type].constructors;
         let mut elaborator = Elaborator::with_variables(scope, &declared.bindings);
         let mut alternatives = |names: &Bindings<'a>, bodies: &[SExpr<'a>]| {
             let children = names.iter().enumerate().map(|(index, (_, child))| (child.clone(), Subject::Child(index)));
@@ -91,7 +89,7 @@ impl SemgusReader {
             Some([matched, arms]) if matched.symbol() == Some(subject_name) => {
                 source.expect_list(arms, "a list of arms")?
             }
-            _ => return constructors.keys().map(|_| alternatives(&Vec::new(), std::slice::from_ref(body))).collect(),
+            _ => return constructors.iter().map(|_| alternatives(&Vec::new(), std::slice::from_ref(body))).collect(),
         };
         let mut rules = vec![Vec::new(); constructors.len()];
         let mut arms_of: Vec<Option<&SExpr>> = vec![None; constructors.len()];
@@ -121,12 +119,8 @@ impl SemgusReader {
                 arms_of[constructor] = Some(arm);
             }
         }
-        if let Some((name, _)) = constructors.keys().zip(&arms_of).find(|(_, arm)| arm.is_none()) {
-            warnings.add(
-                source,
-                body.span,
-                &format!("no arm matches {}, so the relation holds of no such term", quoted(name)),
-            );
+        if let Some((name, _)) = constructors.iter().zip(&arms_of).find(|(_, arm)| arm.is_none()) {
+            scope.warn(body.span, &format!("no arm matches {}, so the relation holds of no such term", quoted(name)));
         }
         Ok(rules)
     }
@@ -138,16 +132,9 @@ impl SemgusReader {
         term_type: usize,
         pattern: &SExpr<'a>,
     ) -> Result<(Bindings<'a>, usize), Diagnostic> {
-        let (name, children) =
-            pattern.symbol_or_application().ok_or_else(|| scope.source.expected(pattern, "a pattern"))?;
-        let (constructor, types) = self.expect_constructor(scope, term_type, name, children.len(), pattern.span)?;
-        let (mut names, mut seen) = (Vec::new(), Set::default());
-        for (child, &term_type) in children.iter().zip(types) {
-            seen.remove("_");
-            let name = scope.distinct_name(child, &mut seen)?;
-            names.push((name, Term::fresh(name, Sort::Named(self.term_types[term_type].0.as_str().into()))));
-        }
-        Ok((names, constructor))
+        let (constructor, types) = self.applied(scope.source, term_type, pattern)?;
+        let sorts = types.iter().map(|&child| Sort::Named(self.term_types[child].name.as_str().into())).collect_vec();
+        Ok((scope.fields(pattern.list().map_or(&[], |items| &items[1..]), &sorts)?, constructor))
     }
 
     /// The rules of one arm, whose pattern binds `names`.
@@ -177,13 +164,13 @@ impl SemgusReader {
 }
 
 /// The positions of the parameters after `:input`. Marks are only hints, so bad ones are dropped.
-fn marked_inputs(scope: &Scope, params: &[Term], attributes: &[SExpr], warnings: &mut Warnings) -> Option<Vec<usize>> {
+fn marked_inputs(scope: &Scope, params: &[Term], attributes: &[SExpr]) -> Option<Vec<usize>> {
     let (_, marked) = attributes.iter().tuple_windows().find(|(key, _)| key.keyword() == Some(":input"))?;
     let positions: Map<&str, usize> = params.iter().filter_map(Term::name).zip(0..).collect();
     let position = |name: &SExpr| positions.get(name.symbol()?).copied();
     let inputs: Option<Vec<usize>> = marked.list().and_then(|names| names.iter().map(position).collect());
     if inputs.is_none() {
-        warnings.add(scope.source, marked.span, "`:input` is ignored: it is not a list of the relation's parameters");
+        scope.warn(marked.span, "`:input` is ignored: it is not a list of the relation's parameters");
     }
     inputs.map(|inputs| inputs.into_iter().unique().collect())
 }

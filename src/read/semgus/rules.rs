@@ -83,7 +83,7 @@ impl Flattener<'_> {
         let mut locals = locals.into_iter().unique().collect_vec();
         let mut renaming = Substitution::default();
         if share_locals {
-            let copies = locals.iter().map(Term::fresh_copy).collect_vec();
+            let copies = Term::fresh_copies(&locals);
             renaming.extend(std::mem::replace(&mut locals, copies.clone()).into_iter().zip(copies));
         }
         let (mut calls, mut guards) = (Vec::new(), Vec::new());

@@ -31,18 +31,11 @@ impl Omissions {
     }
 
     /// Goes on without the command, if that can be done. A dropped constraint keeps its position, as `true`.
-    pub fn skip(
-        &mut self,
-        problem: &mut Sygus,
-        command: &SExpr,
-        cause: &Diagnostic,
-        reason: &str,
-        scope: &mut Scope,
-    ) -> bool {
+    pub fn skip(&mut self, problem: &mut Sygus, command: &SExpr, cause: &Diagnostic, scope: &mut Scope) -> bool {
         let keyword = command.application().map_or("", |(keyword, _)| keyword);
         scope.skip_labels(command, cause);
         if keyword.ends_with("assume") || keyword.ends_with("-rec") {
-            scope.bar_to_proofs.get_or_insert_with(|| reason.to_owned());
+            scope.bar_to_proofs.get_or_insert_with(|| cause.reason());
         }
         let count = match keyword {
             "assume" | "oracle-assume" => return true,
@@ -52,7 +45,7 @@ impl Omissions {
             _ => return scope.skip_declaration(command, cause),
         };
         problem.constraints.extend(vec![Term::bool(true); count]);
-        self.reason.get_or_insert_with(|| reason.to_owned());
+        self.reason.get_or_insert_with(|| cause.reason());
         self.has_dropped_constraint = true;
         true
     }

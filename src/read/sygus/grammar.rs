@@ -1,8 +1,8 @@
 //! The outline of a grammar, in the syntax of either version of SyGuS, or of SemGuS.
 
-use crate::read::diagnostic::{Warnings, quoted};
+use crate::read::diagnostic::quoted;
 use crate::read::scope::Scope;
-use crate::read::{Diagnostic, SExpr, Source, Span};
+use crate::read::{Diagnostic, SExpr, Span};
 use crate::term::{Map, Set, Sort};
 
 /// A nonterminal whose productions are not yet read.
@@ -14,15 +14,10 @@ pub(in crate::read) struct Group<'e, 'a> {
 }
 
 /// Warns of those among the nonterminals that derive no finite term. The start symbol comes first.
-pub(in crate::read) fn warn_of_unproductive<'a>(
-    source: &Source,
-    nonterminals: impl Iterator<Item = (&'a str, Span)>,
-    productive: &[bool],
-    warnings: &mut Warnings,
-) {
-    for (index, (name, span)) in nonterminals.enumerate().filter(|(index, _)| !productive[*index]) {
+pub(in crate::read) fn warn_of_unproductive(scope: &Scope, nonterminals: &[(&str, Span)], productive: &[bool]) {
+    for (index, &(name, span)) in nonterminals.iter().enumerate().filter(|(index, _)| !productive[*index]) {
         let effect = if index == 0 { "the grammar is empty" } else { "no production that needs it can be used" };
-        warnings.add(source, span, &format!("{} derives no finite term, so {effect}", quoted(name)));
+        scope.warn(span, &format!("{} derives no finite term, so {effect}", quoted(name)));
     }
 }
 

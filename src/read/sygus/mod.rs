@@ -13,7 +13,7 @@ use itertools::Itertools;
 use approximation::Omissions;
 pub(super) use grammar::{groups, warn_of_unproductive};
 
-use super::diagnostic::{Warnings, quoted};
+use super::diagnostic::quoted;
 use super::scope::{Elaborator, variables_of};
 use super::script::Dialect;
 use super::{Diagnostic, SExpr, Scope, Span};
@@ -35,7 +35,7 @@ pub(super) struct SygusReader {
 }
 
 impl Dialect for SygusReader {
-    fn run(&mut self, command: &SExpr, scope: &mut Scope, warnings: &mut Warnings) -> Result<bool, Diagnostic> {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic> {
         let source = scope.source;
         let Some((keyword, args)) = command.application() else { return Ok(false) };
         let text = command.text(source);
@@ -56,28 +56,26 @@ impl Dialect for SygusReader {
                 if let Some([domain @ .., range]) = sort.arguments_of("->")
                     && !domain.is_empty() =>
             {
-                self.declare_function(scope, name, domain, range)?;
+                self.function(scope, name, domain, range)?;
             }
-            ("declare-var", [name, sort]) => self.declare_variable(scope, name, "", sort)?,
+            ("declare-var", [name, sort]) => self.variable(scope, name, "", sort)?,
             ("declare-const", [name, sort]) => {
-                warnings.add(source, command.span, "`declare-const` is read as `declare-var`");
-                self.declare_function(scope, name, &[], sort)?;
+                scope.warn(command.span, "`declare-const` is read as `declare-var`");
+                self.function(scope, name, &[], sort)?;
             }
             ("declare-primed-var", [name, sort]) => {
-                self.declare_variable(scope, name, "", sort)?;
-                self.declare_variable(scope, name, "!", sort)?;
+                self.variable(scope, name, "", sort)?;
+                self.variable(scope, name, "!", sort)?;
             }
             ("declare-fun", [name, domain, range]) => {
-                self.declare_function(scope, name, source.expect_list(domain, "a list of sorts")?, range)?;
+                self.function(scope, name, source.expect_list(domain, "a list of sorts")?, range)?;
             }
-            ("synth-fun", [name, params, range, grammar @ ..]) => {
-                self.synth_fun(scope, name, params, Some(range), grammar, warnings)?;
+            ("synth-fun", [name, params, range, rest @ ..]) => {
+                self.synth_fun(scope, name, params, Some(range), rest)?
             }
-            ("synth-inv", [name, params, grammar @ ..]) => {
-                self.synth_fun(scope, name, params, None, grammar, warnings)?;
-            }
-            ("inv-constraint", [invariant, pre, transition, post]) => {
-                self.inv_constraint(scope, invariant, [pre, transition, post], command.span)?;
+            ("synth-inv", [name, params, rest @ ..]) => self.synth_fun(scope, name, params, None, rest)?,
+            ("inv-constraint", _) if let Ok(parts) = args.try_into() => {
+                self.inv_constraint(scope, parts, command.span)?
             }
             ("chc-constraint", [variables, body, head]) => {
                 let variables = scope.sorted_variables(variables)?;
@@ -93,22 +91,22 @@ impl Dialect for SygusReader {
         Ok(true)
     }
 
-    fn skip(&mut self, command: &SExpr, cause: &Diagnostic, reason: &str, scope: &mut Scope) -> bool {
-        self.omissions.skip(&mut self.problem, command, cause, reason, scope)
+    fn skip(&mut self, command: &SExpr, cause: &Diagnostic, scope: &mut Scope) -> bool {
+        self.omissions.skip(&mut self.problem, command, cause, scope)
     }
 
     fn has_target(&self) -> bool {
         !self.problem.functions.is_empty()
     }
 
-    fn into_problem(self, scope: &Scope, warnings: &mut Warnings) -> ProblemKind {
+    fn into_problem(self, scope: &Scope) -> ProblemKind {
         // The newest cvc5 lets such a function mention them, and so may solve what is infeasible here.
         if let Some(target) = self.problem.functions.iter().find(|target| target.grammar.is_none()) {
             for (name, span) in &self.declared {
                 let (name, function) = (quoted(name), quoted(target.function.name()));
                 let message =
                     format!("{name} is universally quantified, so {function}, which has no grammar, cannot mention it");
-                warnings.add(scope.source, *span, &message);
+                scope.warn(*span, &message);
             }
         }
         let (logic, sorts, helpers) = (scope.logic.clone(), scope.sorts(), scope.helpers.clone());
@@ -138,27 +136,15 @@ pub(super) fn usage(command: &str) -> Option<String> {
 }
 
 impl SygusReader {
-    fn declare_variable(
-        &mut self,
-        scope: &mut Scope,
-        name: &SExpr,
-        suffix: &str,
-        sort: &SExpr,
-    ) -> Result<(), Diagnostic> {
+    fn variable(&mut self, scope: &mut Scope, name: &SExpr, suffix: &str, sort: &SExpr) -> Result<(), Diagnostic> {
         let text = [scope.source.expect_symbol(name)?, suffix].concat();
         let sort = scope.sort(sort)?;
         self.problem.variables.push(scope.declare_variable(name.span, &text, sort)?);
         Ok(())
     }
 
-    /// Without arguments it is a variable, so that examples give it values.
-    fn declare_function(
-        &mut self,
-        scope: &mut Scope,
-        name: &SExpr,
-        domain: &[SExpr],
-        range: &SExpr,
-    ) -> Result<(), Diagnostic> {
+    /// Declares a function. Without arguments it is a variable, so that examples give it values.
+    fn function(&mut self, scope: &mut Scope, name: &SExpr, domain: &[SExpr], range: &SExpr) -> Result<(), Diagnostic> {
         let sorts = domain.iter().map(|sort| scope.sort(sort)).try_collect()?;
         let (text, range) = (scope.source.expect_symbol(name)?, scope.sort(range)?);
         let function = Function::new(text, sorts, range.clone(), FunctionKind::Uninterpreted);
@@ -204,7 +190,6 @@ impl SygusReader {
         params: &SExpr,
         written_range: Option<&SExpr>,
         parts: &[SExpr],
-        warnings: &mut Warnings,
     ) -> Result<(), Diagnostic> {
         let range = written_range.map_or(Ok(Sort::Bool), |sort| scope.sort(sort))?;
         let bindings = scope.sorted_variables(params)?;
@@ -220,7 +205,7 @@ impl SygusReader {
         scope.targets.insert(function.clone());
         let mut grammar = None;
         if !parts.is_empty() {
-            let reading = rules::read(scope, &function, &bindings, parts, &self.problem.functions, warnings)?;
+            let reading = rules::read(scope, &function, &bindings, parts, &self.problem.functions)?;
             reading.inexact.into_iter().for_each(|it| self.omissions.note_grammar(self.problem.functions.len(), it));
             self.promote_constants(scope, &reading.spelled);
             (grammar, spelled.productions) = (Some(reading.grammar), reading.spelled);
@@ -231,7 +216,7 @@ impl SygusReader {
         {
             let start = quoted(&grammar.nonterminals[0].name);
             let message = format!("the grammar has no predeclaration; its start symbol is taken to be {start}");
-            warnings.add(scope.source, first.span, &message);
+            scope.warn(first.span, &message);
         }
         self.spelling.functions.insert(function.clone(), Arc::new(spelled));
         self.targets.insert(function.clone(), self.problem.functions.len());
@@ -239,20 +224,15 @@ impl SygusReader {
         Ok(())
     }
 
-    fn inv_constraint(
-        &mut self,
-        scope: &Scope,
-        invariant: &SExpr,
-        [pre, transition, post]: [&SExpr; 3],
-        span: Span,
-    ) -> Result<(), Diagnostic> {
+    fn inv_constraint(&mut self, scope: &Scope, parts: &[SExpr; 4], span: Span) -> Result<(), Diagnostic> {
+        let [invariant, pre, transition, post] = parts;
         let target = self.targets.get(&scope.function(invariant)?);
         let target = target.ok_or_else(|| scope.source.expected(invariant, "a function to synthesize"))?;
         let params = &self.problem.functions[*target].params;
         scope.spend(8 * params.len(), span)?;
         let primed =
             |param: &Term| Term::fresh(&format!("{}!", param.name().unwrap_or_default()), param.sort().clone());
-        let (now, next) = (params.iter().map(Term::fresh_copy).collect_vec(), params.iter().map(primed).collect_vec());
+        let (now, next) = (Term::fresh_copies(params), params.iter().map(primed).collect_vec());
         let both = [&now[..], &next[..]].concat();
 
         let holds = |name: &SExpr, state: &[Term]| {

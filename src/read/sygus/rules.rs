@@ -9,10 +9,11 @@ use super::grammar::{Group, groups, warn_of_unproductive};
 use super::spelling;
 use super::widen::Widener;
 use crate::problem::{Grammar, Nonterminal, Operand, Production, SpelledProductions, SynthFun};
-use crate::read::diagnostic::Warnings;
 use crate::read::scope::{Bindings, Elaborator, Local, Scope, shared_variable, variables_of};
 use crate::read::{Diagnostic, SExpr, Span};
 use crate::term::{Function, Map, Set, Sort, Term};
+
+const TIE_TO_EARLIER: &str = "the tie between a grammar and an earlier function";
 
 pub(super) struct Reading {
     /// It yields at least what the written grammar does.
@@ -58,7 +59,6 @@ pub(super) fn read<'a>(
     params: &Bindings<'a>,
     parts: &[SExpr<'a>],
     earlier: &[SynthFun],
-    warnings: &mut Warnings,
 ) -> Result<Reading, Diagnostic> {
     let groups = groups(scope, parts, &function.range)?;
     let mut reader = Reader {
@@ -77,7 +77,7 @@ pub(super) fn read<'a>(
     reader.refuse_captures();
     let reading = reader.finish(earlier, parts[0].span)?;
     let places = groups.iter().map(|group| (group.name, group.span));
-    warn_of_unproductive(scope.source, places, &reading.grammar.productive(), warnings);
+    warn_of_unproductive(scope, &places.collect_vec(), &reading.grammar.productive());
     Ok(reading)
 }
 
@@ -128,7 +128,7 @@ impl<'a> Reader<'a, '_> {
             usize::from(self.param_names.contains(name)) + usize::from(self.nonterminal_names.contains(name))
         };
         if let Err(cause) = &template {
-            cause.clone().into_reason()?;
+            cause.clone().tolerated()?;
             scope.spend(self.param_names.len() + self.nonterminal_names.len(), span)?;
             self.elaborator.unwind(own_meanings);
         }
@@ -136,29 +136,24 @@ impl<'a> Reader<'a, '_> {
         if self.elaborator.mentions_declared_variable
             || (template.is_err() && scope.may_be_open(expr, |name| own_meanings(name) > 0))
         {
-            return Err(template
-                .err()
-                .unwrap_or_else(|| scope.source.unsupported(span, "a grammar that mentions a declared variable")));
+            template?;
+            return Err(scope.source.unsupported(span, "a grammar that mentions a declared variable"));
         }
         let production = match template {
-            Ok(template) => {
-                let expanded = scope.expand(&template, span)?;
-                if expanded.has_uninterpreted()
-                    && expanded.subterms().iter().any(|term| term.callee() == Some(self.function))
-                {
-                    Err(scope.source.unsupported(span, "a grammar that calls its own function"))
-                } else {
-                    Ok(Production { template, operands })
-                }
+            Ok(template) if self.calls_itself(&scope.expand(&template, span)?) => {
+                Err(scope.source.unsupported(span, "a grammar that calls its own function"))
             }
-            Err(cause) => Err(cause),
+            template => template.map(|template| Production { template, operands }),
         };
         if let Ok(production) = &production {
-            self.spelled
-                .entry((nonterminal, production.clone()))
-                .or_insert_with(|| spelling::production(scope.source, expr, &spans));
+            let spell = || spelling::production(scope.source, expr, &spans);
+            self.spelled.entry((nonterminal, production.clone())).or_insert_with(spell);
         }
         Ok(Rule { production, capturing, span })
+    }
+
+    fn calls_itself(&self, expanded: &Term) -> bool {
+        expanded.has_uninterpreted() && expanded.callees().contains(self.function)
     }
 
     /// Adds a nonterminal for each `(Variable S)` that stands inside a larger production.
@@ -228,24 +223,18 @@ impl<'a> Reader<'a, '_> {
             for rule in rules {
                 let (wide, narrow) = match &rule.production {
                     Ok(production) => {
-                        let named =
-                            shared.iter().find(|variable| production.template.free_variables().contains(*variable));
-                        let bound = shared
-                            .iter()
-                            .find(|variable| rule.capturing.iter().any(|(name, ..)| variable.name() == Some(name)));
-                        let is_regular = named.or(bound).is_none() && !scope.calls_target(&production.template);
-                        if !is_regular {
-                            first_cause.get_or_insert_with(|| match named.or(bound).and_then(Term::name) {
+                        let named = shared.iter().find(|it| production.template.free_variables().contains(*it));
+                        let is_bound = |it: &&Term| rule.capturing.iter().any(|(name, ..)| it.name() == Some(name));
+                        let tied = named.or(shared.iter().find(is_bound)).and_then(Term::name);
+                        if tied.is_none() && !scope.calls_target(&production.template) {
+                            (production.clone(), Some(production))
+                        } else {
+                            first_cause.get_or_insert_with(|| match tied {
                                 Some(name) => shared_variable(scope, name, rule.span),
-                                None => scope
-                                    .source
-                                    .unsupported(rule.span, "the tie between a grammar and an earlier function"),
+                                None => scope.source.unsupported(rule.span, TIE_TO_EARLIER),
                             });
+                            (widener.widen(production)?, named.is_none().then_some(production))
                         }
-                        (
-                            if is_regular { production.clone() } else { widener.widen(production)? },
-                            named.is_none().then_some(production),
-                        )
                     }
                     Err(cause) => {
                         first_cause.get_or_insert_with(|| cause.clone());
@@ -264,11 +253,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         let Widener { grammar, unknowns, .. } = widener;
-        let reason = first_cause.map(Diagnostic::into_reason).transpose()?;
-        Ok(Reading {
-            grammar,
-            inexact: reason.map(|reason| Inexact { reason, narrower, unknowns }),
-            spelled: self.spelled,
-        })
+        let inexact = first_cause.map(|cause| Inexact { reason: cause.reason(), narrower, unknowns });
+        Ok(Reading { grammar, inexact, spelled: self.spelled })
     }
 }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use crate::problem::{Grammar, Nonterminal, Operand, Production, SynthFun};
 use crate::read::{Diagnostic, Scope, Span};
-use crate::term::{Function, FunctionKind, Map, Op, Sort, Term};
+use crate::term::{Function, Map, Op, Sort, Term};
 
 /// Nodes of a production that is rewritten. A larger one may stand for anything.
 const MAX_NODES: u32 = 1_000;
@@ -60,7 +60,8 @@ impl Widener<'_> {
     pub fn widen(&mut self, production: &Production) -> Result<Production, Diagnostic> {
         let template = self.with_calls_in_sight(&production.template);
         let is_quantifier = |term: &Term| !term.op().bound().is_empty() && !matches!(term.op(), Op::Let(_));
-        if template.size() > MAX_NODES || template.subterms().iter().any(is_quantifier) || self.hides_call(&template) {
+        let hides_call = |term: &Term| term.macro_body().is_some_and(|body| self.scope.calls_target(body));
+        if template.size() > MAX_NODES || template.has_part(|term| is_quantifier(term) || hides_call(term)) {
             return Ok(self.anything(template.sort()));
         }
         self.production(&template, &Leaves { operands: &production.operands, variables: self.shared.clone() })
@@ -71,11 +72,6 @@ impl Widener<'_> {
         template.transform(Term::has_uninterpreted, |term| {
             term.unfolded().filter(|body| self.scope.calls_target(body)).unwrap_or(term)
         })
-    }
-
-    fn hides_call(&self, template: &Term) -> bool {
-        let calls = |function: &Arc<Function>| matches!(&function.kind, FunctionKind::Defined { body, .. } if self.scope.calls_target(body));
-        template.subterms().iter().filter_map(Term::callee).any(calls)
     }
 
     fn production(&mut self, term: &Term, leaves: &Leaves) -> Result<Production, Diagnostic> {
@@ -97,13 +93,11 @@ impl Widener<'_> {
                 let mut inner = Leaves { operands: leaves.operands, variables: leaves.variables.clone() };
                 for (variable, value) in bound.iter().zip(values) {
                     let production = self.production(value, leaves)?;
-                    let namesake = self
-                        .shared
-                        .iter()
-                        .find(|(shared, _)| (shared.name(), shared.sort()) == (variable.name(), variable.sort()));
-                    let nonterminal = namesake.map(|(_, &nonterminal)| nonterminal);
-                    let nonterminal =
-                        nonterminal.unwrap_or_else(|| self.add_nonterminal("Bound", value.sort(), Vec::new()));
+                    let is_namesake = |other: &Term| (other.name(), other.sort()) == (variable.name(), variable.sort());
+                    let nonterminal = match self.shared.iter().find(|(shared, _)| is_namesake(shared)) {
+                        Some((_, &nonterminal)) => nonterminal,
+                        None => self.add_nonterminal("Bound", value.sort(), Vec::new()),
+                    };
                     self.grammar.nonterminals[nonterminal].productions.push(production);
                     inner.variables.insert(variable.clone(), nonterminal);
                 }
@@ -121,21 +115,17 @@ impl Widener<'_> {
     /// Copies the callee's grammar, with a nonterminal for each parameter, and gives the copy's start symbol.
     fn inline(&mut self, callee: &SynthFun, args: &[Term], leaves: &Leaves) -> Result<usize, Diagnostic> {
         let (name, range) = (callee.function.name(), &callee.function.range);
-        let productions =
-            || callee.grammar.iter().flat_map(|grammar| &grammar.nonterminals).flat_map(|each| &each.productions);
-        let is_plain =
-            |production: &Production| production.template.size() <= MAX_NODES && !production.template.has_quantifiers();
-        let Some(grammar) = callee.grammar.as_ref().filter(|_| productions().all(is_plain)) else {
+        let is_plain = |rule: &Production| rule.template.size() <= MAX_NODES && !rule.template.has_quantifiers();
+        let is_copied = |grammar: &&Grammar| grammar.nonterminals.iter().flat_map(|it| &it.productions).all(is_plain);
+        let Some(grammar) = callee.grammar.as_ref().filter(is_copied) else {
             let anything = self.anything(range);
             return Ok(self.add_nonterminal(name, range, vec![anything]));
         };
         let mut variables = Map::default();
         for (param, arg) in callee.params.iter().zip(args) {
             let production = self.production(arg, leaves)?;
-            variables.insert(
-                param.clone(),
-                self.add_nonterminal(param.name().unwrap_or_default(), param.sort(), vec![production]),
-            );
+            let nonterminal = self.add_nonterminal(param.name().unwrap_or_default(), param.sort(), vec![production]);
+            variables.insert(param.clone(), nonterminal);
         }
         let start = self.grammar.nonterminals.len();
         self.scope.spend(start * grammar.nonterminals.len(), self.span)?;

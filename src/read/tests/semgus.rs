@@ -46,6 +46,12 @@ fn show_grammar(semgus: &Semgus) -> String {
 }
 
 #[test]
+fn children_of_constructors_may_be_named() {
+    let text = "(declare-term-types ((E 0) (B 0)) ((($x) ($if (test B) E E)) ($true))) (synth-fun p () E)";
+    assert_eq!(semgus(text).term_types[0].children, [vec![], vec![1, 0, 0]]);
+}
+
+#[test]
 fn a_whole_file() {
     let semgus = semgus(SEMGUS);
     let [expression, statement] = &semgus.relations[..] else { panic!("not two relations") };

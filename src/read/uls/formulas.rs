@@ -125,7 +125,7 @@ impl<'a> Builder<'a> {
     fn stand_in(&mut self, name: &Name, circumstance: &str) -> Result<Term, Diagnostic> {
         if self.unsupported.is_none() {
             let feature = format!("{} {circumstance}", quoted(name.text));
-            self.unsupported = Some(self.source.unsupported(self.source.span_of(name.text), feature).into_reason()?);
+            self.unsupported = Some(self.source.unsupported(self.source.span_of(name.text), feature).reason());
         }
         Ok(Term::fresh(name.text, name.sort.clone()))
     }

@@ -15,7 +15,7 @@ use syntax::{File, Kind, Node, keyword, result_name};
 
 use super::diagnostic::{Warnings, quoted};
 use super::fingerprint::Fingerprint;
-use super::limits::MAX_VECTOR_ENTRIES;
+use super::limits::{MAX_VECTOR_ENTRIES, beyond};
 use super::{Diagnostic, Parsed, Source};
 use crate::problem::{Lanes, ProblemKind, Program, ProgramSet, StateVariable, Statement, Triple, Vector};
 use crate::term::{OrderedMap, Sort, Term};
@@ -76,9 +76,7 @@ impl<'a> Builder<'a> {
         let width = if let Lanes::Finite(labels) = &self.lanes { labels.len() } else { 1 };
         self.vector_entries += width;
         if self.vector_entries > MAX_VECTOR_ENTRIES {
-            return Err(self
-                .source
-                .error_at(place, format!("the vectors have more than the limit of {MAX_VECTOR_ENTRIES} entries")));
+            return Err(self.source.error_at(place, beyond("the vectors have more", MAX_VECTOR_ENTRIES, "entries")));
         }
         Ok(width)
     }

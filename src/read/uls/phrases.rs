@@ -103,9 +103,8 @@ impl Context {
             ("forall" | "exists", Some(Sort::Bool)) if !in_program => {
                 let quantified =
                     |(_, (bound, _), body)| Node::Quantified { is_universal: first == "forall", bound, body };
-                (expect("("), many_till(bound_variable, word(")")), self.formula().map(Box::new))
-                    .map(quantified)
-                    .parse(rest)
+                let variables = many_till(bound_variable, word(")"));
+                (expect("("), variables, self.formula().map(Box::new)).map(quantified).parse(rest)
             }
             (_, Some(sort)) if is_identifier(first) => {
                 let index = opt(delimited(word("["), self.phrase(Some(Sort::Int)).map(Box::new), expect("]")));
@@ -148,9 +147,8 @@ impl Context {
                 parts.map(|parts| Node::While(Box::new(parts.into()))).parse(rest)
             }
             ("Hole" | "AutoHole" | "AAutoHole", Some(Sort::Bool)) if self.place == Place::Annotation => {
-                (expect(":"), identifier, cond(head == "Hole", list(",", listed_variable)))
-                    .map(|_| Node::Hole)
-                    .parse(rest)
+                let variables = cond(head == "Hole", list(",", listed_variable));
+                (expect(":"), identifier, variables).map(|_| Node::Hole).parse(rest)
             }
             _ => match OPERATORS.iter().find(|operator| operator.name == head) {
                 Some(Operator { op, arity, argument, result, .. }) if Some(result) == kind.as_ref() => {
@@ -158,11 +156,8 @@ impl Context {
                 }
                 None if is_identifier(head) => {
                     let known = OPERATORS.iter().map(|operator| operator.name).chain(["if", "while"]).collect();
-                    Err(nom::Err::Failure(Fault {
-                        part: head,
-                        message: format!("unknown operator {}", quoted(head)),
-                        known,
-                    }))
+                    let message = format!("unknown operator {}", quoted(head));
+                    Err(nom::Err::Failure(Fault { part: head, message, known }))
                 }
                 _ => wrong_kind(kind, input),
             },
@@ -226,8 +221,7 @@ fn bound_variable(input: &str) -> Outcome<'_, Bound<'_>> {
         delimited(expect("("), (identifier, variable_sort), expect(")")).parse(input)?;
     let name = Name { text, sort };
     if name.is_result() {
-        refuse(text, format!("`{text}` cannot be quantified"))
-    } else {
-        Ok((rest, Bound { name, is_vector }))
+        return refuse(text, format!("`{text}` cannot be quantified"));
     }
+    Ok((rest, Bound { name, is_vector }))
 }

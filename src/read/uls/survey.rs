@@ -63,9 +63,8 @@ impl<'a> Surveyor<'a> {
         for (variable, ghost) in &definition.ghosts {
             self.mention(variable, true)?;
             if ghost.is_result() || self.in_programs.contains(ghost.text) || !taken.insert(ghost.text) {
-                return Err(self
-                    .source
-                    .error_at(ghost.text, format!("{} already names another value", quoted(ghost.text))));
+                let message = format!("{} already names another value", quoted(ghost.text));
+                return Err(self.source.error_at(ghost.text, message));
             }
         }
         let ghosts = definition.ghosts.iter().map(|(_, ghost)| ghost.text);
