@@ -164,8 +164,9 @@ impl OutputFile {
 }
 
 fn proof_format(path: &Path) -> Result<ProofFormat> {
-    let extension = path.extension().filter(|_| !names_folder(path)).map(|extension| extension.to_ascii_lowercase());
-    Ok(match extension.as_ref().map(|extension| extension.to_string_lossy()).as_deref() {
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+    Ok(match extension.as_deref() {
+        _ if names_folder(path) => ProofFormat::Text,
         None | Some("txt") => ProofFormat::Text,
         Some("tex") => ProofFormat::Latex,
         Some("html" | "htm") => ProofFormat::Html,
@@ -196,13 +197,16 @@ fn is_special(path: &Path) -> bool {
 fn own_stream(path: &Path) -> Option<File> {
     let wanted = identity(&path.metadata().ok()?);
     let (output, error) = (io::stdout(), io::stderr());
-    let mut streams = [output.as_fd(), error.as_fd()].into_iter();
-    let stream = streams.find(|stream| of_stream(*stream).is_ok_and(|file| identity(&file) == wanted))?;
+    let stream = [output.as_fd(), error.as_fd()].into_iter().find(|stream| stream_identity(*stream) == Some(wanted))?;
     stream.try_clone_to_owned().ok().map(File::from)
 }
 
 fn of_stream(stream: BorrowedFd) -> io::Result<Metadata> {
     File::from(stream.try_clone_to_owned()?).metadata()
+}
+
+pub fn stream_identity(stream: BorrowedFd) -> Option<Identity> {
+    of_stream(stream).ok().as_ref().map(identity)
 }
 
 fn identity(file: &Metadata) -> Identity {

@@ -1,12 +1,12 @@
-//! Where the solvers are, and how they are started.
+//! Which solvers there are, and how they are started.
 
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::command::Command;
 use super::features::{Extra, Features};
+use super::locate::executables;
 use super::process::Process;
 use super::protocol::{Dialogue, Stop};
 use super::transcript::{Log, Transcript};
@@ -84,7 +84,7 @@ impl Solvers {
             (SolverKind::Cvc5, None, _) => return RealCvc5::find(None).map(|real| real.path().to_owned()),
             (SolverKind::Z3, _, None) => kind.to_string().into(),
         };
-        find_executable(&command).ok_or_else(|| SolverError::Missing(kind, command.display().to_string()))
+        executables(&command).next().ok_or_else(|| SolverError::Missing(kind, command.display().to_string()))
     }
 
     /// The extras that the solver needs for `features`, less those that it has refused.
@@ -137,14 +137,4 @@ impl Solvers {
             }
         }
     }
-}
-
-/// The file that a shell would run for `command`.
-pub(super) fn find_executable(command: &Path) -> Option<PathBuf> {
-    let is_executable =
-        |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0);
-    if command.components().count() > 1 {
-        return Some(command.to_owned()).filter(is_executable);
-    }
-    std::env::split_paths(&std::env::var_os("PATH")?).map(|folder| folder.join(command)).find(is_executable)
 }

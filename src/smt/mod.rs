@@ -8,6 +8,7 @@ mod command;
 mod features;
 mod horn;
 mod launch;
+mod locate;
 mod process;
 mod protocol;
 mod relay;
@@ -27,7 +28,9 @@ pub use command::{Command, listing};
 pub use features::{Features, z3_reads};
 pub use horn::{Horn, horn_script};
 pub use launch::{DEFAULT_MEGABYTES, Solvers};
-pub use relay::{Feed, Heard, Messages, RealCvc5, Relay, end_like};
+pub use locate::RealCvc5;
+pub use process::receive;
+pub use relay::{Feed, Heard, Messages, Relay, end_like};
 pub use script::Script;
 pub use session::{Found, Session};
 pub use solver::Solver;
@@ -63,6 +66,8 @@ pub enum SolverError {
     #[error("the time ran out")]
     OutOfTime,
 }
+
+type Answered<T> = Result<T, SolverError>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(clippy::enum_variant_names, reason = "these are the answers' names in SMT-LIB")]

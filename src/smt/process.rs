@@ -6,7 +6,7 @@
 
 use std::io::{self, BufReader, PipeReader, PipeWriter, Read};
 use std::os::fd::AsRawFd;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -15,7 +15,7 @@ use std::time::Duration;
 use rsmt2::{SmtConf, Solver};
 
 use super::command::Command;
-use super::launch::find_executable;
+use super::locate::executables;
 use super::split;
 use crate::budget::Budget;
 
@@ -73,17 +73,12 @@ impl Process {
 
     /// The next s-expression that the process prints.
     pub fn receive(&mut self, budget: &Budget) -> Result<String, Silence> {
-        while !budget.is_over() {
-            let patience = budget.remaining().unwrap_or(Duration::MAX).min(CANCELLATION_DELAY);
-            match self.replies.recv_timeout(patience) {
-                Ok(Ok(reply)) => return Ok(reply),
-                Ok(Err(error)) if error.kind() == io::ErrorKind::FileTooLarge => break,
-                Ok(Err(error)) => return Err(self.end(&error.to_string())),
-                Err(RecvTimeoutError::Disconnected) => return Err(self.end("it has ended")),
-                Err(RecvTimeoutError::Timeout) => {}
-            }
+        match receive(&self.replies, budget) {
+            Ok(Ok(reply)) => Ok(reply),
+            Ok(Err(error)) if error.kind() != io::ErrorKind::FileTooLarge => Err(self.end(&error.to_string())),
+            Err(RecvTimeoutError::Disconnected) => Err(self.end("it has ended")),
+            _ => Err(Silence::Exhausted),
         }
-        Err(Silence::Exhausted)
     }
 
     fn end(&mut self, cause: &str) -> Silence {
@@ -96,10 +91,21 @@ impl Process {
     }
 }
 
+/// The next message, unless the budget is over first.
+pub fn receive<T>(channel: &Receiver<T>, budget: &Budget) -> Result<T, RecvTimeoutError> {
+    while !budget.is_over() {
+        match channel.recv_timeout(budget.remaining().unwrap_or(Duration::MAX).min(CANCELLATION_DELAY)) {
+            Err(RecvTimeoutError::Timeout) => {}
+            received => return received,
+        }
+    }
+    Err(RecvTimeoutError::Timeout)
+}
+
 /// The start of a command line that runs the rest as the leader of a new process group.
 fn group_leader() -> Vec<String> {
     let mut places = ["/usr/bin/setsid", "/bin/setsid", "setsid"].into_iter();
-    match places.find_map(|place| find_executable(&PathBuf::from(place))) {
+    match places.find_map(|place| executables(Path::new(place)).next()) {
         Some(setsid) => vec![setsid.display().to_string()],
         // macOS has no setsid, but its shell does job control without a terminal.
         None => ["/bin/sh", "-c", r#"set -m; "$@" <&0 &"#, "sh"].map(String::from).into(),

@@ -5,20 +5,13 @@
 
 use std::ffi::c_int;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
-use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::{env, thread};
+use std::thread;
 
-use super::launch::find_executable;
-use super::{SolverError, SolverKind};
-
-/// Lists the programs that have been taken for cvc5 so far. A script among them may have led back to us.
-const CALLED: &str = "WULDO_SYGUS_CALLED";
 const WATCHER: &str = "trap '' HUP INT QUIT TERM ALRM USR1 USR2 XCPU; read -r _; kill -s KILL 0";
 const FORWARDED: [c_int; 9] = {
     use libc::*;
@@ -28,55 +21,6 @@ const FORWARDED: [c_int; 9] = {
 /// The process group that gets our signals, or 0.
 static SIGNALLED_GROUP: AtomicI32 = AtomicI32::new(0);
 static WAS_SIGNALLED: AtomicBool = AtomicBool::new(false);
-
-/// A cvc5 that is not this program under another name.
-#[derive(Clone)]
-pub struct RealCvc5(PathBuf);
-
-impl RealCvc5 {
-    pub fn find(given: Option<&Path>) -> Result<RealCvc5, SolverError> {
-        let (name, called) = (given.filter(|path| !is_this_program(path)).unwrap_or(Path::new("cvc5")), called());
-        // The dot keeps an empty entry of PATH, which means the current folder, from being looked up again.
-        let on_path = |folder: PathBuf| Path::new(".").join(folder).join(name);
-        let candidates = match name.components().count() {
-            1 => env::split_paths(&env::var_os("PATH").unwrap_or_default()).map(on_path).collect(),
-            _ => vec![name.to_owned()],
-        };
-        let mut found = candidates.iter().filter_map(|candidate| find_executable(candidate));
-        let real = found.find(|path| !called.contains(path) && !is_this_program(path));
-        let name = name.display();
-        real.map(RealCvc5).ok_or_else(|| SolverError::Missing(SolverKind::Cvc5, name.to_string()))
-    }
-
-    /// Whether we were ourselves started as the real cvc5, by a wrapper that is already at work.
-    pub fn is_expected() -> bool {
-        !called().is_empty()
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.0
-    }
-
-    pub fn command(&self) -> Command {
-        self.command_for(&self.0)
-    }
-
-    /// For a program that may start this cvc5.
-    pub fn command_for(&self, program: &Path) -> Command {
-        let mut command = Command::new(program);
-        command.env(CALLED, env::join_paths(called().iter().chain([&self.0])).unwrap_or_default());
-        command
-    }
-}
-
-fn called() -> Vec<PathBuf> {
-    env::var_os(CALLED).map_or_else(Vec::new, |paths| env::split_paths(&paths).collect())
-}
-
-fn is_this_program(path: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    env::current_exe().is_ok_and(|own| identity(&own).is_some_and(|own| Some(own) == identity(path)))
-}
 
 /// The program's standard input.
 pub enum Feed {

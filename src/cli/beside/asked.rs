@@ -2,15 +2,11 @@
 
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
 
 use super::responses::{Response, Responses, is_error, is_solution};
 use super::script::{Script, blank};
 use crate::budget::Budget;
-use crate::smt::{Feed, Heard, Messages, RealCvc5, Relay, SolverError, SolverKind};
-
-/// How soon we notice that the other side has won.
-pub const POLL: Duration = Duration::from_millis(2);
+use crate::smt::{Feed, Heard, Messages, RealCvc5, Relay, SolverError, SolverKind, receive};
 
 /// Why cvc5 gave no solution.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -78,31 +74,28 @@ impl Asked {
     /// Its next solution.
     pub fn reply(&mut self, budget: &Budget) -> Result<Vec<u8>, Lack> {
         let words = |line: &[u8]| String::from_utf8_lossy(line).trim_end().to_owned();
-        while self.end.is_none() && !budget.is_over() {
-            match self.heard.recv_timeout(POLL) {
+        while self.end.is_none() {
+            self.end = match receive(&self.heard, budget) {
                 Ok(Heard::Output(line)) => match self.responses.add(line) {
                     Some(Response::Answer(answer)) if is_solution(&answer) => return Ok(answer),
-                    Some(Response::Answer(answer)) if answer.starts_with(b"infeasible") => {
-                        self.end = Some(Lack::Infeasible)
-                    }
-                    Some(Response::Answer(_)) => self.end = Some(Lack::GaveUp),
+                    Some(Response::Answer(answer)) if answer.starts_with(b"infeasible") => Some(Lack::Infeasible),
+                    Some(Response::Answer(_)) => Some(Lack::GaveUp),
                     // Newer versions would go on without the command, and solve another problem.
-                    Some(Response::Other(line)) if is_error(&line) => self.end = Some(refusal(&words(&line))),
-                    _ => {}
+                    Some(Response::Other(line)) if is_error(&line) => Some(refusal(&words(&line))),
+                    _ => None,
                 },
-                Ok(Heard::Message(line)) => _ = self.first_message.get_or_insert_with(|| words(&line)),
+                Ok(Heard::Message(line)) => {
+                    self.first_message.get_or_insert_with(|| words(&line));
+                    None
+                }
                 Ok(Heard::Ended(status)) => {
                     let message = self.first_message.take().unwrap_or_default();
                     let broken = SolverError::Broken(SolverKind::Cvc5, format!("it ended with {status}: {message}"));
-                    self.end = Some(if is_error(message.as_bytes()) {
-                        refusal(&message)
-                    } else {
-                        Lack::of(broken, &self.flags)
-                    });
+                    Some(if is_error(message.as_bytes()) { refusal(&message) } else { Lack::of(broken, &self.flags) })
                 }
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => self.end = Some(Lack::GaveUp),
-            }
+                Err(RecvTimeoutError::Timeout) => break,
+                Err(RecvTimeoutError::Disconnected) => Some(Lack::GaveUp),
+            };
         }
         Err(self.end.clone().unwrap_or(Lack::Solver(SolverError::OutOfTime)))
     }

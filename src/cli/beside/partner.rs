@@ -3,10 +3,11 @@
 //! Its solutions are checked wherever we can check them, and its `infeasible` is only reported.
 
 use std::thread;
+use std::time::Duration;
 
 use anyhow::Result;
 
-use super::asked::{Asked, Lack, POLL};
+use super::asked::{Asked, Lack};
 use super::early::may_mention_declared;
 use super::responses::{are_alike, bodies};
 use super::script::Script;
@@ -30,6 +31,8 @@ const PROOF_MILLIS: u64 = 10_000;
 const GRACE_MILLIS: u64 = 2_000;
 /// A solution that is neither confirmed nor refuted by then is given as unchecked.
 const CHECK_MILLIS: u64 = 5_000;
+/// How soon we notice that the engines have ended.
+const POLL: Duration = Duration::from_millis(2);
 
 /// A solution of cvc5's.
 enum Found {

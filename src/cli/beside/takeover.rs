@@ -7,23 +7,21 @@
 use std::ffi::OsString;
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::responses::is_error;
 use crate::budget::Budget;
-use crate::smt::{Feed, Heard, Messages, RealCvc5, Relay};
+use crate::cli::outputs::stream_identity;
+use crate::smt::{Feed, Heard, Messages, RealCvc5, Relay, receive};
 
 /// Enough for cvc5 to answer an easy problem, even on a busy machine, and hardly long enough to notice.
 const HEAD_START: Duration = Duration::from_millis(100);
 /// On a busy machine or with a long file, the head start is this many rehearsals, up to a limit.
 const REHEARSALS: u32 = 5;
 const LONGEST_HEAD_START: Duration = Duration::from_secs(1);
-/// How soon work that is no longer needed stops.
-const POLL: Duration = Duration::from_millis(5);
 /// The name under which cvc5 reads a text that stands for the user's file.
 pub const STAND_IN_FILE: &str = "/dev/stdin";
 
@@ -79,12 +77,8 @@ impl Launcher {
 
 /// If the user reads both streams as one, they must not overtake each other.
 pub fn messages_or(apart: Messages) -> Messages {
-    let identity = |stream: &dyn AsFd| {
-        let file = std::fs::File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()?;
-        Some((file.dev(), file.ino()))
-    };
-    let output = identity(&io::stdout());
-    if output.is_some() && output == identity(&io::stderr()) { Messages::AsOutput } else { apart }
+    let (output, errors) = (stream_identity(io::stdout().as_fd()), stream_identity(io::stderr().as_fd()));
+    if output.is_some() && output == errors { Messages::AsOutput } else { apart }
 }
 
 fn wait(until: Instant, wanted: &Budget) -> Option<()> {
@@ -100,14 +94,11 @@ fn run_to_the_end(start: impl FnOnce(Listener) -> io::Result<Relay>, wanted: &Bu
     let mut relay = start(Box::new(move |event| _ = sender.send(event))).ok()?;
     relay.close_input();
     let (mut lines, mut messages) = (Vec::new(), 0);
-    while !wanted.is_over() {
-        match heard.recv_timeout(POLL) {
-            Ok(Heard::Output(line)) => lines.push(line),
-            Ok(Heard::Message(_)) => messages += 1,
-            Ok(Heard::Ended(status)) => return status.success().then_some((lines, messages)),
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
+    loop {
+        match receive(&heard, wanted).ok()? {
+            Heard::Output(line) => lines.push(line),
+            Heard::Message(_) => messages += 1,
+            Heard::Ended(status) => return status.success().then_some((lines, messages)),
         }
     }
-    None
 }
