@@ -25,7 +25,7 @@ pub struct Conflict {
 impl Conflict {
     /// The proof's examples, if it says nothing of any grammar. This asks no solver.
     pub fn evident_in(proof: &Proof) -> Option<Conflict> {
-        ignores_grammar(proof, &proof.obligations().triple().program).then(|| Conflict::of(proof))
+        ignores_grammar(proof, &proof.triple().program).then(|| Conflict::of(proof))
     }
 
     pub fn of(proof: &Proof) -> Conflict {

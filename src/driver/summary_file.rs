@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::check::proof::{Claim, Proof, example_text, read_example, readable_names, regions, scope_with};
+use crate::check::proof::{Claim, Proof, Reader, example_text, readable_names, regions, scope_with};
 use crate::engines::Task;
 use crate::logic::{self, Example, Owner, Parameter};
 use crate::problem::{Lanes, Problem, StateVariable, Triple};
@@ -62,7 +62,7 @@ impl SummaryFile {
                     }
                     ":problem" => is_for_this_problem = value.string().as_deref() == Some(problem.fingerprint.as_str()),
                     ":example" | ":example-with-points" if is_for_this_problem => {
-                        file.examples.push(read_example(source, &scope, value, &universals)?)
+                        file.examples.push(Reader { source, scope: &scope }.example(value, &universals)?)
                     }
                     _ => {}
                 },
@@ -161,7 +161,7 @@ fn by_name(definition: &Definition, params: &[Term]) -> Option<Vec<Vec<Term>>> {
 
 /// The proof's summaries, each stated so that it holds whatever the examples are.
 pub fn summary_file(proof: &Proof) -> String {
-    let (claim, triple) = (proof.obligations().claim(), proof.obligations().triple());
+    let (claim, triple) = (proof.claim(), proof.triple());
     let mut lines =
         vec![format!("{HEADER}{VERSION})"), format!("(set-info :problem \"{}\")", claim.problem().fingerprint)];
     lines.extend(claim.examples().iter().map(|example| {

@@ -119,6 +119,20 @@ impl Sygus {
         grammars.flat_map(|(target, grammar)| grammar.nonterminals.iter().map(move |each| (target, each)))
     }
 
+    /// The number of the function's start symbol among [`Sygus::nonterminals`].
+    pub fn start_of(&self, function: usize) -> usize {
+        self.functions[..function].iter().flat_map(|target| &target.grammar).map(|it| it.nonterminals.len()).sum()
+    }
+
+    /// The function that has the nonterminal of that number.
+    pub fn function_with(&self, nonterminal: usize) -> Option<&SynthFun> {
+        let mut end = 0;
+        self.functions.iter().find(|target| {
+            end += target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len());
+            nonterminal < end
+        })
+    }
+
     /// The templates of all productions.
     pub fn templates(&self) -> impl Iterator<Item = &Term> {
         self.nonterminals().flat_map(|(_, each)| &each.productions).map(|production| &production.template)

@@ -192,7 +192,7 @@ impl Answer {
     }
 
     pub fn with_assumptions_of(mut self, proof: &Proof) -> Answer {
-        let nonterminals = &proof.obligations().triple().nonterminals;
+        let nonterminals = &proof.triple().nonterminals;
         let names = proof.evidence().assumed.iter().map(|&index| nonterminals[index].name.clone()).collect_vec();
         if names.is_empty() {
             return self;
@@ -251,7 +251,7 @@ fn by_name(pairs: impl Iterator<Item = (String, String)>) -> Map<String, Value> 
 }
 
 fn summaries(proof: &Proof) -> Vec<Value> {
-    let nonterminals = &proof.obligations().triple().nonterminals;
+    let nonterminals = &proof.triple().nonterminals;
     let summaries = proof.summaries().map(|(parameter, summary)| {
         let definition = Printer::default().definition(&parameter.predicate, &parameter.params, summary);
         match parameter.owner {

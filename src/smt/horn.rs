@@ -80,9 +80,7 @@ fn interpretations(
 ) -> Option<Vec<Term>> {
     model.retain(|element| element != "model");
     let definitions = Vocabulary::new(sorts, [], &mut script.printer).definitions(&model).ok()?;
-    let is_used = |predicate: &Arc<Function>| {
-        Term::and(clauses.iter().map(Term::expand)).subterms().iter().any(|term| term.callee() == Some(predicate))
-    };
+    let called = Term::and(clauses.iter().map(Term::expand)).callees();
     let interpret = |(predicate, params): &Predicate| match body_of(
         &definitions,
         &script.printer.function_name(predicate),
@@ -90,7 +88,7 @@ fn interpretations(
         params,
     ) {
         Some(body) => body.expand_within(&mut { MAX_EXPANSION_STEPS }),
-        None => (!is_used(predicate)).then(|| Term::bool(true)),
+        None => (!called.contains(predicate)).then(|| Term::bool(true)),
     };
     predicates.iter().map(interpret).collect()
 }

@@ -24,6 +24,8 @@ pub enum Stop {
     Error(SolverError),
 }
 
+pub type Said<T> = Result<T, Stop>;
+
 pub struct Dialogue {
     kind: SolverKind,
     process: Process,
@@ -60,7 +62,7 @@ impl Dialogue {
     }
 
     /// Sends commands that print nothing, and waits until the solver has taken them.
-    pub fn tell_and_wait(&mut self, mut commands: Vec<Command>, budget: &Budget) -> Result<(), Stop> {
+    pub fn tell_and_wait(&mut self, mut commands: Vec<Command>, budget: &Budget) -> Said<()> {
         let number = fastrand::u64(..);
         commands.push(Command::Echo(number));
         self.markers.push_back(number);
@@ -74,7 +76,7 @@ impl Dialogue {
     }
 
     /// The reply to the oldest open question, as `interpret` reads it.
-    pub fn reply<T>(&mut self, budget: &Budget, interpret: impl FnOnce(&str) -> Option<T>) -> Result<T, Stop> {
+    pub fn reply<T>(&mut self, budget: &Budget, interpret: impl FnOnce(&str) -> Option<T>) -> Said<T> {
         let reply = self.next(budget)?;
         let answer = interpret(&reply).ok_or_else(|| self.broken(&format!("it answered `{reply}`")))?;
         let echo = match self.next(&budget.slice(ECHO_MILLIS)) {
@@ -84,7 +86,7 @@ impl Dialogue {
         self.expect_marker(&echo).map(|()| answer)
     }
 
-    fn expect_marker(&mut self, echo: &str) -> Result<(), Stop> {
+    fn expect_marker(&mut self, echo: &str) -> Said<()> {
         if self.markers.pop_front().is_some_and(|number| marker(number) == echo.trim_matches('"')) {
             Ok(())
         } else {
@@ -93,7 +95,7 @@ impl Dialogue {
     }
 
     /// The reply to a `check-sat`.
-    pub fn verdict(&mut self, budget: &Budget) -> Result<Sat, Stop> {
+    pub fn verdict(&mut self, budget: &Budget) -> Said<Sat> {
         self.reply(budget, |reply| match reply {
             "sat" => Some(Sat::Sat),
             "unsat" => Some(Sat::Unsat),
@@ -102,7 +104,7 @@ impl Dialogue {
         })
     }
 
-    fn next(&mut self, budget: &Budget) -> Result<String, Stop> {
+    fn next(&mut self, budget: &Budget) -> Said<String> {
         let received = self.process.receive(budget);
         match &received {
             Ok(reply) => self.transcript.heard(reply),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::command::Command;
 use super::features::Features;
-use crate::term::{Function, FunctionKind, Generated, Op, OrderedSet, Printer, SortDeclaration, Term};
+use crate::term::{Function, FunctionKind, Generated, OrderedSet, Printer, SortDeclaration, Term};
 
 #[derive(PartialEq, Eq, Hash)]
 enum Declared {
@@ -36,8 +36,7 @@ impl Script {
         let mut script = Script { printer, commands, declared, marks, unsent, features };
         preamble.iter().for_each(|command| script.add(command.clone()));
         for sort in sorts {
-            let declaration = Command::declare_sort(&mut script.printer, sort);
-            script.add(declaration);
+            script.say(|printer| Command::declare_sort(printer, sort));
         }
         script
     }
@@ -48,6 +47,12 @@ impl Script {
         self.unsent.push(command);
     }
 
+    /// Adds a command that names things as the others do.
+    pub fn say(&mut self, make: impl FnOnce(&mut Printer<Generated>) -> Command) {
+        let command = make(&mut self.printer);
+        self.add(command);
+    }
+
     pub fn features(&self) -> Features {
         self.features
     }
@@ -55,8 +60,7 @@ impl Script {
     pub fn assert(&mut self, formula: &Term) {
         let formula = formula.expand();
         self.declare(&formula);
-        let command = Command::assert(&mut self.printer, &formula);
-        self.add(command);
+        self.say(|printer| Command::assert(printer, &formula));
     }
 
     /// Declares what a term uses outside the bodies of macros. Returns whether anything was new.
@@ -64,8 +68,7 @@ impl Script {
         let before = self.declared.len();
         for variable in term.free_variables() {
             if self.declared.insert(Declared::Variable(variable.clone())) {
-                let declaration = Command::declare_variable(&mut self.printer, &variable);
-                self.add(declaration);
+                self.say(|printer| Command::declare_variable(printer, &variable));
             }
         }
         self.declare_functions(term);
@@ -75,11 +78,7 @@ impl Script {
     pub fn declare_functions(&mut self, term: &Term) {
         self.define_recursive_functions(term);
         if term.has_uninterpreted() {
-            for subterm in term.subterms() {
-                if let Op::Call(function) = subterm.op() {
-                    self.declare_function(function);
-                }
-            }
+            term.callees().iter().for_each(|function| self.declare_function(function));
         }
     }
 
@@ -93,13 +92,11 @@ impl Script {
             if function.equation().is_some_and(|equation| equation.has_solution) {
                 defined.push(function);
             } else {
-                let declaration = Command::declare_function(&mut self.printer, &function);
-                self.add(declaration);
+                self.say(|printer| Command::declare_function(printer, &function));
             }
         }
         if !defined.is_empty() {
-            let definitions = Command::define_recursively(&mut self.printer, &defined);
-            self.add(definitions);
+            self.say(|printer| Command::define_recursively(printer, &defined));
         }
     }
 
@@ -107,8 +104,7 @@ impl Script {
         if matches!(function.kind, FunctionKind::Uninterpreted)
             && self.declared.insert(Declared::Function(function.clone()))
         {
-            let declaration = Command::declare_function(&mut self.printer, function);
-            self.add(declaration);
+            self.say(|printer| Command::declare_function(printer, function));
         }
     }
 

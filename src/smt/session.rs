@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::command::Command;
 use super::features::{Extra, z3_reads};
-use super::protocol::{Dialogue, Stop};
+use super::protocol::{Dialogue, Said, Stop};
 use super::reply::Vocabulary;
 use super::script::Script;
-use super::{Sat, SolverError, SolverKind, Solvers, split};
+use super::{Answered, Sat, SolverError, SolverKind, Solvers, split};
 use crate::budget::Budget;
 use crate::term::{Printer, SortDeclaration, Term, Value};
 
@@ -78,7 +78,7 @@ impl Session {
     }
 
     /// Whether the assertions can all hold. Past `limit`, or out of memory, that is unknown.
-    pub fn check(&mut self, limit: Option<Duration>) -> Result<Sat, SolverError> {
+    pub fn check(&mut self, limit: Option<Duration>) -> Answered<Sat> {
         let outcome = self.converse(|session, dialogue| {
             dialogue.ask([vec![Command::CheckSat]]);
             session.verdict(dialogue, limit)
@@ -86,7 +86,7 @@ impl Session {
         self.solvers.settle(outcome, &self.budget, Sat::Unknown)
     }
 
-    fn verdict(&self, dialogue: &mut Dialogue, limit: Option<Duration>) -> Result<Sat, Stop> {
+    fn verdict(&self, dialogue: &mut Dialogue, limit: Option<Duration>) -> Said<Sat> {
         match dialogue.verdict(&self.budget.child(limit))? {
             Sat::Unsat if self.kind == SolverKind::Z3 && self.script.features().misleads_z3 => Ok(Sat::Unknown),
             verdict => Ok(verdict),
@@ -94,7 +94,7 @@ impl Session {
     }
 
     /// Has the solver read the formula, to learn whether it finds an error in it within `limit`.
-    pub(super) fn read(&mut self, formula: &Term, limit: Duration) -> Result<(), SolverError> {
+    pub(super) fn read(&mut self, formula: &Term, limit: Duration) -> Answered<()> {
         let query = self.script.query(formula, None);
         let outcome = self
             .converse(|session, dialogue| dialogue.tell_and_wait(query.clone(), &session.budget.child(Some(limit))));
@@ -107,17 +107,12 @@ impl Session {
     }
 
     /// The values of `terms`, as closed terms, in the model that the last check found.
-    pub fn values(&mut self, terms: &[Term]) -> Result<Vec<Term>, SolverError> {
+    pub fn values(&mut self, terms: &[Term]) -> Answered<Vec<Term>> {
         self.model(terms)?.map_err(|cause| SolverError::Rejected(self.kind, cause))
     }
 
     /// Values of `variables` under which `formula` and the assertions hold.
-    pub fn find_model(
-        &mut self,
-        formula: &Term,
-        variables: &[Term],
-        limit: Option<Duration>,
-    ) -> Result<Found, SolverError> {
+    pub fn find_model(&mut self, formula: &Term, variables: &[Term], limit: Option<Duration>) -> Answered<Found> {
         self.decide(formula, variables, limit).map(|(_, found)| found)
     }
 
@@ -127,7 +122,7 @@ impl Session {
         formula: &Term,
         variables: &[Term],
         limit: Option<Duration>,
-    ) -> Result<(Sat, Found), SolverError> {
+    ) -> Answered<(Sat, Found)> {
         self.push();
         self.assert(formula);
         for variable in variables {
@@ -144,11 +139,7 @@ impl Session {
 
     /// Checks each formula together with the assertions, and returns the first that is not
     /// unsatisfiable. It leaves no model.
-    pub fn check_each(
-        &mut self,
-        formulas: &[Term],
-        limit_each: Option<Duration>,
-    ) -> Result<Option<(usize, Sat)>, SolverError> {
+    pub fn check_each(&mut self, formulas: &[Term], limit_each: Option<Duration>) -> Answered<Option<(usize, Sat)>> {
         let mut refuted = 0;
         while refuted < formulas.len() {
             let queries = self.batch(&formulas[refuted..]);
@@ -188,7 +179,7 @@ impl Session {
     }
 
     /// The values, or why there are none that we can express.
-    fn model(&mut self, terms: &[Term]) -> Result<Result<Vec<Term>, String>, SolverError> {
+    fn model(&mut self, terms: &[Term]) -> Answered<Result<Vec<Term>, String>> {
         if terms.is_empty() {
             return Ok(Ok(Vec::new()));
         }
@@ -200,11 +191,10 @@ impl Session {
         }
         let outcome = self.converse(|session, dialogue| {
             dialogue.ask([vec![Command::get_value(&mut session.script.printer, &terms)]]);
-            let texts = dialogue.reply(&session.budget, |reply| {
+            let texts: Vec<String> = dialogue.reply(&session.budget, |reply| {
                 let value_in = |pair: &String| Some(split::elements(pair)?.into_iter().collect_tuple::<(_, _)>()?.1);
                 split::elements(reply).filter(|pairs| pairs.len() == terms.len())?.iter().map(value_in).collect()
             })?;
-            let texts: Vec<String> = texts;
             Ok(texts.iter().zip(&terms).map(|(text, term)| session.vocabulary.value(text, term.sort())).collect())
         });
         self.solvers.settle(outcome, &self.budget, Err("it ran out of memory".to_owned()))
@@ -218,10 +208,7 @@ impl Session {
     }
 
     /// Runs an exchange, once more if it fails only because cvc5 refuses an option.
-    fn converse<T>(
-        &mut self,
-        mut exchange: impl FnMut(&mut Session, &mut Dialogue) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
+    fn converse<T>(&mut self, mut exchange: impl FnMut(&mut Self, &mut Dialogue) -> Said<T>) -> Said<T> {
         loop {
             match self.converse_once(&mut exchange) {
                 Err(Stop::Error(_)) if self.solvers.refuses_one_of(&self.extras, &self.budget) => {}
@@ -231,18 +218,13 @@ impl Session {
     }
 
     /// Keeps the process only if nothing went wrong.
-    fn converse_once<T>(
-        &mut self,
-        exchange: impl FnOnce(&mut Session, &mut Dialogue) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
+    fn converse_once<T>(&mut self, exchange: impl FnOnce(&mut Self, &mut Dialogue) -> Said<T>) -> Said<T> {
         let mut dialogue = self.take_dialogue()?;
         let answer = exchange(self, &mut dialogue)?;
-        if !dialogue.is_idle() {
-            let patience = self.budget.slice(LEFTOVER_MILLIS);
-            while !dialogue.is_idle() {
-                if dialogue.verdict(&patience).is_err() {
-                    return Ok(answer);
-                }
+        let patience = self.budget.slice(LEFTOVER_MILLIS);
+        while !dialogue.is_idle() {
+            if dialogue.verdict(&patience).is_err() {
+                return Ok(answer);
             }
         }
         self.dialogue = Some(dialogue);
@@ -250,7 +232,7 @@ impl Session {
     }
 
     /// A process that has been told the assertions: the running one, unless it lacks an option that they need.
-    fn take_dialogue(&mut self) -> Result<Dialogue, Stop> {
+    fn take_dialogue(&mut self) -> Said<Dialogue> {
         let extras = self.solvers.extras(self.kind, self.script.features());
         let (mut dialogue, news) = match self.dialogue.take() {
             _ if self.budget.is_over() => return Err(Stop::Exhausted),

@@ -5,7 +5,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Found, Sat, Session, SolverError, SolverKind, Solvers};
+use super::{Answered, Found, Sat, Session, SolverError, SolverKind, Solvers};
 use crate::budget::Budget;
 use crate::term::{Set, SortDeclaration, Term};
 
@@ -90,11 +90,11 @@ impl Solver {
     }
 
     /// Asks the first solver only, for at most `limit`.
-    pub fn try_model(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Result<Found, SolverError> {
+    pub fn try_model(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Answered<Found> {
         self.ask_first(formula, variables, limit).map(|(_, found)| found)
     }
 
-    fn ask_first(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Result<(Sat, Found), SolverError> {
+    fn ask_first(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Answered<(Sat, Found)> {
         let (verdict, found) = self.session.decide(formula, variables, Some(limit))?;
         if found == Found::Unsat {
             let mut refuted = self.refuted();
@@ -107,7 +107,7 @@ impl Solver {
     }
 
     /// Values of `variables` under which `formula` holds.
-    pub fn find_model(&mut self, formula: &Term, variables: &[Term]) -> Result<Found, SolverError> {
+    pub fn find_model(&mut self, formula: &Term, variables: &[Term]) -> Answered<Found> {
         match self.ask_first(formula, variables, self.head_start())? {
             // The other solver may have a model that we can express.
             (Sat::Sat, Found::Unknown) => match self.race(formula, variables)? {
@@ -124,7 +124,7 @@ impl Solver {
         &mut self,
         formulas: &[Term],
         variables: impl Fn(usize) -> Vec<Term>,
-    ) -> Result<Option<Unrefuted>, SolverError> {
+    ) -> Answered<Option<Unrefuted>> {
         let (mut done, mut z3_is_due) = (0, Instant::now().checked_add(SLOW_SERIES));
         while done < formulas.len() {
             if z3_is_due.take_if(|due| *due <= Instant::now()).is_some() {
@@ -152,7 +152,7 @@ impl Solver {
     }
 
     /// How many of the formulas, from the first on, z3 refutes at once.
-    fn refuted_by_z3(&mut self, formulas: &[Term]) -> Result<usize, SolverError> {
+    fn refuted_by_z3(&mut self, formulas: &[Term]) -> Answered<usize> {
         if !self.solvers.has(SolverKind::Cvc5) || !self.solvers.has(SolverKind::Z3) {
             return Ok(0);
         }
@@ -171,7 +171,7 @@ impl Solver {
     }
 
     /// Gives the query to each solver that there is, and takes the first answer.
-    fn race(&mut self, formula: &Term, variables: &[Term]) -> Result<Found, SolverError> {
+    fn race(&mut self, formula: &Term, variables: &[Term]) -> Answered<Found> {
         let with_cvc5 = self.solvers.has(SolverKind::Cvc5);
         let with_z3 = self.solvers.has(SolverKind::Z3) && (!with_cvc5 || self.session.suits_z3(formula));
         if self.patience.is_some_and(|patience| patience <= self.head_start()) && !with_z3 {

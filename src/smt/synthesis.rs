@@ -6,7 +6,7 @@ use super::command::Command;
 use super::features::{Extra, Features};
 use super::protocol::Stop;
 use super::reply::{Vocabulary, body_of};
-use super::{SolverError, SolverKind, Solvers, split};
+use super::{Answered, SolverError, SolverKind, Solvers, split};
 use crate::budget::Budget;
 use crate::problem::{PrintedSygus, Sygus};
 use crate::term::Term;
@@ -22,12 +22,7 @@ pub enum Synthesis {
 
 impl Solvers {
     /// Runs cvc5 on `problem`, with `extra_args` at the end of its command line.
-    pub fn synthesize(
-        &self,
-        problem: &Sygus,
-        extra_args: &[String],
-        budget: &Budget,
-    ) -> Result<Synthesis, SolverError> {
+    pub fn synthesize(&self, problem: &Sygus, extra_args: &[String], budget: &Budget) -> Answered<Synthesis> {
         let mut printed = problem.with_generated_names();
         let question = Command::synthesize(&printed);
         let mut solve = |extras: &[Extra]| -> Result<Synthesis, Stop> {

@@ -55,6 +55,19 @@ impl Term {
         go(self, &enter, &mut step, &mut Map::default())
     }
 
+    /// Replaces the outermost occurrences of the keys, under subterms that `enter` accepts. Its work joins the map.
+    pub fn replace(&self, replacements: &mut Map<Term, Term>, enter: fn(&Term) -> bool) -> Term {
+        match replacements.get(self) {
+            Some(replacement) => replacement.clone(),
+            None if !enter(self) => self.clone(),
+            None => {
+                let replaced = self.with_args(self.args().iter().map(|arg| arg.replace(replacements, enter)).collect());
+                replacements.insert(self.clone(), replaced.clone());
+                replaced
+            }
+        }
+    }
+
     /// If this calls a `define-fun`, its body on the arguments. Other macros are kept.
     pub fn unfolded(&self) -> Option<Term> {
         let FunctionKind::Defined { params, body } = &self.callee()?.kind else { return None };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Function, FunctionKind, Op, OrderedSet, Set, Term};
+use super::{Function, FunctionKind, IBig, Op, OrderedSet, Set, Term};
 
 impl Term {
     /// Every distinct subterm, arguments before the terms that hold them.
@@ -65,6 +65,12 @@ impl Term {
         };
         let is_strict = matches!(self.op(), Op::Lt | Op::Gt);
         Some(if holds { (low, high, is_strict) } else { (high, low, !is_strict) })
+    }
+
+    /// The dividend and the modulus of a remainder by a positive number.
+    pub fn as_remainder(&self) -> Option<(&Term, &IBig)> {
+        let (Op::Mod, [dividend, modulus]) = (self.op(), self.args()) else { return None };
+        Some((dividend, modulus.as_int()?)).filter(|(_, modulus)| **modulus > IBig::ZERO)
     }
 
     /// The distinct formulas whose conjunction this is.

@@ -61,11 +61,8 @@ impl Evaluator {
             }
             match split.regions.as_slice() {
                 [] => return true,
-                [only] => {
-                    if !cases.scope.restrict(only, &mut Vec::new()) {
-                        return true;
-                    }
-                }
+                [only] if !cases.scope.restrict(only, &mut Vec::new()) => return true,
+                [_] => {}
                 _ => cases.splits.push(Some(split)),
             }
         }
@@ -185,10 +182,9 @@ impl Scope {
     fn restrict(&mut self, region: &Region, undo: &mut Region) -> bool {
         region.iter().all(|(variable, set)| {
             let current = self.sets.entry(variable.clone()).or_insert(Approx::Any);
-            current
-                .meet(set)
-                .map(|narrowed| undo.push((variable.clone(), std::mem::replace(current, narrowed))))
-                .is_some()
+            let Some(narrowed) = current.meet(set) else { return false };
+            undo.push((variable.clone(), std::mem::replace(current, narrowed)));
+            true
         })
     }
 }
@@ -223,11 +219,8 @@ impl CaseTree<'_> {
             values.into_iter().map(|value| vec![(variable.clone(), Approx::Exact(value))]).collect()
         };
         for variable in &open {
-            if let Some(position) = self
-                .splits
-                .iter()
-                .position(|split| split.as_ref().is_some_and(|split| split.variables.contains(variable)))
-            {
+            let is_about = |split: &Option<Arc<Split>>| split.iter().any(|split| split.variables.contains(variable));
+            if let Some(position) = self.splits.iter().position(is_about) {
                 return self.refute_split(position, evaluator);
             }
             if *variable.sort() == Sort::Bool {
@@ -237,9 +230,8 @@ impl CaseTree<'_> {
         if let Some(position) = self.splits.iter().position(Option::is_some) {
             return self.refute_split(position, evaluator);
         }
-        let few = open
-            .iter()
-            .find_map(|variable| Some((variable, self.scope.sets.get(variable)?.range().members(MAX_MEMBERS)?)));
+        let members = |variable: &Term| self.scope.sets.get(variable)?.range().members(MAX_MEMBERS);
+        let few = open.iter().find_map(|variable| Some((variable, members(variable)?)));
         few.is_some_and(|(variable, members)| {
             self.refute_each(&one_by_one(variable, members.into_iter().map(Value::Int).collect()), evaluator)
         })
@@ -248,16 +240,12 @@ impl CaseTree<'_> {
     /// What the facts `variable = term` say of variables of which nothing is known yet.
     fn forced_by_equations(&mut self, evaluator: &mut Evaluator) -> Option<Region> {
         let mut forced = Region::new();
-        for equation in self.checks.iter().filter(|check| *check.op() == Op::Eq && check.args().len() == 2) {
-            for (variable, term) in
-                [(&equation.args()[0], &equation.args()[1]), (&equation.args()[1], &equation.args()[0])]
-            {
+        for check in &self.checks {
+            let (Op::Eq, [left, right]) = (check.op(), check.args()) else { continue };
+            for (variable, term) in [(left, right), (right, left)] {
                 if variable.is_variable() && self.scope.sets.get(variable).is_none_or(|set| *set == Approx::Any) {
-                    forced.extend(
-                        Some(evaluator.evaluate(term, &mut self.scope))
-                            .filter(|set| *set != Approx::Any)
-                            .map(|set| (variable.clone(), set)),
-                    );
+                    let set = evaluator.evaluate(term, &mut self.scope);
+                    forced.extend((set != Approx::Any).then(|| (variable.clone(), set)));
                 }
             }
         }

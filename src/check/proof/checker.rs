@@ -132,15 +132,11 @@ impl Checker {
         let Some((index, model)) = self.solver.refute_each(&formulas, variables)? else { return Ok(()) };
         let Refuted { condition, query, .. } = queries[index];
         let (condition, origin) = (*condition, obligations.conditions()[*condition].origin);
-        Err(match model {
-            // Instances are weaker than the condition, so a model of them may not break it.
-            Some(values) if query.history().is_empty() => Rejection::False {
-                condition,
-                origin,
-                counterexample: variables(index).into_iter().zip(values).collect(),
-            },
-            _ => Rejection::Undecided { condition, origin },
-        })
+        // Instances are weaker than the condition, so a model of them may not break it.
+        let (Some(values), []) = (model, query.history()) else {
+            return Err(Rejection::Undecided { condition, origin });
+        };
+        Err(Rejection::False { condition, origin, counterexample: variables(index).into_iter().zip(values).collect() })
     }
 }
 

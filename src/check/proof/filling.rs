@@ -20,11 +20,8 @@ impl Filling {
     pub fn new(obligations: &Obligations, summaries: &[Term]) -> Result<Filling, Rejection> {
         let parameters = obligations.parameters();
         if parameters.len() != summaries.len() {
-            return Err(Rejection::Malformed(format!(
-                "{} summaries are needed, not {}",
-                parameters.len(),
-                summaries.len()
-            )));
+            let (needed, given) = (parameters.len(), summaries.len());
+            return Err(Rejection::Malformed(format!("{needed} summaries are needed, not {given}")));
         }
         let infinite = obligations.triple().lanes == Lanes::Infinite;
         let state = obligations.triple().variables.iter().flat_map(|variable| &variable.now);
@@ -32,34 +29,24 @@ impl Filling {
         let mut definitions = Vec::new();
         for (parameter, summary) in parameters.iter().zip(summaries) {
             let (summary, params) = (summary.expand(), &parameter.params);
+            let misfit = |fault: &str| Err(Rejection::Malformed(format!("{} {fault}", parameter.predicate.name())));
             // Adapt renames only the parameters, so any other variable would be taken for unchanged.
-            if *summary.sort() != Sort::Bool
-                || !summary.free_variables().is_subset(&params.iter().cloned().collect::<OrderedSet<_>>())
-            {
-                return Err(Rejection::Malformed(format!(
-                    "{} is not a formula over its own variables",
-                    parameter.predicate.name()
-                )));
+            let own: OrderedSet<Term> = params.iter().cloned().collect();
+            if *summary.sort() != Sort::Bool || !summary.free_variables().is_subset(&own) {
+                return misfit("is not a formula over its own variables");
             }
-            if infinite
-                && matches!(parameter.owner, Owner::Loop(_))
-                && !survives_the_limit(&summary, &state.clone().collect())
-            {
-                return Err(Rejection::Malformed(format!(
-                    "{} may not say that something exists among infinitely many lanes, which need not end together",
-                    parameter.predicate.name()
-                )));
+            let is_invariant = matches!(parameter.owner, Owner::Loop(_));
+            if infinite && is_invariant && !survives_the_limit(&summary, &state.clone().collect()) {
+                return misfit(
+                    "may not say that something exists among infinitely many lanes, which need not end together",
+                );
             }
             let holes = Term::holes_for(params);
             let shape = summary.instantiate(params, &holes);
             let define = || Function::defined(parameter.predicate.name(), params.clone(), summary);
             definitions.push(shared.entry((holes, shape)).or_insert_with(define).clone());
         }
-        let positions = parameters
-            .iter()
-            .enumerate()
-            .map(|(position, parameter)| (parameter.predicate.clone(), position))
-            .collect();
+        let positions = parameters.iter().map(|parameter| parameter.predicate.clone()).zip(0..).collect();
         Ok(Filling { definitions, positions, infinite, filled: Map::default() })
     }
 

@@ -27,10 +27,10 @@ pub use filling::Filling;
 pub use query::{Query, Round};
 pub use regions::{Region, regions};
 pub use symbols::{readable_names, scope_with};
-pub use verify::{Invalid, read_example, verify};
+pub use verify::{Invalid, Reader, verify};
 
 use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Owner, Parameter, Skeleton};
-use crate::problem::{Problem, ProblemKind, StateVariable, SynthFun, Triple};
+use crate::problem::{Problem, StateVariable, Triple};
 use crate::smt::SolverError;
 use crate::term::Term;
 
@@ -41,8 +41,6 @@ pub struct Claim(Arc<ClaimParts>);
 #[derive(Debug)]
 struct ClaimParts {
     problem: Problem,
-    /// For each nonterminal of a SyGuS problem, the parameters of its function.
-    params: Vec<Arc<[Term]>>,
     examples: Vec<Example>,
     triple: Triple,
 }
@@ -50,18 +48,13 @@ struct ClaimParts {
 impl Claim {
     pub fn new(problem: &Problem, examples: &[Example]) -> Result<Claim, LogicError> {
         let universals = logic::universals(problem);
-        let fixable =
-            if let ProblemKind::Sygus(sygus) = &problem.kind { logic::fixable_functions(sygus) } else { Vec::new() };
+        let fixable = problem.as_sygus().map(logic::fixable_functions).unwrap_or_default();
         let mut subjects = examples.iter().flat_map(|example| &example.values).map(|(subject, _)| subject);
         if !subjects.all(|subject| universals.contains(subject) || logic::is_point(subject, &fixable)) {
             return Err(LogicError::Example("no such variable"));
         }
         let triple = logic::triple_of(problem, examples)?;
-        let functions = if let ProblemKind::Sygus(sygus) = &problem.kind { &sygus.functions[..] } else { &[] };
-        let count = |target: &SynthFun| target.grammar.as_ref().map_or(0, |grammar| grammar.nonterminals.len());
-        let params =
-            functions.iter().flat_map(|target| vec![Arc::from(target.params.clone()); count(target)]).collect();
-        Ok(Claim(Arc::new(ClaimParts { problem: problem.clone(), params, examples: examples.to_vec(), triple })))
+        Ok(Claim(Arc::new(ClaimParts { problem: problem.clone(), examples: examples.to_vec(), triple })))
     }
 
     pub fn problem(&self) -> &Problem {
@@ -71,7 +64,7 @@ impl Claim {
     /// For a nonterminal of a SyGuS problem, the inputs of its function.
     pub fn inputs_of(&self, owner: Owner) -> Option<Vec<&StateVariable>> {
         let Owner::Nonterminal(index) = owner else { return None };
-        let params = self.0.params.get(index)?;
+        let params = &self.problem().as_sygus()?.function_with(index)?.params;
         Some(self.triple().variables.iter().filter(|variable| params.contains(&variable.scalar)).collect())
     }
 
@@ -86,13 +79,8 @@ impl Claim {
     /// The conditions when the marked nonterminals have summaries.
     pub fn obligations_with(&self, summarized: Vec<bool>) -> Result<Obligations, LogicError> {
         let skeleton = Skeleton::new(self.triple(), &summarized)?;
-        let conditions = skeleton.conditions(self.triple())?;
-        Ok(Obligations {
-            claim: self.clone(),
-            summarized,
-            parameters: skeleton.parameters.into(),
-            conditions: conditions.into(),
-        })
+        let conditions = skeleton.conditions(self.triple())?.into();
+        Ok(Obligations { claim: self.clone(), summarized, parameters: skeleton.parameters.into(), conditions })
     }
 
     pub fn obligations(&self) -> Result<Obligations, LogicError> {
@@ -185,6 +173,14 @@ impl Proof {
         &self.obligations
     }
 
+    pub fn claim(&self) -> &Claim {
+        &self.obligations.claim
+    }
+
+    pub fn triple(&self) -> &Triple {
+        self.obligations.triple()
+    }
+
     pub fn evidence(&self) -> &Evidence {
         &self.evidence
     }
@@ -196,6 +192,11 @@ impl Proof {
     /// Each parameter with its summary.
     pub fn summaries(&self) -> impl Iterator<Item = (&Parameter, &Term)> {
         self.obligations.parameters.iter().zip(&self.evidence.summaries)
+    }
+
+    /// There is none for a nonterminal that the proof unfolds or does not need.
+    pub fn summary_of(&self, nonterminal: usize) -> Option<&Term> {
+        self.summaries().find(|(it, _)| it.owner == Owner::Nonterminal(nonterminal)).map(|(_, summary)| summary)
     }
 }
 

@@ -90,11 +90,10 @@ impl Query {
         for (position, tuples) in &round {
             let universal = universals.get(*position)?;
             let bound = universal.op().bound();
+            let is_known =
+                |term: &Term| !term.has_macros() && term.free_variables().iter().all(|it| known.contains(it));
             let fits = |tuple: &Vec<Term>| {
-                tuple.iter().map(Term::sort).eq(bound.iter().map(Term::sort))
-                    && tuple.iter().all(|term| {
-                        !term.has_macros() && term.free_variables().iter().all(|variable| known.contains(variable))
-                    })
+                tuple.iter().map(Term::sort).eq(bound.iter().map(Term::sort)) && tuple.iter().all(is_known)
             };
             if !tuples.iter().all(fits) {
                 return None;
@@ -103,23 +102,12 @@ impl Query {
                 tuples.iter().map(|tuple| opener.open(&universal.args()[0].instantiate(bound, tuple), true));
             replacements.insert(universal.clone(), Term::and(instances));
         }
-        let facts = self.facts.iter().map(|fact| replace(fact, &mut replacements)).collect();
+        // Only under `and` and `or` does a weaker part make a weaker whole.
+        let is_monotone = |fact: &Term| fact.has_quantifiers() && matches!(fact.op(), Op::And | Op::Or);
+        let facts = self.facts.iter().map(|fact| fact.replace(&mut replacements, is_monotone)).collect();
         let history = self.history.iter().cloned().chain([(constants, round)]).collect();
         Some(Query { denial: self.denial.clone(), facts, opened: opener.opened, history })
     }
-}
-
-/// Replaces only under `and` and `or`, where a weaker part makes a weaker whole.
-fn replace(fact: &Term, replacements: &mut Map<Term, Term>) -> Term {
-    if let Some(replacement) = replacements.get(fact) {
-        return replacement.clone();
-    }
-    if !fact.has_quantifiers() || !matches!(fact.op(), Op::And | Op::Or) {
-        return fact.clone();
-    }
-    let replaced = fact.with_args(fact.args().iter().map(|part| replace(part, replacements)).collect());
-    replacements.insert(fact.clone(), replaced.clone());
-    replaced
 }
 
 #[derive(Default)]
@@ -159,9 +147,9 @@ impl Opener {
                 if matches!(quantifier, Op::Forall(_)) == holds {
                     Term::forall(bound, as_it_is(body))
                 } else {
-                    let constants = bound.iter().map(Term::fresh_copy).collect_vec();
-                    self.opened.push(constants.clone());
-                    self.open(&body.instantiate(bound, &constants), holds)
+                    let (constants, body) = formula.opened();
+                    self.opened.push(constants);
+                    self.open(&body, holds)
                 }
             }
             _ => as_it_is(formula),

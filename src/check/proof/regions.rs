@@ -2,7 +2,9 @@
 //!
 //! This is disjunctive normal form over boxes: `x = 1 ∨ (y < 0 ∧ x < y)` has the regions `x = 1` and `y ≤ -1`.
 
-use crate::term::{Approx, IBig, Map, Op, Range, Sort, Term, Value};
+use itertools::Itertools;
+
+use crate::term::{Approx, IBig, Map, Op, Range, Term, Value};
 
 /// The assignments in which each listed variable lies in its set.
 pub type Region = Vec<(Term, Approx)>;
@@ -28,13 +30,8 @@ impl Splitter {
             return regions.clone();
         }
         let regions = match (formula.op(), formula.args()) {
-            (Op::Const(value), _) => {
-                if value.as_bool() == Some(holds) {
-                    everything()
-                } else {
-                    Vec::new()
-                }
-            }
+            (Op::Const(value), _) if value.as_bool() == Some(holds) => everything(),
+            (Op::Const(_), _) => Vec::new(),
             (Op::Var(_) | Op::Hole(_), _) => vec![vec![(formula.clone(), Approx::Exact(Value::Bool(holds)))]],
             (Op::Not, [inner]) => self.split(inner, !holds),
             (connective @ (Op::And | Op::Or), parts) => {
@@ -48,8 +45,10 @@ impl Splitter {
                 regions.extend(self.combine(true, [(guard, false), (otherwise, holds)].into_iter()));
                 if regions.len() > self.limit { everything() } else { regions }
             }
-            (op, [left, right]) => comparison(op, left, right, holds).unwrap_or_else(everything),
-            _ => everything(),
+            _ => match comparison(formula, holds) {
+                Some((subject, set)) if subject.is_variable() => vec![vec![(subject.clone(), set)]],
+                _ => everything(),
+            },
         };
         self.done.insert((formula.clone(), holds), regions.clone());
         regions
@@ -67,10 +66,8 @@ impl Splitter {
             } else if let [only] = regions.as_slice() {
                 all = all.into_iter().filter_map(|region| intersect(region, only)).collect();
             } else if all.len() * regions.len() <= self.limit {
-                all = all
-                    .iter()
-                    .flat_map(|this| regions.iter().filter_map(|that| intersect(this.clone(), that)))
-                    .collect();
+                let pairs = all.iter().cartesian_product(&regions);
+                all = pairs.filter_map(|(this, that)| intersect(this.clone(), that)).collect();
             }
         }
         all
@@ -87,34 +84,27 @@ fn intersect(mut region: Region, other: &Region) -> Option<Region> {
     Some(region)
 }
 
-fn comparison(op: &Op, left: &Term, right: &Term, holds: bool) -> Option<Vec<Region>> {
-    let (subject, constant, mirrored) = match (left.has_variables(), right.has_variables()) {
-        (true, false) => (left, right.value()?, false),
-        (false, true) => (right, left.value()?, true),
-        _ => return None,
-    };
-    let within = |variable: &Term, set: Approx| variable.is_variable().then(|| vec![vec![(variable.clone(), set)]]);
-    if *op == Op::Eq && holds {
-        return match (subject.op(), subject.args()) {
-            (Op::Mod, [variable, modulus]) => {
-                let modulus = modulus.as_int().filter(|modulus| **modulus > IBig::ZERO)?;
-                within(variable, Range::congruent(constant.as_int()?.clone(), modulus.clone()).into())
-            }
-            _ => within(subject, Approx::Exact(constant)),
+/// The term that an atom with this truth compares with a constant, and a set in which that puts it.
+fn comparison(atom: &Term, holds: bool) -> Option<(&Term, Approx)> {
+    if let Some((low, high, is_strict)) = atom.as_inequality(holds) {
+        let margin = IBig::from(is_strict);
+        return match (low.has_variables(), high.has_variables()) {
+            (true, false) => Some((low, Range::between(None, Some(high.value()?.as_int()? - margin)).into())),
+            (false, true) => Some((high, Range::between(Some(low.value()?.as_int()? + margin), None).into())),
+            _ => None,
         };
     }
-    let (is_upper, is_strict) = match op {
-        _ if *subject.sort() != Sort::Int => return None,
-        Op::Le | Op::Lt => (!mirrored, *op == Op::Lt),
-        Op::Ge | Op::Gt => (mirrored, *op == Op::Gt),
-        _ => return None,
-    };
-    // Denying a comparison turns it round and swaps strict with weak.
-    let (is_upper, margin) = (is_upper == holds, IBig::from(is_strict == holds));
-    let bound = constant.as_int()?;
-    within(
-        subject,
-        if is_upper { Range::between(None, Some(bound - margin)) } else { Range::between(Some(bound + margin), None) }
-            .into(),
-    )
+    match (atom.op(), atom.args()) {
+        (Op::Eq, [subject, constant] | [constant, subject])
+            if holds && subject.has_variables() && !constant.has_variables() =>
+        {
+            Some(match (subject.as_remainder(), constant.value()?) {
+                (Some((dividend, modulus)), Value::Int(residue)) => {
+                    (dividend, Range::congruent(residue, modulus.clone()).into())
+                }
+                (_, value) => (subject, Approx::Exact(value)),
+            })
+        }
+        _ => None,
+    }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::strings::containment_lemmas;
 use super::{Evaluator, Method};
 use crate::budget::Budget;
-use crate::term::{FunctionKind, IBig, Map, Op, Sort, Substitution, Term, gcd};
+use crate::term::{Map, Op, Sort, Substitution, Term, gcd};
 
 /// Larger summaries are tables, for which these steps do nothing.
 const MAX_NODES: u32 = 2_000;
@@ -35,20 +35,11 @@ pub(super) fn equates_truth_values(facts: &[Term]) -> bool {
     let is_such = |part: &Term| {
         *part.op() == Op::Eq && part.args().iter().all(|arg| arg.is_variable() && *arg.sort() == Sort::Bool)
     };
-    facts.iter().filter_map(Term::callee).any(|summary| match &summary.kind {
-        FunctionKind::Defined { body, .. } => *body.op() == Op::And && body.args().iter().all(is_such),
-        _ => false,
-    })
+    facts.iter().filter_map(Term::macro_body).any(|body| *body.op() == Op::And && body.args().iter().all(is_such))
 }
 
 pub(super) fn is_nonlinear(term: &Term) -> bool {
     *term.op() == Op::Mul && term.args().iter().filter(|factor| factor.has_variables()).count() > 1
-}
-
-/// The dividend and the modulus of a remainder by a positive number.
-pub(super) fn as_remainder(term: &Term) -> Option<(&Term, &IBig)> {
-    let (Op::Mod, [dividend, modulus]) = (term.op(), term.args()) else { return None };
-    Some((dividend, modulus.as_int()?)).filter(|(_, modulus)| **modulus > IBig::ZERO)
 }
 
 /// That each integer variable has one of the remainders, if the formula has both remainders and products.
@@ -57,7 +48,7 @@ fn residue_classes(formula: &Term) -> Option<Vec<Term>> {
     if !subterms.iter().any(is_nonlinear) {
         return None;
     }
-    let moduli = subterms.iter().filter_map(as_remainder).map(|(_, modulus)| modulus.clone());
+    let moduli = subterms.iter().filter_map(Term::as_remainder).map(|(_, modulus)| modulus.clone());
     let modulus = u32::try_from(moduli.reduce(|this, that| &this * &that / gcd(&this, &that))?).ok()?;
     let variables = formula.free_variables().into_iter().filter(|variable| *variable.sort() == Sort::Int).collect_vec();
     if modulus.checked_pow(variables.len().try_into().ok()?)? > MAX_RESIDUE_CASES {

@@ -31,7 +31,7 @@ pub fn count(text: &Term, character: u32) -> Term {
 
 /// The instances for the terms that [`count`] makes. They take induction, so no solver finds them.
 pub fn counting_lemmas(facts: &[Term]) -> Vec<Term> {
-    if !facts.iter().any(|fact| fact.subterms().iter().any(|term| *term.sort() == Sort::String)) {
+    if !facts.iter().any(|fact| fact.has_part(|term| *term.sort() == Sort::String)) {
         return Vec::new();
     }
     saturate(&Term::and(facts.iter().filter(|fact| !fact.has_quantifiers()).map(Term::expand)), |term| {

@@ -53,9 +53,8 @@ pub fn verify(
     if only_argument(take("problem")) != Some(format!("\"{}\"", problem.fingerprint)) {
         return Err(Invalid::OtherProblem);
     }
-    let universals = logic::universals(problem);
-    let examples: Vec<Example> =
-        take("example").into_iter().map(|command| read_example(&source, &scope, command, &universals)).try_collect()?;
+    let (reader, universals) = (Reader { source: &source, scope: &scope }, logic::universals(problem));
+    let examples: Vec<_> = take("example").iter().map(|command| reader.example(command, &universals)).try_collect()?;
     let claim = Claim::new(problem, &examples)?;
 
     let definitions: Vec<Definition> =
@@ -76,10 +75,8 @@ pub fn verify(
     let obligations =
         claim.obligations_with((0..count).map(|index| given.contains_key(&Owner::Nonterminal(index))).collect())?;
 
-    let assumed: Vec<usize> = take("assume")
-        .into_iter()
-        .map(|command| reader.position(&source.expect_items::<2>(command, "a position")?[1]))
-        .try_collect()?;
+    let position = |command| reader.position(&source.expect_items::<2>(command, "a position")?[1]);
+    let assumed: Vec<usize> = take("assume").into_iter().map(position).try_collect()?;
     if !assumed.is_empty() && (!accept_assumptions || assumed.iter().any(|&index| index >= count)) {
         return Err(Invalid::Assumes);
     }
@@ -90,10 +87,8 @@ pub fn verify(
     }
     // A round that cannot be read or does not fit leaves the query to the solver as it is.
     let mut replay = |position: usize, query: Query| {
-        let mut rounds = rounds.get(&position).into_iter().flatten();
-        rounds
-            .try_fold(query.clone(), |query, groups| query.instantiate(reader.round(groups, &query).ok()?))
-            .unwrap_or(query)
+        let replay_one = |query: Query, groups: &&[SExpr]| query.instantiate(reader.round(groups, &query).ok()?);
+        rounds.get(&position).into_iter().flatten().try_fold(query.clone(), replay_one).unwrap_or(query)
     };
     Ok(checker.prove(&obligations, Evidence { summaries: summaries(&obligations, &given)?, assumed }, &mut replay)?)
 }
@@ -126,22 +121,13 @@ fn summaries(obligations: &Obligations, given: &Map<Owner, &Definition>) -> Resu
     summaries.collect()
 }
 
-struct Reader<'s> {
-    source: &'s Source,
-    scope: &'s Scope<'s>,
+/// Reads the parts of evidence.
+pub struct Reader<'r, 's> {
+    pub source: &'s Source,
+    pub scope: &'r Scope<'s>,
 }
 
-/// Reads what [`super::example_text`] writes.
-pub fn read_example(
-    source: &Source,
-    scope: &Scope,
-    command: &SExpr,
-    universals: &[Term],
-) -> Result<Example, Diagnostic> {
-    Reader { source, scope }.example(command, universals)
-}
-
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn position(&self, expr: &SExpr) -> Result<usize, Diagnostic> {
         expr.number().ok_or_else(|| self.source.expected(expr, "a position"))
     }
@@ -154,24 +140,19 @@ impl Reader<'_> {
         }
     }
 
-    fn example(&self, command: &SExpr, universals: &[Term]) -> Result<Example, Diagnostic> {
+    /// Reads what [`super::example_text`] writes.
+    pub fn example(&self, command: &SExpr, universals: &[Term]) -> Result<Example, Diagnostic> {
         let Some([_, constraints, values @ ..]) = command.list() else {
             return Err(self.source.expected(command, "a list of constraints"));
         };
-        let constraints = self
-            .source
-            .expect_list(constraints, "a list of constraints")?
-            .iter()
-            .map(|item| self.position(item))
-            .try_collect()?;
+        let constraints = self.source.expect_list(constraints, "a list of constraints")?;
+        let constraints = constraints.iter().map(|item| self.position(item)).try_collect()?;
         let value = |pair: &SExpr| {
             let [position, value] = self.source.expect_items(pair, "a position and a value")?;
+            let no_variable = || self.source.expected(position, "the position of a variable");
             let subject = match position.list() {
                 Some(_) => self.scope.term(position, &[])?.expand(),
-                None => universals
-                    .get(self.position(position)?)
-                    .ok_or_else(|| self.source.expected(position, "the position of a variable"))?
-                    .clone(),
+                None => universals.get(self.position(position)?).ok_or_else(no_variable)?.clone(),
             };
             Ok::<_, Diagnostic>((subject, self.scope.term(value, &[(INDEX.to_owned(), lane_index())])?.expand()))
         };
@@ -179,18 +160,10 @@ impl Reader<'_> {
     }
 
     fn round(&self, groups: &[SExpr], query: &Query) -> Result<Round, Diagnostic> {
-        let locals = query
-            .constants()
-            .into_iter()
-            .enumerate()
-            .map(|(position, constant)| (format!("{CONSTANT_PREFIX}{position}"), constant))
-            .collect_vec();
+        let locals = (0..).map(|position| format!("{CONSTANT_PREFIX}{position}")).zip(query.constants()).collect_vec();
         let tuple = |tuple: &SExpr| -> Result<Vec<Term>, Diagnostic> {
-            self.source
-                .expect_list(tuple, "a list of terms")?
-                .iter()
-                .map(|term| Ok(self.scope.term(term, &locals)?.expand()))
-                .collect()
+            let terms = self.source.expect_list(tuple, "a list of terms")?;
+            terms.iter().map(|term| Ok(self.scope.term(term, &locals)?.expand())).collect()
         };
         let group = |group| {
             let (universal, tuples) = self.numbered(group, 0)?;

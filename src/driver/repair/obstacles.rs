@@ -54,7 +54,7 @@ impl<'a> Obstacles<'a> {
 
 /// That the operands meet their summaries and the new production does not meet its own: the denial of rule HP.
 fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
-    let (triple, target) = (proof.obligations().triple(), &problem.functions[meaning.function]);
+    let (triple, target) = (proof.triple(), &problem.functions[meaning.function]);
     let earlier = problem.functions[..meaning.function].iter().flat_map(|target| &target.grammar);
     let first: usize = earlier.map(|grammar| grammar.nonterminals.len()).sum();
     let results = |nonterminal: usize| &triple.nonterminals[first + nonterminal].results[0];
@@ -67,7 +67,7 @@ fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
         // The proof never calls this function.
         return Some(Term::bool(false));
     }
-    let inputs = proof.obligations().claim().inputs_of(Owner::Nonterminal(first + meaning.nonterminal))?;
+    let inputs = proof.claim().inputs_of(Owner::Nonterminal(first + meaning.nonterminal))?;
     if triple.lanes == Lanes::Infinite || inputs.len() != target.params.len() {
         return None;
     }

@@ -23,7 +23,7 @@ pub(super) fn triple(page: &mut Page, proof: &Proof) {
 
 pub(super) fn cause(problem: &Semgus, diagnosis: &Diagnosis) -> Cause {
     let proof = &diagnosis.proof;
-    let triple = proof.obligations().triple();
+    let triple = proof.triple();
     if triple.nonterminals.is_empty() {
         let constraints = proof.examples().iter().flat_map(|example| &example.constraints).copied().sorted().dedup();
         let sentence = format!("The constraints are false whatever {} is.", symbol(&problem.name));
@@ -39,7 +39,7 @@ pub(super) fn cause(problem: &Semgus, diagnosis: &Diagnosis) -> Cause {
 
 pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
     page.say(&cause.sentence, 2);
-    let triple = proof.obligations().triple();
+    let triple = proof.triple();
     let lanes = triple.results.first().map_or(1, Vec::len);
     let lane_of = |fact: &Term| {
         let variables = fact.free_variables();
@@ -74,7 +74,7 @@ fn summaries(proof: &Proof, given: &[Term]) -> Vec<Fact> {
     // A summary has variables of its own, which are named as those of the examples are.
     let given = given.iter().map(|fact| math(&tidy(fact), LINE_WIDTH)).collect_vec();
     let is_given = |premise: &Term| premise.conjuncts().iter().all(|fact| given.contains(&math(fact, LINE_WIDTH)));
-    let nonterminals = &proof.obligations().triple().nonterminals;
+    let nonterminals = &proof.triple().nonterminals;
     let facts = proof.summaries().filter(|(_, summary)| says_something(summary)).map(|(parameter, summary)| {
         let lead = match parameter.owner {
             Owner::Nonterminal(index) => {

@@ -31,7 +31,7 @@ pub(super) struct Story<'a> {
 
 impl<'a> Story<'a> {
     pub fn new(sygus: &'a Sygus, proof: &'a Proof, instance: &Instance) -> Self {
-        let triple = proof.obligations().triple();
+        let triple = proof.triple();
         let variables = sygus.variables.iter().chain(sygus.functions.iter().flat_map(|target| &target.params));
         let functions = sygus.helpers.iter().chain(sygus.functions.iter().map(|target| &target.function));
         let names = variables.filter_map(Term::name).chain(functions.map(|function| function.name()));

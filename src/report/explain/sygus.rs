@@ -34,7 +34,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
         (shapes, yields) = Default::default();
     } else if !page.is_whole {
         // What the other nonterminals yield is a step of the proof, and no part of the cause.
-        let starts = proof.obligations().triple().program.nonterminals().len();
+        let starts = proof.triple().program.nonterminals().len();
         yields.truncate(if shapes.is_empty() { starts } else { 2 });
     }
     let mut remarks = remarks(sygus, cause, diagnosis.repair().is_some());

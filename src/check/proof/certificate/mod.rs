@@ -99,7 +99,7 @@ impl Restater {
         let lemmas = containment_lemmas(&Term::and(facts.to_vec()).expand().fold());
         let mut statements = Vec::new();
         for lemma in &lemmas {
-            if lemma.subterms().iter().any(|term| *term.op() == Op::StrReplaceAll) {
+            if lemma.has_part(|term| *term.op() == Op::StrReplaceAll) {
                 self.takes_for_granted = true;
             } else if self.stated.insert(rows::shape(lemma, &lemma.free_variables().into_iter().collect_vec())) {
                 statements.push(Statement::lemma("Where the characters of a string come from", vec![lemma.negated()]));
@@ -123,7 +123,7 @@ impl Proof {
         let mut header = vec![comment("A proof by wuldo-sygus. A solver answers unsat to each check-sat:")];
         header.extend(command_lines(&body).iter().map(|line| comment(&format!("  {line}"))));
         for &nonterminal in &self.evidence.assumed {
-            let name = &self.obligations.triple().nonterminals[nonterminal].name;
+            let name = &self.triple().nonterminals[nonterminal].name;
             header.push(comment(&format!("It ASSUMES the summary of {name}, which it does not prove.")));
         }
         if restater.takes_for_granted || self.queries.iter().any(|refuted| refuted.query.has_lemmas()) {
@@ -141,8 +141,7 @@ impl Proof {
             script.declare_functions(body);
             let written = params.iter().map(|param| param.name().unwrap_or_default()).join(", ");
             script.add(comment(&format!("{}({written})", definition.name())));
-            let command = Command::define(&mut script.printer, definition, params, body);
-            script.add(command);
+            script.say(|printer| Command::define(printer, definition, params, body));
         }
     }
 
@@ -173,7 +172,7 @@ impl Proof {
     }
 
     fn title(&self, condition: usize) -> String {
-        let triple = self.obligations.triple();
+        let triple = self.triple();
         match self.obligations.conditions[condition].origin {
             Origin::Goal => "The goal follows from the summaries".to_owned(),
             Origin::Production { nonterminal, production } => {
@@ -212,12 +211,12 @@ impl Proof {
                 for (index, constant) in constants.iter().enumerate() {
                     printer.label(constant, CONSTANT_PREFIX, Some(index));
                 }
-                let mut tuple =
-                    |tuple: &Vec<Term>| format!(" ({})", tuple.iter().map(|term| printer.term(term)).join(" "));
-                let mut groups = round
-                    .iter()
-                    .map(|(universal, tuples)| format!(" ({universal}{})", tuples.iter().map(&mut tuple).join("")));
-                lines.push(format!("(instances {condition}{})", groups.join("")));
+                let mut line = format!("(instances {condition}");
+                for (universal, tuples) in round {
+                    let tuples = tuples.iter().map(|tuple| tuple.iter().map(|term| printer.term(term)).join(" "));
+                    line += &format!(" ({universal}{})", tuples.map(|tuple| format!(" ({tuple})")).join(""));
+                }
+                lines.push(line + ")");
             }
         }
         lines
@@ -231,13 +230,11 @@ fn state(script: &mut Script, statement: &Statement) {
         let FunctionKind::Defined { params, body } = &function.kind else { continue };
         script.declare_functions(body);
         // Indented, since a `define-fun` at the start of a line is a summary.
-        let definition = Command::define(&mut script.printer, function, params, body).indented();
-        script.add(definition);
+        script.say(|printer| Command::define(printer, function, params, body).indented());
     }
     for fact in &statement.facts {
         script.declare_functions(fact);
-        let assertion = Command::assert(&mut script.printer, fact);
-        script.add(assertion);
+        script.say(|printer| Command::assert(printer, fact));
     }
     script.add(Command::CheckSat);
     script.pop();

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Statement;
 use super::rows::shape;
-use crate::check::proof::rewriting::{as_remainder, is_nonlinear};
+use crate::check::proof::rewriting::is_nonlinear;
 use crate::term::{IBig, Map, Op, OrderedMap, Set, Sort, Term, gcd};
 
 /// Past this, listing the remainders of a factor helps no solver.
@@ -53,12 +53,12 @@ fn parts(polynomial: &Term) -> Vec<&Term> {
 
 /// `None` if no fact takes the remainder of a product. `stated` holds the lemmas that need not be repeated.
 pub fn reduce(facts: &[Term], stated: &mut Set<Term>) -> Option<Reduced> {
-    if !facts.iter().any(|fact| fact.subterms().iter().any(is_nonlinear)) || facts.iter().any(Term::has_quantifiers) {
+    if !facts.iter().any(|fact| fact.has_part(is_nonlinear)) || facts.iter().any(Term::has_quantifiers) {
         return None;
     }
     let facts = facts.iter().map(Term::expand).collect_vec();
     let subterms = Term::and(facts.iter().cloned()).subterms();
-    let remainders = subterms.iter().filter_map(|term| Some((term, as_remainder(term)?))).collect_vec();
+    let remainders = subterms.iter().filter_map(|term| Some((term, term.as_remainder()?))).collect_vec();
     if !remainders.iter().any(|(_, (dividend, _))| parts(dividend).into_iter().any(is_nonlinear)) {
         return None;
     }
@@ -77,7 +77,7 @@ pub fn reduce(facts: &[Term], stated: &mut Set<Term>) -> Option<Reduced> {
         let replacement = if is_reduced { remainder } else { remainder.binary(Op::Mod, &term.args()[1]) };
         replacements.insert(term.clone(), replacement);
     }
-    let mut facts = facts.iter().map(|fact| replace(fact, &mut replacements)).collect_vec();
+    let mut facts = facts.iter().map(|fact| fact.replace(&mut replacements, |_| true)).collect_vec();
 
     // A variable that is left only in its own remainder can have any, and need not be mentioned.
     let others = divisions.keys().filter(|unknown| !unknown.is_variable());
@@ -150,14 +150,4 @@ fn divide(
 
 fn times(left: &Term, right: &Term) -> Term {
     if *left == Term::int(1) { right.clone() } else { left.binary(Op::Mul, right) }
-}
-
-/// Replaces the outermost occurrences.
-fn replace(term: &Term, replacements: &mut Map<Term, Term>) -> Term {
-    if let Some(replacement) = replacements.get(term) {
-        return replacement.clone();
-    }
-    let replaced = term.with_args(term.args().iter().map(|arg| replace(arg, replacements)).collect());
-    replacements.insert(term.clone(), replaced.clone());
-    replaced
 }

@@ -15,7 +15,7 @@ use itertools::Itertools;
 
 use super::Statement;
 use crate::check::proof::rewriting::is_nonlinear;
-use crate::term::{Function, FunctionKind, Map, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Value};
+use crate::term::{Function, Map, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Value};
 
 /// Solvers search through fewer cases of linear arithmetic at once, and the plain query is easier to read.
 const FEW_CASES: usize = 64;
@@ -117,14 +117,13 @@ fn mentions(term: &Term, variables: &OrderedSet<Term>) -> bool {
 }
 
 fn is_small(fact: &Term) -> bool {
-    let is_large_call = |term: &Term| matches!(term.callee().map(|callee| &callee.kind), Some(FunctionKind::Defined { body, .. }) if body.size() > SMALL_FACT);
-    fact.size() <= SMALL_FACT && !fact.subterms().iter().any(is_large_call)
+    fact.size() <= SMALL_FACT && !fact.has_part(|term| term.macro_body().is_some_and(|body| body.size() > SMALL_FACT))
 }
 
 /// Whether it holds more than linear arithmetic.
 fn is_costly(fact: &Term) -> bool {
     let is_plain = |sort: &Sort| matches!(sort, Sort::Bool | Sort::Int);
-    fact.subterms().iter().any(|term| match term.op() {
+    fact.has_part(|term| match term.op() {
         Op::Eq | Op::Distinct | Op::Ite | Op::Call(_) => false,
         Op::Div | Op::Mod => term.args()[1..].iter().any(Term::has_variables),
         _ => is_nonlinear(term) || term.args().iter().any(|arg| arg.has_variables() && !is_plain(arg.sort())),
@@ -224,9 +223,7 @@ impl Outline<'_> {
         let outlined = match formula.op() {
             Op::Not | Op::And | Op::Or | Op::Implies => formula.with_args(args.map(|arg| self.formula(arg)).collect()),
             Op::Eq | Op::Le | Op::Lt | Op::Ge | Op::Gt => formula.with_args(args.map(|arg| self.name(arg)).collect()),
-            Op::Call(summary) if matches!(summary.kind, FunctionKind::Defined { .. }) => {
-                formula.with_args(args.map(|arg| self.name(arg)).collect())
-            }
+            _ if formula.macro_body().is_some() => formula.with_args(args.map(|arg| self.name(arg)).collect()),
             _ => self.name(formula),
         };
         self.done.insert(formula.clone(), outlined.clone());

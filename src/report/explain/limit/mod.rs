@@ -41,13 +41,13 @@ impl<'a> Subject<'a> {
         start: usize,
     ) -> Option<Self> {
         let proof = &diagnosis.proof;
-        let (triple, owner) = (proof.obligations().triple(), Owner::Nonterminal(start));
+        let (triple, owner) = (proof.triple(), Owner::Nonterminal(start));
         let lanes = &triple.nonterminals[start].results[0];
         let summary = proof.summaries().find(|(parameter, _)| parameter.owner == owner).map(|(_, summary)| summary);
         if !triple.program.nonterminals().contains(&start) || summary.is_some_and(|summary| !says_something(summary)) {
             return None;
         }
-        let vectors = proof.obligations().claim().inputs_of(owner)?;
+        let vectors = proof.claim().inputs_of(owner)?;
         let inputs =
             (0..lanes.len()).map(|lane| vectors.iter().map(|it| it.now[lane].clone()).collect_vec()).collect_vec();
         let is_concrete = triple.lanes != Lanes::Infinite && !inputs.iter().flatten().any(Term::has_variables);
