@@ -25,6 +25,10 @@ pub fn is_point(call: &Term, fixable: &[Arc<Function>]) -> bool {
 }
 
 impl Example {
+    pub fn has_points(&self) -> bool {
+        self.values.iter().any(|(subject, _)| !subject.is_variable())
+    }
+
     /// The formula, which has no macros, with this example's functions in place of the unspecified ones.
     pub(super) fn override_in(&self, formula: Term) -> Term {
         let points: Vec<_> = self.values.iter().filter(|(point, _)| point.callee().is_some()).collect();

@@ -56,6 +56,17 @@ pub struct Instance {
     pub requirement: Term,
 }
 
+impl Instance {
+    /// Each lane with its function.
+    pub fn calls<'a>(&'a self, problem: &'a Sygus) -> impl Iterator<Item = (&'a SynthFun, &'a Lane)> {
+        problem
+            .functions
+            .iter()
+            .zip(&self.lanes)
+            .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)))
+    }
+}
+
 /// A problem's constraints, expanded when first needed.
 pub struct Specification<'p> {
     problem: &'p Sygus,

@@ -57,9 +57,9 @@ impl Diagnostic {
             None => printable(before),
         };
         let from = excerpt.len();
-        excerpt += &clipped(place, 2 * CONTEXT);
+        excerpt += &head(place, 2 * CONTEXT);
         let underlined = from..excerpt.len();
-        excerpt += &clipped(after, CONTEXT);
+        excerpt += &head(after, CONTEXT);
 
         let (file, line) = (printable(file), earlier.matches('\n').count() + 1);
         let message = printable(message);
@@ -151,18 +151,19 @@ impl Warnings {
 
 /// A name from the file, as messages quote it.
 pub(super) fn quoted(name: &str) -> String {
-    format!("`{}`", clipped(name, QUOTED))
+    format!("`{}`", head(name, QUOTED))
 }
 
-fn clipped(text: &str, length: usize) -> String {
+/// The printable text, with `...` for all after that many characters.
+pub fn head(text: &str, length: usize) -> String {
     match text.char_indices().nth(length) {
         Some((cut, _)) => format!("{}...", printable(&text[..cut])),
         None => printable(text),
     }
 }
 
-/// Keeps a file's control characters away from the terminal.
-fn printable(text: &str) -> String {
+/// Keeps a file's control characters away from terminals and documents.
+pub fn printable(text: &str) -> String {
     let replacement = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
     text.chars().map(|c| if c.is_control() { replacement(c) } else { c }).collect()
 }

@@ -19,7 +19,7 @@ mod sygus;
 mod tests;
 mod uls;
 
-pub use diagnostic::{Diagnostic, Span};
+pub use diagnostic::{Diagnostic, Span, head, printable};
 pub use outline::{FunctionPlace, NonterminalPlace, Outline};
 pub use scope::{Definition, Scope};
 pub use sexpr::{SExpr, SExprKind, sexprs};

@@ -13,7 +13,8 @@ use crate::problem::Problem;
 use crate::read::Diagnostic;
 use crate::term::Printer;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Verdict {
     Unrealizable,
     Realizable,
@@ -39,15 +40,10 @@ impl Verdict {
     /// As JSON has it.
     pub fn name(self) -> &'static str {
         match self {
-            Verdict::Unrealizable => "unrealizable",
-            Verdict::Realizable => "realizable",
-            Verdict::Proved => "proved",
-            Verdict::Valid => "valid",
             Verdict::Emitted => "printed",
-            Verdict::Refuted => "refuted",
-            Verdict::Invalid => "invalid",
-            Verdict::Fail | Verdict::Unknown => "unknown",
+            Verdict::Fail => "unknown",
             Verdict::BadInput | Verdict::Fault => "error",
+            other => other.into(),
         }
     }
 
@@ -91,15 +87,8 @@ pub struct Answer {
 
 impl Answer {
     pub fn new(verdict: Verdict) -> Answer {
-        Answer {
-            verdict,
-            text: None,
-            reason: None,
-            diagnostic: None,
-            notes: Vec::new(),
-            warning: None,
-            details: Map::new(),
-        }
+        let (text, reason, diagnostic, notes, warning, details) = Default::default();
+        Answer { verdict, text, reason, diagnostic, notes, warning, details }
     }
 
     pub fn error(verdict: Verdict, error: &anyhow::Error) -> Answer {
@@ -159,10 +148,7 @@ impl Answer {
     pub fn with_diagnosis(self, problem: &Problem, diagnosis: &Diagnosis) -> Answer {
         let Some(cause) = Cause::of(problem, diagnosis) else { return self };
         let counted = |positions: &[usize]| positions.iter().map(|position| position + 1).collect_vec();
-        let additions = |additions: &[Addition]| {
-            let object = |it: &Addition| json!({ "function": it.function, "nonterminal": it.nonterminal, "production": it.production });
-            additions.iter().map(object).collect_vec()
-        };
+        let additions = |additions: &[Addition]| additions.iter().map(addition).collect_vec();
         let fields = [
             ("kind", json!(cause.kind.name())),
             ("message", json!(cause.sentence)),
@@ -227,6 +213,10 @@ impl Answer {
         let details = self.details.iter().map(|(field, value)| (field.as_str(), value.clone()));
         first.into_iter().chain(details).chain(last).filter(|(_, value)| !value.is_null()).collect()
     }
+}
+
+fn addition(Addition { function, nonterminal, production, .. }: &Addition) -> Value {
+    json!({ "function": function, "nonterminal": nonterminal, "production": production })
 }
 
 fn example(example: &Example) -> Value {

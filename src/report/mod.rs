@@ -1,4 +1,4 @@
-//! Answers, explanations and proof trees, as text. Nothing here prints, starts a solver or is trusted.
+//! Answers, explanations and proof trees, as text. Nothing here prints or is trusted, and only `emit` searches.
 
 mod answer;
 pub mod emit;

@@ -2,14 +2,10 @@
 
 use itertools::Itertools;
 
+pub use crate::read::printable;
+
 /// What the later lines of a broken one start with.
 pub const HANGING: &str = "      ";
-
-/// Keeps a file's control characters away from terminals and documents.
-pub fn printable(text: &str) -> String {
-    let replacement = |c: char| if c.is_whitespace() { ' ' } else { char::REPLACEMENT_CHARACTER };
-    text.chars().map(|c| if c.is_control() { replacement(c) } else { c }).collect()
-}
 
 /// `1 example` or `2 examples`.
 pub fn counted(count: usize, noun: &str) -> String {

@@ -22,8 +22,6 @@ mod synthesis;
 mod tests;
 mod transcript;
 
-use std::fmt;
-
 pub use command::{Command, listing};
 pub use features::{Features, z3_reads};
 pub use horn::{Horn, horn_script};
@@ -37,19 +35,11 @@ pub use solver::Solver;
 pub use synthesis::Synthesis;
 pub use transcript::Log;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum SolverKind {
     Cvc5,
     Z3,
-}
-
-impl fmt::Display for SolverKind {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            SolverKind::Cvc5 => "cvc5",
-            SolverKind::Z3 => "z3",
-        })
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

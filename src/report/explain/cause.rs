@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::grammar::Live;
 use super::limit::Subject;
 use crate::driver::{Argument, Diagnosis, Fault};
 use crate::problem::{Problem, ProblemKind, Sygus};
 use crate::term::Term;
 
 /// JSON has these names, so they never change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Kind {
     ConflictingConstraints,
     ConstraintWithoutFunction,
@@ -22,43 +22,21 @@ pub enum Kind {
     Congruence,
     Interval,
     MissingCharacter,
-    WholePieces,
+    WholeStrings,
     LetterCounts,
     Length,
     FixedBits,
     EqualBits,
     Monotone,
     Linear,
-    FewPieces,
+    FewLinearPieces,
     Convex,
     Other,
 }
 
 impl Kind {
     pub fn name(self) -> &'static str {
-        match self {
-            Kind::ConflictingConstraints => "conflicting-constraints",
-            Kind::ConstraintWithoutFunction => "constraint-without-function",
-            Kind::UnsafeSystem => "unsafe-system",
-            Kind::DeadNonterminal => "dead-nonterminal",
-            Kind::MissingParameter => "missing-parameter",
-            Kind::IndistinguishableInputs => "indistinguishable-inputs",
-            Kind::FewTerms => "few-terms",
-            Kind::FewValues => "few-values",
-            Kind::Congruence => "congruence",
-            Kind::Interval => "interval",
-            Kind::MissingCharacter => "missing-character",
-            Kind::WholePieces => "whole-strings",
-            Kind::LetterCounts => "letter-counts",
-            Kind::Length => "length",
-            Kind::FixedBits => "fixed-bits",
-            Kind::EqualBits => "equal-bits",
-            Kind::Monotone => "monotone",
-            Kind::Linear => "linear",
-            Kind::FewPieces => "few-linear-pieces",
-            Kind::Convex => "convex",
-            Kind::Other => "other",
-        }
+        self.into()
     }
 }
 
@@ -117,9 +95,9 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         }
         Argument::Convex => (Kind::Convex, "has only terms that cannot bend the other way"),
         Argument::LetterCounts => (Kind::LetterCounts, "ties the counts of some characters to each other"),
-        Argument::Pieces => (Kind::WholePieces, "can only use its strings whole"),
+        Argument::Pieces => (Kind::WholeStrings, "can only use its strings whole"),
         Argument::FewBranches => {
-            (Kind::FewPieces, "has too few `ite`s for the linear pieces that the constraints need")
+            (Kind::FewLinearPieces, "has too few `ite`s for the linear pieces that the constraints need")
         }
         Argument::NoPieceFits => {
             (Kind::Linear, "has only linear pieces, and none meets the constraints on large inputs")
@@ -131,12 +109,7 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
 }
 
 fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
-    let mut first = 0;
-    let subjects = problem.functions.iter().filter_map(|target| {
-        let (live, start) = (Live::new(target)?, first);
-        first += live.grammar.nonterminals.len();
-        Subject::new(problem, target, live, diagnosis, start)
-    });
+    let subjects = (0..problem.functions.len()).filter_map(|function| Subject::new(problem, function, diagnosis));
     let cause = match subjects.collect_vec().as_slice() {
         [only] => Some(only.cause()),
         // The proof needs each of them, so one alone is the cause only if it has no term at all.

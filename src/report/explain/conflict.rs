@@ -6,12 +6,13 @@ use super::cause::{Cause, Kind};
 use super::excerpt::{Mark, line_of};
 use super::story::{PLAIN_NEED, Story};
 use super::{Page, trace};
+use crate::check::proof::Proof;
 use crate::driver::{Conflict, Diagnosis, calls_function};
 use crate::logic::{Example, Specification};
-use crate::problem::{Problem, ProblemKind, Sygus};
+use crate::problem::Sygus;
 use crate::read::Outline;
-use crate::report::math::{math, symbol};
-use crate::report::text::{abridged, counted, short_list};
+use crate::report::math::{series, symbol, valuation};
+use crate::report::text::{counted, short_list};
 use crate::term::{OrderedSet, Term};
 
 /// More constraints than this would fill the page with excerpts.
@@ -25,31 +26,24 @@ pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
     let (kind, sentence) = match constraints.as_slice() {
         &[only] if !calls_function(&specification, only) => {
             let mentioned = specification.constraint(only).free_variables();
-            let values = conflict.examples[0]
-                .values
-                .iter()
-                .filter(|(known, _)| !known.is_variable() || mentioned.contains(known));
-            let values = values.map(|(variable, value)| format!("{} = {}", math(variable, ROOM), math(value, ROOM)));
-            let declared = specification.constraint(only).subterms().into_iter();
+            let values = conflict.examples[0].values.iter().map(|(known, value)| (known, value));
+            let values = values.filter(|(known, _)| !known.is_variable() || mentioned.contains(*known));
+            let values = valuation(values, ROOM, ROOM);
             let declared =
-                declared.filter_map(|part| Some(part.callee()?.clone()).filter(|it| problem.helpers.contains(it)));
+                specification.constraint(only).callees().into_iter().filter(|it| problem.helpers.contains(it));
             let declared = declared.unique().map(|function| symbol(function.name())).collect_vec();
-            let values = abridged(&values.collect_vec(), ", ", ROOM);
             let mut place = if values.is_empty() { values } else { format!(" at {values}") };
             if !declared.is_empty() {
-                let has_points = conflict.examples[0].values.iter().any(|(known, _)| !known.is_variable());
-                let which = if has_points { String::new() } else { format!(" for some {}", short_list(&declared)) };
+                let is_fixed = conflict.examples[0].has_points();
+                let which = if is_fixed { String::new() } else { format!(" for some {}", short_list(&declared)) };
                 place += &format!("{which}: a declared function stands for every function");
             }
             let names = names.replace(" and ", " or ");
             (Kind::ConstraintWithoutFunction, format!("A constraint does not mention {names}, and is false{place}."))
         }
         _ if let Some(steps) = trace::steps(problem, &specification.instantiate(&conflict.examples)) => {
-            let steps = counted(steps, "step");
-            (
-                Kind::UnsafeSystem,
-                format!("The system is unsafe after {steps}, so no invariant exists, whatever the grammar."),
-            )
+            let gist = format!("The system is unsafe after {}", counted(steps, "step"));
+            (Kind::UnsafeSystem, format!("{gist}, so no invariant exists, whatever the grammar."))
         }
         [_] => (Kind::ConflictingConstraints, format!("A constraint is at fault: {none} it, whatever the grammar.")),
         several => {
@@ -60,21 +54,14 @@ pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
     Cause { constraints, ..Cause::whole(kind, sentence) }
 }
 
-pub fn explain(
-    page: &mut Page,
-    problem: &Sygus,
-    outline: &Outline,
-    diagnosis: &Diagnosis,
-    conflict: &Conflict,
-    cause: &Cause,
-) {
+pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proof, conflict: &Conflict, cause: &Cause) {
     let specification = Specification::new(problem);
     let instance = specification.instantiate(&conflict.examples);
     page.say(&cause.sentence, 2);
     if cause.kind == Kind::UnsafeSystem {
         trace::explain(page, problem, &instance);
     } else if cause.kind == Kind::ConflictingConstraints {
-        let mut story = Story::new(problem, &diagnosis.proof, &instance);
+        let mut story = Story::new(problem, proof, &instance);
         let mut needs = Vec::new();
         for example in &conflict.examples {
             let place = outline.constraints.get(example.constraints[0]);
@@ -100,19 +87,15 @@ fn unseen(problem: &Sygus, specification: &Specification, conflict: &Conflict) -
         return None;
     };
     let constraint = specification.constraint(position);
-    let calls = constraint.subterms().into_iter().filter(|part| problem.called_by(part).is_some()).collect_vec();
+    let calls = problem.calls_in(constraint);
     let name = symbol(calls.iter().filter_map(Term::callee).unique().exactly_one().ok()?.name());
     let (passed, mentioned) =
         (calls.iter().flat_map(Term::free_variables).collect::<OrderedSet<_>>(), constraint.free_variables());
     let differing =
         this.values.iter().filter(|pair| mentioned.contains(&pair.0) && !that.values.contains(pair)).collect_vec();
-    let names = differing.iter().map(|(variable, _)| math(variable, ROOM)).collect_vec();
-    let has_points = this.values.iter().any(|(known, _)| !known.is_variable());
-    let is_unseen =
-        !has_points && !differing.is_empty() && differing.iter().all(|(variable, _)| !passed.contains(variable));
-    is_unseen.then(|| {
-        format!("  {name} is not given {}: pass it as an argument, or constrain it by `assume`.", short_list(&names))
-    })
+    let is_unseen = !this.has_points() && !differing.is_empty() && differing.iter().all(|it| !passed.contains(&it.0));
+    let names = series(differing.iter().map(|(variable, _)| variable), ROOM);
+    is_unseen.then(|| format!("  {name} is not given {names}: pass it as an argument, or constrain it by `assume`."))
 }
 
 /// The constraint that fails although every call in it is true.
@@ -126,30 +109,21 @@ fn broken_last(problem: &Sygus, conflict: &Conflict) -> Option<usize> {
     conflict.examples.iter().find(is_broken).map(|example| example.constraints[0])
 }
 
-pub fn marks(
-    problem: &Problem,
-    outline: &Outline,
-    diagnosis: &Diagnosis,
-    conflict: &Conflict,
-    cause: &Cause,
-) -> Vec<Mark> {
-    if let (Kind::UnsafeSystem, ProblemKind::Sygus(sygus)) = (cause.kind, &problem.kind)
+pub fn marks(outline: &Outline, diagnosis: &Diagnosis, conflict: &Conflict, cause: &Cause) -> Vec<Mark> {
+    if let (Kind::UnsafeSystem, Some(sygus)) = (cause.kind, diagnosis.proof.problem().as_sygus())
         && let Some(place) = broken_last(sygus, conflict).and_then(|position| outline.constraints.get(position))
     {
-        return vec![Mark { span: place.formula, label: "the run ends in a state that breaks this".to_owned() }];
+        return vec![Mark::new(place.formula, "the run ends in a state that breaks this")];
     }
     if let Some(assumed) = &diagnosis.assumed {
         let keywords = assumed.constraints.iter().filter_map(|&position| outline.constraints.get(position)?.keyword);
-        return keywords
-            .take(MAX_MARKED)
-            .map(|span| Mark { span, label: "probably meant as `assume`".to_owned() })
-            .collect();
+        return keywords.take(MAX_MARKED).map(|span| Mark::new(span, "probably meant as `assume`")).collect();
     }
     let constraints = conflict.constraints();
     let places = constraints.iter().filter_map(|&position| outline.constraints.get(position)).take(MAX_MARKED);
-    let mut marks = places.map(|place| Mark { span: place.formula, label: String::new() }).collect_vec();
-    if let Some(last) = marks.last_mut().filter(|_| constraints.len() > MAX_MARKED) {
-        last.label = format!("and {}", counted(constraints.len() - MAX_MARKED, "more constraint"));
+    let mut marks = places.map(|place| Mark::new(place.formula, "")).collect_vec();
+    if let (Some(last), more @ 1..) = (marks.last_mut(), constraints.len().saturating_sub(MAX_MARKED)) {
+        last.label = format!("and {}", counted(more, "more constraint"));
     }
     marks
 }

@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 
-use crate::read::{Source, Span};
+use crate::read::{Source, Span, head};
 use crate::report::text::{printable, width};
 
 /// A line is shown whole up to this width. Of a longer one, only what is near the marks.
@@ -16,6 +16,12 @@ const GAP: &str = "...";
 pub struct Mark {
     pub span: Span,
     pub label: String,
+}
+
+impl Mark {
+    pub fn new(span: Span, label: &str) -> Mark {
+        Mark { span, label: label.to_owned() }
+    }
 }
 
 pub fn line_of(source: &Source, span: Span) -> usize {
@@ -35,35 +41,24 @@ pub fn excerpt(source: &Source, marks: &[Mark]) -> Vec<String> {
             let between: &str = &text[passed..start];
             let breaks = between.matches('\n').count();
             // A single line between two marked ones is shown, since that takes no more room than a gap.
-            shown += &if breaks == 2 {
-                format!("\n{}\n", head(between.trim_matches('\n'), WHOLE_LINE))
-            } else {
-                "\n".repeat(breaks)
-            };
+            let only_line = || format!("\n{}\n", head(between.trim_matches('\n'), WHOLE_LINE));
+            shown += &if breaks == 2 { only_line() } else { "\n".repeat(breaks) };
         }
         let (marks, end) = (marks.collect_vec(), text[start..].find('\n').map_or(text.len(), |length| start + length));
         let is_short = width(&text[start..end]) <= WHOLE_LINE;
-        let [before, inside, after] =
-            [WINDOW.0, WINDOW.1, WINDOW.2].map(|room| if is_short { WHOLE_LINE } else { room });
-        let (before, after) =
-            if is_short { (before, after) } else { (before / marks.len().min(2), after / marks.len()) };
+        let windows = [WINDOW.0 / marks.len().min(2), WINDOW.1 / marks.len(), WINDOW.2 / marks.len()];
+        let [before, inside, after] = if is_short { [WHOLE_LINE; 3] } else { windows };
         let mut copied = start;
         for mark in &marks {
             shown += &tail(&text[copied..mark.span.start.max(copied)], before);
             let from = shown.len();
             copied = mark.span.end.min(end).max(copied);
-            shown += &head(&text[mark.span.start..copied], if is_short { inside } else { inside / marks.len() });
+            shown += &head(&text[mark.span.start..copied], inside);
             let label = (!mark.label.is_empty()).then(|| printable(&mark.label));
             annotations.push((from..shown.len(), label));
         }
-        shown += &head(
-            &text[copied..end],
-            if is_short {
-                after
-            } else {
-                after + inside.saturating_sub(annotations.last().map_or(0, |it| it.0.len())) / marks.len()
-            },
-        );
+        let unused = WINDOW.1.saturating_sub(annotations.last().map_or(0, |it| it.0.len())) / marks.len();
+        shown += &head(&text[copied..end], after + unused);
         passed = Some(end);
     }
     let (name, line) = (printable(source.name()), line_of(source, first.span));
@@ -78,13 +73,6 @@ pub fn excerpt(source: &Source, marks: &[Mark]) -> Vec<String> {
         _ => shown.trim_end().to_owned(),
     });
     lines.collect()
-}
-
-fn head(text: &str, room: usize) -> String {
-    match text.char_indices().nth(room) {
-        Some((cut, _)) => printable(&text[..cut]) + GAP,
-        None => printable(text),
-    }
 }
 
 fn tail(text: &str, room: usize) -> String {

@@ -3,11 +3,14 @@
 use itertools::Itertools;
 
 use crate::logic::strongly_connected;
-use crate::problem::{Grammar, Operand, Production, SynthFun};
+use crate::problem::{Grammar, Operand, Production, Sygus, SynthFun};
+use crate::report::math::symbol;
 use crate::term::{Op, OrderedSet, Set, Sort, Term};
 
 /// More terms than this are not listed.
 const MAX_LISTED: usize = 48;
+/// What stands for `(Constant S)` in a list of terms.
+pub const CONSTANT: &str = "⟨constant⟩";
 
 /// A grammar without the parts that no term of its start symbol uses.
 pub struct Live<'a> {
@@ -25,6 +28,12 @@ impl<'a> Live<'a> {
         let productive = grammar.productive();
         let used = grammar.reached(|production| production.nonterminals().all(|operand| productive[operand]));
         Some(Live { target, grammar, productive, used })
+    }
+
+    /// `The grammar`, or `The grammar of f`.
+    pub fn title(&self, problem: &Sygus) -> String {
+        let owner = if problem.functions.len() == 1 { None } else { Some(symbol(self.target.function.name())) };
+        owner.map_or("The grammar".to_owned(), |owner| format!("The grammar of {owner}"))
     }
 
     fn productions(&self, nonterminal: usize) -> impl Iterator<Item = &'a Production> {
@@ -74,10 +83,8 @@ impl<'a> Live<'a> {
         let known: Set<Op> =
             self.templates().flat_map(|template| template.subterms()).map(|it| it.op().clone()).collect();
         let is_computed = |part: &Term| *part.sort() == self.target.function.range && !part.has_uninterpreted();
-        let parts = formula
-            .subterms()
-            .into_iter()
-            .filter(|it| is_computed(it) && !it.is_variable() && it.op().bound().is_empty());
+        let is_symbol = |part: &Term| !part.is_variable() && part.op().bound().is_empty();
+        let parts = formula.subterms().into_iter().filter(|part| is_computed(part) && is_symbol(part));
         parts.map(|part| part.op().clone()).filter(|op| !known.contains(op)).unique().collect()
     }
 
@@ -107,18 +114,12 @@ impl<'a> Live<'a> {
         self.templates().all(|template| template.subterms().iter().all(is_monotone))
     }
 
-    /// Every term, if there are few. `constant` gives what stands for any constant of a sort.
-    pub fn terms(&self, constant: &impl Fn(&Sort) -> Term) -> Option<Vec<Term>> {
-        self.terms_of(0, &mut Vec::new(), &mut (MAX_LISTED * MAX_LISTED), constant)
+    /// Every term, if there are few. A variable named [`CONSTANT`] stands for any constant.
+    pub fn terms(&self) -> Option<Vec<Term>> {
+        self.terms_of(0, &mut Vec::new(), &mut (MAX_LISTED * MAX_LISTED))
     }
 
-    fn terms_of(
-        &self,
-        nonterminal: usize,
-        open: &mut Vec<usize>,
-        steps: &mut usize,
-        constant: &impl Fn(&Sort) -> Term,
-    ) -> Option<Vec<Term>> {
+    fn terms_of(&self, nonterminal: usize, open: &mut Vec<usize>, steps: &mut usize) -> Option<Vec<Term>> {
         if open.contains(&nonterminal) {
             return None;
         }
@@ -127,8 +128,8 @@ impl<'a> Live<'a> {
         for production in self.productions(nonterminal) {
             *steps = steps.checked_sub(1)?;
             let operands = production.operands.iter().map(|operand| match operand {
-                Operand::Nonterminal(index) => self.terms_of(*index, open, steps, constant),
-                Operand::Constant(sort) => Some(vec![constant(sort)]),
+                Operand::Nonterminal(index) => self.terms_of(*index, open, steps),
+                Operand::Constant(sort) => Some(vec![Term::fresh(CONSTANT, sort.clone())]),
             });
             let (operands, holes) = (operands.collect::<Option<Vec<_>>>()?, self.grammar.holes(production));
             for choice in operands.into_iter().multi_cartesian_product() {

@@ -65,19 +65,15 @@ pub fn proof(problem: &Problem, outline: &Outline, diagnosis: &Diagnosis, length
     }
     match (&problem.kind, &cause, &diagnosis.fault) {
         (ProblemKind::Sygus(sygus), Some(cause), Fault::Constraints(conflict)) => {
-            conflict::explain(&mut page, sygus, outline, diagnosis, conflict, cause);
+            conflict::explain(&mut page, sygus, outline, &diagnosis.proof, conflict, cause);
         }
         (ProblemKind::Sygus(sygus), Some(cause), _) => sygus::explain(&mut page, sygus, outline, diagnosis, cause),
         (_, Some(cause), _) => relational::semgus(&mut page, &diagnosis.proof, cause),
         (_, None, _) => relational::triple(&mut page, &diagnosis.proof),
     }
     let solution = diagnosis.repair().map(|repair| repair.solution.response().to_owned());
-    Explanation {
-        is_abridged: page.is_abridged || remedy.is_abridged,
-        cause: page.lines,
-        remedy: remedy.lines,
-        solution,
-    }
+    let is_abridged = page.is_abridged || remedy.is_abridged;
+    Explanation { cause: page.lines, remedy: remedy.lines, solution, is_abridged }
 }
 
 pub fn refutation(problem: &Problem, refutation: &Refutation, length: Length) -> Explanation {
@@ -125,20 +121,19 @@ impl Fact {
 impl Page {
     fn new(length: Length, problem: &Problem) -> Page {
         let limit = if let Length::Lines(lines) = length { lines } else { WHOLE_LINES };
-        let variables = match &problem.kind {
-            ProblemKind::Sygus(sygus) => {
-                sygus.variables.iter().chain(sygus.functions.iter().flat_map(|it| &it.params)).collect_vec()
-            }
-            ProblemKind::Semgus(semgus) => semgus.relations.iter().flat_map(|relation| &relation.params).collect(),
-            ProblemKind::Triple(triple) => triple.variables.iter().map(|variable| &variable.scalar).collect(),
-        };
-        let nonterminals = match &problem.kind {
-            ProblemKind::Sygus(sygus) => {
-                let grammars = sygus.functions.iter().flat_map(|target| &target.grammar);
-                grammars.flat_map(|grammar| &grammar.nonterminals).map(|it| it.name.as_str()).collect_vec()
-            }
-            ProblemKind::Semgus(semgus) => semgus.nonterminals.iter().map(|it| it.name.as_str()).collect(),
-            ProblemKind::Triple(triple) => triple.nonterminals.iter().map(|it| it.name.as_str()).collect(),
+        let (variables, nonterminals): (Vec<&Term>, Vec<&str>) = match &problem.kind {
+            ProblemKind::Sygus(sygus) => (
+                sygus.variables.iter().chain(sygus.functions.iter().flat_map(|it| &it.params)).collect(),
+                sygus.nonterminals().map(|(_, it)| it.name.as_str()).collect(),
+            ),
+            ProblemKind::Semgus(semgus) => (
+                semgus.relations.iter().flat_map(|relation| &relation.params).collect(),
+                semgus.nonterminals.iter().map(|it| it.name.as_str()).collect(),
+            ),
+            ProblemKind::Triple(triple) => (
+                triple.variables.iter().map(|variable| &variable.scalar).collect(),
+                triple.nonterminals.iter().map(|it| it.name.as_str()).collect(),
+            ),
         };
         let names = variables.into_iter().filter_map(Term::name).chain(nonterminals).map(str::to_owned).collect();
         Page { limit, is_whole: length == Length::Whole, is_abridged: false, lines: Vec::new(), names }

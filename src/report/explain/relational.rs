@@ -49,7 +49,8 @@ pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
     let facts = demanded.conjuncts();
     let uses = facts.iter().flat_map(Term::free_variables).counts();
     // An argument that equals a variable of its own may be anything.
-    let is_idle = |fact: &Term| matches!((fact.op(), fact.args()), (Op::Eq, [_, other]) if uses.get(other) == Some(&1) && lane_of(other).is_none());
+    let is_own = |other: &Term| uses.get(other) == Some(&1) && lane_of(other).is_none();
+    let is_idle = |fact: &Term| matches!((fact.op(), fact.args()), (Op::Eq, [_, other]) if is_own(other));
     let facts = facts.iter().filter(|fact| !is_idle(fact)).cloned();
     let by_lane = facts.into_group_map_by(|fact| lane_of(fact).unwrap_or(lanes - 1));
     let needs = (by_lane.into_iter().sorted_by_key(|(lane, _)| *lane))

@@ -17,7 +17,7 @@ const ROOM: usize = 60;
 
 pub fn explain(page: &mut Page, problem: &Problem, outline: &Outline, diagnosis: &Diagnosis, cause: &Cause) {
     let marks = match (&diagnosis.fault, diagnosis.repair()) {
-        (Fault::Constraints(conflict), _) => conflict::marks(problem, outline, diagnosis, conflict, cause),
+        (Fault::Constraints(conflict), _) => conflict::marks(outline, diagnosis, conflict, cause),
         (_, Some(repair)) => additions(repair),
         (_, None) => culprits(problem, outline, cause),
     };
@@ -56,7 +56,6 @@ fn additions(repair: &Repair) -> Vec<Mark> {
 /// The parameters or the nonterminal that the cause names, or else the start symbol's productions.
 fn culprits(problem: &Problem, outline: &Outline, cause: &Cause) -> Vec<Mark> {
     let Some(function) = cause.function.as_deref().and_then(|name| outline.function(name)) else { return Vec::new() };
-    let mark = |span: Span, label: &str| Mark { span, label: label.to_owned() };
     let params = function.params.iter().filter(|(name, _)| cause.params.iter().any(|param| param == name));
     let start = match &problem.kind {
         ProblemKind::Sygus(sygus) => (sygus.functions.iter().find(|target| target.function.name() == function.name))
@@ -64,29 +63,23 @@ fn culprits(problem: &Problem, outline: &Outline, cause: &Cause) -> Vec<Mark> {
         ProblemKind::Semgus(semgus) => semgus.nonterminals.first().map(|start| start.name.as_str()),
         ProblemKind::Triple(_) => None,
     };
-    match (cause.nonterminal.as_deref(), start) {
-        _ if !cause.params.is_empty() => params.take(MAX_NAMED).map(|(_, span)| mark(*span, "never used")).collect(),
-        (Some(dead), _) => {
-            function.nonterminal(dead).map(|it| mark(it.span, "needs a production that ends")).into_iter().collect()
+    let (nonterminal, label) = match cause.nonterminal.as_deref() {
+        _ if !cause.params.is_empty() => {
+            return params.take(MAX_NAMED).map(|it| Mark::new(it.1, "never used")).collect();
         }
-        (_, start) => start
-            .and_then(|name| function.nonterminal(name))
-            .map(|it| mark(it.span, "no term of this is a solution"))
-            .into_iter()
-            .collect(),
-    }
+        Some(dead) => (Some(dead), "needs a production that ends"),
+        None => (start, "no term of this is a solution"),
+    };
+    nonterminal.and_then(|name| Some(Mark::new(function.nonterminal(name)?.span, label))).into_iter().collect()
 }
 
 fn insufficient(additions: &[&Addition], outline: &Outline) -> String {
     let is_one_place = outline.functions.iter().map(|function| function.nonterminals.len()).sum::<usize>() == 1;
     let named = additions.iter().unique_by(|addition| &addition.production).take(MAX_NAMED).map(|addition| {
-        let place = if is_one_place { String::new() } else { format!(" to {}", clipped(&addition.nonterminal, ROOM)) };
-        let owner = if outline.functions.len() > 1 {
-            format!(" of {}", clipped(&addition.function, ROOM))
-        } else {
-            String::new()
-        };
-        format!("{}{place}{owner}", clipped(&addition.production, ROOM))
+        let part =
+            |is_plain, word, name| if is_plain { String::new() } else { format!(" {word} {}", clipped(name, ROOM)) };
+        let place = part(is_one_place, "to", &addition.nonterminal);
+        clipped(&addition.production, ROOM) + &place + &part(outline.functions.len() <= 1, "of", &addition.function)
     });
     format!("It is not enough to add just {}.", named.collect_vec().join(", or "))
 }

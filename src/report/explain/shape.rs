@@ -115,27 +115,18 @@ fn of_one_lane(facts: &[Term], lane: &Term) -> Option<Shape> {
     let cases = fact.disjuncts();
     let values = cases.iter().map(|case| value(case).filter(|it| it.0 == lane).map(|it| it.1));
     let is_interval = |part: Term| bound(&part).map(|it| it.0).or(value(&part).map(|it| it.0)) == Some(lane);
-    let bit = |side: &Term| {
-        if let Op::Extract(high, low) = *side.op() {
-            (high == low && side.args()[0] == *lane).then_some(low)
-        } else {
-            None
-        }
+    let bit = |side: &Term| match (side.op(), side.args()) {
+        (&Op::Extract(high, low), [word]) if high == low && word == lane => Some(low),
+        _ => None,
     };
-    match (values.collect::<Option<Vec<_>>>(), congruence(fact), fact.args()) {
+    let sides = if *fact.op() == Op::Eq { fact.args() } else { &[] };
+    match (values.collect::<Option<Vec<_>>>(), congruence(fact), sides) {
         (Some(values), ..) => Some(if values.len() <= MAX_VALUES { Shape::Values(values) } else { Shape::Listed }),
         (_, Some((subject, remainder, modulus)), _) if subject == lane => {
             Some(Shape::Remainder(remainder.clone(), modulus.clone()))
         }
-        (.., [this, that])
-            if *fact.op() == Op::Eq
-                && let Some((this, that)) = bit(this).zip(bit(that)) =>
-        {
-            Some(Shape::TwoBits(this, that))
-        }
-        (.., [this, that])
-            if *fact.op() == Op::Eq && this.callee() == Some(&COUNT) && that.callee() == Some(&COUNT) =>
-        {
+        (.., [this, that]) if let Some((this, that)) = bit(this).zip(bit(that)) => Some(Shape::TwoBits(this, that)),
+        (.., [this, that]) if this.callee() == Some(&COUNT) && that.callee() == Some(&COUNT) => {
             Some(Shape::AsMany(this.args()[0].clone(), that.args()[0].clone()))
         }
         _ if cases.iter().flat_map(Term::conjuncts).all(is_interval) => Some(Shape::Gaps),

@@ -8,7 +8,7 @@ use super::{Fact, needs, room, says_something};
 use crate::check::proof::Proof;
 use crate::logic::{Example, Instance, Lane, Owner, Specification, entry_at, lane_index};
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
-use crate::report::math::{argument, math, symbol, tidy};
+use crate::report::math::{argument, math, primed, symbol, tidy, valuation};
 use crate::report::text::{abridged, listed, width};
 use crate::term::{Function, FunctionKind, Op, OrderedMap, OrderedSet, Set, Sort, Substitution, Term};
 
@@ -46,18 +46,14 @@ impl<'a> Story<'a> {
             let letter = story.unused(&["p", "q", "u"]);
             let name =
                 |position: usize| if inputs.len() == 1 { letter.clone() } else { format!("{letter}{}", position + 1) };
-            let named = inputs
-                .iter()
-                .enumerate()
-                .map(|(position, inputs)| ((*inputs).clone(), Term::fresh(&name(position), Sort::Int)));
-            story.points = named.collect();
+            let names = (0..).map(|position| Term::fresh(&name(position), Sort::Int));
+            story.points = inputs.iter().copied().cloned().zip(names).collect();
         }
         story
     }
 
     fn unused(&mut self, wishes: &[&str]) -> String {
-        let primed = (0..).flat_map(|primes| wishes.iter().map(move |wish| format!("{wish}{}", "′".repeat(primes))));
-        primed.into_iter().find(|name| self.taken.insert(name.clone())).expect("there are endless names")
+        primed(wishes, |name| self.taken.insert(name.clone()))
     }
 
     fn call(&mut self, name: &str, inputs: &[Term], range: &Sort) -> Term {
@@ -68,11 +64,6 @@ impl<'a> Story<'a> {
         function.call(inputs.iter().cloned())
     }
 
-    fn summary(&self, nonterminal: usize) -> Option<&'a Term> {
-        let mut summaries = self.proof.summaries();
-        summaries.find(|(parameter, _)| parameter.owner == Owner::Nonterminal(nonterminal)).map(|(_, summary)| summary)
-    }
-
     /// What the constraints need on the examples. Without `values`, only the calls tell the examples apart.
     pub fn needs(&mut self, specification: &Specification, examples: &[Example], values: bool) -> Vec<Fact> {
         let mut merged: OrderedMap<(_, Vec<Vec<Term>>), Vec<Example>> = OrderedMap::default();
@@ -81,7 +72,8 @@ impl<'a> Story<'a> {
                 let single = Example { constraints: vec![position], values: example.values.clone() };
                 let Instance { lanes, requirement } = specification.instantiate(std::slice::from_ref(&single));
                 // Without variables, it is the calls that tell examples apart.
-                let calls = lanes.into_iter().flatten().map(|lane| lane.inputs).filter(|_| example.values.is_empty());
+                let lanes = if example.values.is_empty() { lanes } else { Vec::new() };
+                let calls = lanes.into_iter().flatten().map(|lane| lane.inputs);
                 if requirement.fold().as_bool() != Some(true) {
                     merged.entry((example.values.clone(), calls.collect())).or_default().push(single);
                 }
@@ -105,9 +97,7 @@ impl<'a> Story<'a> {
     ) -> Fact {
         let instance = specification.instantiate(examples);
         let mut calls = Substitution::default();
-        let mut lanes = (self.sygus.functions.iter().zip(&instance.lanes))
-            .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)))
-            .collect_vec();
+        let mut lanes = instance.calls(self.sygus).collect_vec();
         let mut definitions = Vec::new();
         // A nested call comes after those in its arguments, which may be of another function.
         while let Some(ready) = lanes.iter().position(|(_, lane)| {
@@ -136,8 +126,8 @@ impl<'a> Story<'a> {
         }
         let values =
             examples[0].values.iter().filter(|(known, _)| !known.is_variable() || worth_telling.contains(known));
-        let values = values.map(|(variable, value)| format!("{} = {}", math(variable, 40), math(value, 40)));
-        let place = [abridged(&values.collect_vec(), ", ", room(1))].into_iter().chain(definitions);
+        let place =
+            [valuation(values.map(|(known, value)| (known, value)), 40, room(1))].into_iter().chain(definitions);
         let place = place.filter(|part| !part.is_empty()).join(", ");
         let lead = match place.as_str() {
             "" => PLAIN_NEED.to_owned(),
@@ -151,7 +141,7 @@ impl<'a> Story<'a> {
 
     /// The productions of the start symbols that the proof unfolds, where no summary speaks for them.
     pub fn shapes(&self) -> Vec<String> {
-        let unfolded = self.triple.program.nonterminals().into_iter().filter(|&start| self.summary(start).is_none());
+        let unfolded = self.triple.program.nonterminals().into_iter().filter(|&it| self.proof.summary_of(it).is_none());
         let shape = |start: usize| {
             let set = &self.triple.nonterminals[start];
             let productions = set.productions.iter().map(|production| self.triple.show(production)).collect_vec();
@@ -219,11 +209,8 @@ impl<'a> Story<'a> {
         let inputs = inputs.map(|input| &input.now).collect_vec();
         let calls = results.iter().enumerate().map(|(lane, result)| {
             if triple.lanes != Lanes::Infinite {
-                return self.call(
-                    letter,
-                    &inputs.iter().map(|vector| vector[lane].clone()).collect_vec(),
-                    result.sort(),
-                );
+                let entries = inputs.iter().map(|vector| vector[lane].clone()).collect_vec();
+                return self.call(letter, &entries, result.sort());
             }
             let entries = inputs.iter().map(|vector| entry_at(&vector[0], &lane_index()).fold()).collect_vec();
             let call = self.call(letter, &entries, entry_at(result, &lane_index()).sort());

@@ -11,7 +11,7 @@ use crate::driver::Diagnosis;
 use crate::logic::{Example, Instance, Specification};
 use crate::problem::Sygus;
 use crate::read::Outline;
-use crate::report::math::{math, symbol, tidy};
+use crate::report::math::{math, series, symbol, tidy};
 use crate::report::text::{listed, short_list};
 use crate::term::{Op, Printer, Sort, Term};
 
@@ -23,7 +23,7 @@ const MAX_LACKING: usize = 4;
 pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnosis: &Diagnosis, cause: &Cause) {
     let proof = &*diagnosis.proof;
     page.say(&cause.sentence, 2);
-    if sygus.functions.iter().filter_map(Live::new).any(|live| live.dead().contains(&0)) {
+    if sygus.has_empty_grammar() {
         return;
     }
     let specification = Specification::new(sygus);
@@ -65,26 +65,18 @@ fn remarks(sygus: &Sygus, cause: &Cause, is_repaired: bool) -> Vec<String> {
             let words = if names.len() == 1 { one } else { several };
             (!names.is_empty()).then(|| format!("  {} {words}.", short_list(&names)))
         };
-        let unused =
-            live.unused_params().into_iter().map(|param| math(&live.target.params[param], room(1))).collect_vec();
-        let owner = if sygus.functions.len() == 1 {
-            String::new()
-        } else {
-            format!(" of {}", symbol(live.target.function.name()))
-        };
+        let unused = live.unused_params().into_iter().map(|param| &live.target.params[param]).collect_vec();
+        let is_told = is_repaired || !cause.params.is_empty() || unused.is_empty();
+        let dead = if cause.nonterminal.is_some() { Vec::new() } else { live.dead() };
+        let unreached = "cannot be reached from the start symbol";
         [
-            (!is_repaired && cause.params.is_empty() && !unused.is_empty())
-                .then(|| format!("  The grammar{owner} never uses {}.", short_list(&unused))),
+            (!is_told).then(|| format!("  {} never uses {}.", live.title(sygus), series(unused, room(1)))),
             remark(
-                if cause.nonterminal.is_some() { Vec::new() } else { live.dead() },
+                dead,
                 "has no finite term, so no production with it is ever used",
                 "have no finite term, so no production with them is ever used",
             ),
-            remark(
-                live.unreached(),
-                "cannot be reached from the start symbol",
-                "cannot be reached from the start symbol",
-            ),
+            remark(live.unreached(), unreached, unreached),
         ]
     });
     remarks.flatten().unique().collect()
@@ -100,11 +92,9 @@ fn lacking(sygus: &Sygus, cause: &Cause) -> Option<String> {
         Op::Const(value) => math(&Term::constant(value.clone()), room(1)),
         _ => Printer::verbatim().operator(op),
     };
+    let lacking = lacking.iter().map(name).collect_vec();
     match lacking.len() {
-        1..=MAX_LACKING => Some(format!(
-            "  The constraints use {}, which the grammar lacks.",
-            short_list(&lacking.iter().map(name).collect_vec())
-        )),
+        1..=MAX_LACKING => Some(format!("  The constraints use {}, which the grammar lacks.", short_list(&lacking))),
         _ if cause.kind == Kind::Linear && Live::new(target)?.is_linear() => {
             Some("  The grammar has no ite, so no term can choose between cases.".to_owned())
         }
@@ -121,12 +111,8 @@ fn cited(outline: &Outline, specification: &Specification, examples: &[Example])
     let positions =
         examples.iter().flat_map(|it| it.constraints.iter().filter(move |&&position| matters(it, position)));
     let places = positions.unique().filter_map(|&position| outline.constraints.get(position)).take(4 * MAX_CITED);
-    let lines = places
-        .map(|place| line_of(outline.source, place.formula))
-        .sorted()
-        .dedup()
-        .map(|it| it.to_string())
-        .collect_vec();
+    let lines = places.map(|place| line_of(outline.source, place.formula)).sorted().dedup();
+    let lines = lines.map(|line| line.to_string()).collect_vec();
     match lines.len() {
         1 => format!(" (line {})", lines[0]),
         2..=MAX_CITED => format!(" (lines {})", listed(&lines)),

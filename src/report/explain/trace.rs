@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::{Page, room};
 use crate::logic::Instance;
 use crate::problem::Sygus;
-use crate::report::math::{math, symbol};
-use crate::report::text::{abridged, counted};
-use crate::term::{Sort, Substitution, Term};
+use crate::report::math::{symbol, valuation};
+use crate::report::text::counted;
+use crate::term::{Sort, Term};
 
 /// Longer chains are explained as any other contradiction is.
 const MAX_STATES: usize = 2_000;
@@ -21,16 +21,10 @@ pub fn steps(sygus: &Sygus, instance: &Instance) -> Option<usize> {
 
 pub fn explain(page: &mut Page, sygus: &Sygus, instance: &Instance) {
     let forced = forced_outputs(&instance.requirement).unwrap_or_default();
-    let lanes = sygus
-        .functions
-        .iter()
-        .zip(&instance.lanes)
-        .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)));
-    let lanes = lanes.into_group_map_by(|(_, lane)| &lane.output);
+    let lanes = instance.calls(sygus).into_group_map_by(|(_, lane)| &lane.output);
     let states = forced.iter().filter_map(|output| lanes.get(output)?.first()).map(|(target, lane)| {
-        let values = target.params.iter().zip(&lane.inputs);
-        let values = values.map(|(param, value)| format!("{} = {}", math(param, 40), math(value, 40))).collect_vec();
-        format!("{}({})", symbol(target.function.name()), abridged(&values, ", ", room(1)))
+        let values = valuation(target.params.iter().zip(&lane.inputs), 40, room(1));
+        format!("{}({values})", symbol(target.function.name()))
     });
     let states = states.collect_vec();
     page.say("  The constraints force each of these in turn, and then rule out the last:", 1);
@@ -48,10 +42,9 @@ pub fn explain(page: &mut Page, sygus: &Sygus, instance: &Instance) {
 fn forced_outputs(requirement: &Term) -> Option<Vec<Term>> {
     let (mut clauses, mut forced) = (requirement.fold().conjuncts(), Vec::new());
     while !clauses.contains(&Term::bool(false)) {
-        let is_fact = |clause: &&Term| clause.is_variable() && *clause.sort() == Sort::Bool;
-        let next = clauses.iter().find(is_fact).filter(|_| forced.len() < MAX_STATES)?.clone();
-        let holds: Substitution = [(next.clone(), Term::bool(true))].into_iter().collect();
-        clauses = Term::and(clauses).substitute(&holds).fold().conjuncts();
+        let is_fact = |clause: &&Term| forced.len() < MAX_STATES && clause.is_variable();
+        let next = clauses.iter().find(is_fact)?.clone();
+        clauses = Term::and(clauses).instantiate(std::slice::from_ref(&next), &[Term::bool(true)]).fold().conjuncts();
         forced.push(next);
     }
     Some(forced)

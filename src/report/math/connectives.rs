@@ -9,10 +9,7 @@ use crate::term::{IBig, Map, Op, Set, Term};
 
 /// The subject of a bound by a literal, the literal, and whether it is a lower bound.
 fn bound(formula: &Term) -> Option<(&Term, &Term, bool)> {
-    let (less, more) = match (formula.op(), formula.args()) {
-        (Op::Le, [less, more]) | (Op::Ge, [more, less]) => (less, more),
-        _ => return None,
-    };
+    let (less, more, false) = formula.as_inequality(true)? else { return None };
     match (less.literal(), more.literal()) {
         (Some(_), None) => Some((more, less, true)),
         (None, Some(_)) => Some((less, more, false)),
@@ -21,10 +18,7 @@ fn bound(formula: &Term) -> Option<(&Term, &Term, bool)> {
 }
 
 fn cell(entry: &Option<Term>) -> String {
-    match entry {
-        Some(literal) => argument(literal, SHORTEST),
-        None => "_".to_owned(),
-    }
+    entry.as_ref().map_or_else(|| "_".to_owned(), |literal| argument(literal, SHORTEST))
 }
 
 impl Notation {

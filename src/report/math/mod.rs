@@ -11,7 +11,7 @@ use itertools::Itertools;
 pub use table::Table;
 pub use tidy::{COUNT, tidy};
 
-use super::text::{clipped, width};
+use super::text::{abridged, clipped, short_list, width};
 use crate::term::{FunctionKind, IBig, Map, Op, Printer, Set, Term, UBig, Value, quote};
 
 /// The least that a literal or a name is shortened to.
@@ -52,6 +52,20 @@ pub fn math(term: &Term, room: usize) -> String {
 /// An argument of a call. Truth values are letters there, since circuits have many.
 pub fn argument(term: &Term, room: usize) -> String {
     term.as_bool().map_or_else(|| math(term, room), |truth| if truth { "T" } else { "F" }.to_owned())
+}
+
+/// `x = 1, y = 2` in about `room` characters, of which a name or a value gets at most `each`.
+pub fn valuation<'t>(pairs: impl Iterator<Item = (&'t Term, &'t Term)>, each: usize, room: usize) -> String {
+    abridged(
+        &pairs.map(|(name, value)| format!("{} = {}", math(name, each), math(value, each))).collect_vec(),
+        ", ",
+        room,
+    )
+}
+
+/// `a, b and c`, with about `each` characters for each.
+pub fn series<'t>(terms: impl IntoIterator<Item = &'t Term>, each: usize) -> String {
+    short_list(&terms.into_iter().map(|term| math(term, each)).collect_vec())
 }
 
 impl Notation {
@@ -114,9 +128,9 @@ impl Notation {
                 let bits = if high == low { format!("bit {low}") } else { format!("bits {high}..{low}") };
                 (format!("{bits} of {}", self.at(Level::Atom, only)), Level::Bitwise)
             }
-            (op, parts @ [first, rest @ ..])
-                if parts.len() > 1
-                    && let Some((symbol, level)) = infix(op, parts.len()) =>
+            (op, [first, rest @ ..])
+                if !rest.is_empty()
+                    && let Some((symbol, level)) = infix(op, 1 + rest.len()) =>
             {
                 let (left, right) = match level {
                     Level::Sum => (Level::Sum, Level::Product),
@@ -195,47 +209,33 @@ impl Notation {
     }
 
     fn equation(&mut self, left: &Term, right: &Term, holds: bool) -> Phrase {
-        let text = match (left.op(), left.args(), right.as_int()) {
-            (Op::Mod, [number, modulus], Some(residue))
-                if modulus.as_int().is_some_and(|modulus| IBig::ZERO <= *residue && residue < modulus) =>
-            {
-                let (number, modulus) = (self.at(Level::Sum, number), self.at(Level::Sum, modulus));
-                format!("{number} {} {} (mod {modulus})", if holds { '≡' } else { '≢' }, self.at(Level::Sum, right))
+        let (sign, congruent) = if holds { ('=', '≡') } else { ('≠', '≢') };
+        let text = match (left.op(), left.as_remainder(), right.literal()) {
+            (_, Some((_, modulus)), Some(Value::Int(residue))) if IBig::ZERO <= *residue && residue < modulus => {
+                let [number, modulus] = [0, 1].map(|position| self.at(Level::Sum, &left.args()[position]));
+                format!("{number} {congruent} {} (mod {modulus})", self.at(Level::Sum, right))
             }
-            (Op::Extract(high, low), ..)
-                if let Some(bits) = right.literal().and_then(Value::as_bits)
-                    && high > low
-                    && high - low < 16 =>
-            {
-                let (field, sign) = (self.at(Level::Bitwise, left), if holds { '=' } else { '≠' });
-                format!("{field} {sign} 0b{:01$b}", bits.unsigned(), bits.width() as usize)
+            (Op::Extract(high, low), _, Some(Value::BitVec(bits))) if (1..16).contains(&(high - low)) => {
+                let (field, digits) = (self.at(Level::Bitwise, left), bits.width() as usize);
+                format!("{field} {sign} 0b{:0digits$b}", bits.unsigned())
             }
-            _ => {
-                let sign = if holds { '=' } else { '≠' };
-                format!("{} {sign} {}", self.at(Level::Bitwise, left), self.at(Level::Bitwise, right))
-            }
+            _ => format!("{} {sign} {}", self.at(Level::Bitwise, left), self.at(Level::Bitwise, right)),
         };
         (text, Level::Relation)
     }
 
     fn name(&mut self, variable: &Term) -> String {
-        let name = self.names.entry(variable.clone()).or_insert_with(|| {
-            let mut name = symbol(variable.name().unwrap_or("_"));
-            while !self.taken.insert(name.clone()) {
-                name.push('′');
-            }
-            name
-        });
-        name.clone()
+        let unused = || primed(&[&symbol(variable.name().unwrap_or("_"))], |name| self.taken.insert(name.clone()));
+        self.names.entry(variable.clone()).or_insert_with(unused).clone()
     }
 
     /// Gives a bound variable another letter if the user has its name.
     fn bind(&mut self, variable: &Term) {
         if variable.name().is_some_and(|name| self.avoided.contains(name)) {
-            let letters =
-                (0..).flat_map(|primes| "kmnjuvw".chars().map(move |it| format!("{it}{}", "′".repeat(primes))));
-            let name = letters.into_iter().find(|name| !self.avoided.contains(name) && self.taken.insert(name.clone()));
-            self.names.extend(name.map(|name| (variable.clone(), name)));
+            let name = primed(&["k", "m", "n", "j", "u", "v", "w"], |name| {
+                !self.avoided.contains(name) && self.taken.insert(name.clone())
+            });
+            self.names.insert(variable.clone(), name);
         }
     }
 
@@ -243,6 +243,12 @@ impl Notation {
     fn forget(&mut self, variable: &Term) {
         self.names.remove(variable).inspect(|name| _ = self.taken.remove(name));
     }
+}
+
+/// The first of the wishes that is free, with as few primes as that takes.
+pub fn primed(wishes: &[&str], is_free: impl FnMut(&String) -> bool) -> String {
+    let mut names = (0..).flat_map(|primes| wishes.iter().map(move |wish| format!("{wish}{}", "′".repeat(primes))));
+    names.find(is_free).expect("there are endless names")
 }
 
 /// A name as the user wrote it. Our own names have indices, which need no bars here.

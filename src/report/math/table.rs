@@ -74,12 +74,8 @@ impl Table {
             (None, Some(width)) => (0..1 << width).map(|value| Some(bit_vector(width, value))).collect(),
             (None, None) => vec![Some(Term::bool(false)), Some(Term::bool(true))],
         };
-        Some(
-            rows.iter()
-                .flat_map(|row| row.iter().zip(&self.columns).map(values).multi_cartesian_product())
-                .unique()
-                .collect(),
-        )
+        let each = rows.iter().flat_map(|row| row.iter().zip(&self.columns).map(values).multi_cartesian_product());
+        Some(each.unique().collect())
     }
 
     /// The table over single bits, if its columns are bit fields and some but not all of their bits do not matter.

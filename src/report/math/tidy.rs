@@ -6,7 +6,8 @@ use dashu_base::{Abs, BitTest, RemEuclid};
 use itertools::Itertools;
 
 use crate::check::proof::strings;
-use crate::term::{BitVec, Function, FunctionKind, IBig, Op, OrderedMap, Range, Sort, Term, UBig, Value};
+use crate::domains::linear::Linear;
+use crate::term::{BitVec, Function, FunctionKind, IBig, Op, Range, Sort, Term, UBig, Value};
 
 /// Larger sides of a comparison are left as they are.
 const MAX_SIDE: u32 = 400;
@@ -64,8 +65,9 @@ fn union(cases: &[Term]) -> Option<Term> {
     let interval = |case: &Term| {
         case.conjuncts().iter().try_fold(Range::ALL, |range, bound| {
             let [own, limit] = bound.args() else { return None };
-            let limit = Some(limit.as_int().filter(|_| *own == subject)?.clone());
+            let limit = Some(limit.as_int()?.clone());
             range.meet(&match bound.op() {
+                _ if *own != subject => return None,
                 Op::Eq => Range::between(limit.clone(), limit),
                 Op::Ge => Range::between(limit, None),
                 Op::Le => Range::between(None, limit),
@@ -84,9 +86,9 @@ fn union(cases: &[Term]) -> Option<Term> {
             _ => joined.push(next),
         }
     }
-    let listed = |range: &Range| match range.members(MAX_LISTED).filter(|_| joined.len() > 1) {
-        Some(members) => members.into_iter().map(|member| subject.equals(&Term::int(member))).collect(),
-        None => vec![range.holds_of(&subject)],
+    let listed = |range: &Range| match range.members(MAX_LISTED) {
+        Some(members) if joined.len() > 1 => members.into_iter().map(|it| subject.equals(&Term::int(it))).collect(),
+        _ => vec![range.holds_of(&subject)],
     };
     Some(Term::or(joined.iter().flat_map(listed)))
 }
@@ -106,8 +108,8 @@ fn bit_field(operands: &[Term], bits: &BitVec) -> Option<Term> {
 fn congruence(operands: &[Term], residue: &IBig) -> Option<Term> {
     let modulus = operands[1].as_int().filter(|modulus| IBig::ZERO <= *residue && residue < modulus)?;
     let reduced = |number: IBig| IBig::from(number.rem_euclid(modulus));
-    let Linear { atoms, constant } = Linear::of(&operands[0], &Term::int(0))?;
-    let parts = atoms.into_iter().map(|(atom, factor)| match reduced(factor) {
+    let Linear { terms, constant } = difference(&operands[0], &Term::int(0))?;
+    let parts = terms.into_iter().map(|(atom, factor)| match reduced(factor) {
         factor if &factor * 2 > *modulus => (atom, factor - modulus),
         factor => (atom, factor),
     });
@@ -118,9 +120,8 @@ fn congruence(operands: &[Term], residue: &IBig) -> Option<Term> {
 
 /// Moves each summand to the side on which it is positive, and the number to the right.
 fn comparison(op: &Op, left: &Term, right: &Term) -> Option<Term> {
-    let Linear { atoms, constant } = Linear::of(left, right)?;
-    let atoms = atoms.into_iter().filter(|(_, factor)| !factor.is_zero());
-    let (mut left, mut right): (Vec<_>, Vec<_>) = atoms.partition(|(_, factor)| *factor > IBig::ZERO);
+    let Linear { terms, constant } = difference(left, right)?;
+    let (mut left, mut right): (Vec<_>, Vec<_>) = terms.into_iter().partition(|(_, factor)| *factor > IBig::ZERO);
     let (mut op, mut number) = (op.clone(), -constant);
     if left.is_empty() {
         std::mem::swap(&mut left, &mut right);
@@ -138,44 +139,14 @@ fn comparison(op: &Op, left: &Term, right: &Term) -> Option<Term> {
     Some(Term::sum(side(left)).binary(op, &Term::sum(side(right).chain(number))))
 }
 
+fn difference(left: &Term, right: &Term) -> Option<Linear> {
+    if left.size().max(right.size()) <= MAX_SIDE { Linear::difference(left, right) } else { None }
+}
+
 fn scaled(atom: Term, factor: IBig) -> Term {
     match i8::try_from(&factor) {
         Ok(1) => atom,
         Ok(-1) => Term::app(Op::Sub, [atom]),
         _ => Term::int(factor).binary(Op::Mul, &atom),
-    }
-}
-
-#[derive(Default)]
-struct Linear {
-    atoms: OrderedMap<Term, IBig>,
-    constant: IBig,
-}
-
-impl Linear {
-    /// `left - right`.
-    fn of(left: &Term, right: &Term) -> Option<Linear> {
-        (left.size().max(right.size()) <= MAX_SIDE).then(|| {
-            let mut linear = Linear::default();
-            linear.add(left, IBig::ONE);
-            linear.add(right, IBig::NEG_ONE);
-            linear
-        })
-    }
-
-    fn add(&mut self, term: &Term, factor: IBig) {
-        match (term.op(), term.args()) {
-            (Op::Const(Value::Int(number)), _) => self.constant += factor * number,
-            (Op::Add, parts) => parts.iter().for_each(|part| self.add(part, factor.clone())),
-            (Op::Sub, [only]) => self.add(only, -factor),
-            (Op::Sub, [first, rest @ ..]) => {
-                self.add(first, factor.clone());
-                rest.iter().for_each(|part| self.add(part, -&factor));
-            }
-            (Op::Mul, [number, other] | [other, number]) if let Some(number) = number.as_int() => {
-                self.add(other, factor * number)
-            }
-            _ => *self.atoms.entry(term.clone()).or_default() += factor,
-        }
     }
 }

@@ -114,11 +114,8 @@ fn precondition(triple: &Triple, notation: &mut Notation, room: usize) -> String
     let fixed = triple.variables.iter().filter(is_fixed).map(|variable| {
         let entries = variable.now.iter().map(|entry| notation.show(entry, room)).join(", ");
         let name = symbol(variable.scalar.name().unwrap_or_default());
-        if triple.lanes == Lanes::Infinite {
-            format!("{name} = ({entries})")
-        } else {
-            format!("{name} = ⟨{entries}⟩")
-        }
+        let (open, close) = if triple.lanes == Lanes::Infinite { ('(', ')') } else { ('⟨', '⟩') };
+        format!("{name} = {open}{entries}{close}")
     });
     let mut parts = fixed.collect_vec();
     if parts.is_empty() || triple.pre.as_bool() != Some(true) {

@@ -5,20 +5,18 @@ mod sentences;
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
-use super::grammar::Live;
+use super::grammar::{CONSTANT, Live};
 use super::says_something;
 use super::shape::{self, Shape};
 use crate::driver::{Argument, Diagnosis};
 use crate::logic::Owner;
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
-use crate::report::math::{argument, math, symbol};
-use crate::report::text::{abridged, short_list, width};
+use crate::report::math::{argument, math, symbol, valuation};
+use crate::report::text::{short_list, width};
 use crate::term::{Assignment, Op, Sort, Term};
 
 /// Longer calls and values are not spelt out in the sentence.
 const ROOM: usize = 44;
-/// What stands for `(Constant S)` in a list of terms.
-const CONSTANT: &str = "⟨constant⟩";
 
 /// A function of whose grammar the proof says something.
 pub struct Subject<'a> {
@@ -33,32 +31,22 @@ pub struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(
-        problem: &Sygus,
-        target: &'a SynthFun,
-        live: Live<'a>,
-        diagnosis: &Diagnosis,
-        start: usize,
-    ) -> Option<Self> {
-        let proof = &diagnosis.proof;
-        let (triple, owner) = (proof.triple(), Owner::Nonterminal(start));
+    pub fn new(problem: &'a Sygus, function: usize, diagnosis: &Diagnosis) -> Option<Self> {
+        let (target, start, proof) = (&problem.functions[function], problem.start_of(function), &diagnosis.proof);
+        let (live, triple, summary) = (Live::new(target)?, proof.triple(), proof.summary_of(start));
         let lanes = &triple.nonterminals[start].results[0];
-        let summary = proof.summaries().find(|(parameter, _)| parameter.owner == owner).map(|(_, summary)| summary);
         if !triple.program.nonterminals().contains(&start) || summary.is_some_and(|summary| !says_something(summary)) {
             return None;
         }
-        let vectors = proof.claim().inputs_of(owner)?;
+        let vectors = proof.claim().inputs_of(Owner::Nonterminal(start))?;
         let inputs =
             (0..lanes.len()).map(|lane| vectors.iter().map(|it| it.now[lane].clone()).collect_vec()).collect_vec();
         let is_concrete = triple.lanes != Lanes::Infinite && !inputs.iter().flatten().any(Term::has_variables);
-        let shape = summary
-            .filter(|_| is_concrete)
-            .map_or(Shape::Other, |summary| shape::of(summary, lanes, &wanted(triple, start)));
-        let grammar = match problem.functions.len() {
-            1 => "The grammar".to_owned(),
-            _ => format!("The grammar of {}", symbol(target.function.name())),
+        let shape = match summary {
+            Some(summary) if is_concrete => shape::of(summary, lanes, &wanted(triple, start)),
+            _ => Shape::Other,
         };
-        Some(Subject { target, live, grammar, inputs, shape, argument: diagnosis.argument })
+        Some(Subject { target, grammar: live.title(problem), live, inputs, shape, argument: diagnosis.argument })
     }
 
     pub fn cause(&self) -> Cause {
@@ -115,13 +103,7 @@ impl<'a> Subject<'a> {
         let differences = |own: usize, other: usize| {
             let values = self.target.params.iter().zip(&self.inputs[own]).zip(&self.inputs[other]);
             let differing = values.filter(|((_, own), other)| own != other);
-            abridged(
-                &differing
-                    .map(|((param, value), _)| format!("{} = {}", math(param, ROOM), math(value, ROOM)))
-                    .collect_vec(),
-                ", ",
-                ROOM,
-            )
+            valuation(differing.map(|(own, _)| own), ROOM, ROOM)
         };
         let what = match (self.call(first), self.call(second)) {
             (Some(first), Some(second)) => format!("{first} from {second}"),
@@ -134,19 +116,17 @@ impl<'a> Subject<'a> {
     }
 
     fn few_terms(&self) -> Option<Cause> {
-        let terms = self.live.terms(&|sort: &Sort| Term::fresh(CONSTANT, sort.clone()))?;
+        let terms = self.live.terms()?;
         // Each constant is a variable of its own, and would get a prime.
         let shown = terms
             .iter()
             .map(|term| math(term, ROOM).split(CONSTANT).map(|it| it.trim_start_matches('′')).join(CONSTANT));
         let (constants, mut shown): (Vec<_>, Vec<_>) = shown.unique().partition(|term| term == CONSTANT);
         let is_one = matches!((&shown[..], &constants[..]), ([only], []) if !only.contains(CONSTANT));
-        let noun = if is_one {
-            "the term "
-        } else if shown.is_empty() {
-            ""
-        } else {
-            "the terms "
+        let noun = match shown.len() {
+            0 => "",
+            _ if is_one => "the term ",
+            _ => "the terms ",
         };
         shown.extend(constants.iter().map(|_| "constants".to_owned()));
         let verdict = if is_one { "which does not meet" } else { "and none meets" };

@@ -1,13 +1,10 @@
 //! A sentence for each shape of summary.
 
-use itertools::Itertools;
-
 use super::{ROOM, Subject};
 use crate::driver::Argument;
 use crate::report::explain::cause::{Cause, Kind, in_general};
 use crate::report::explain::shape::Shape;
-use crate::report::math::math;
-use crate::report::text::short_list;
+use crate::report::math::{math, series};
 use crate::term::{IBig, Sort, Term, Value};
 
 impl Subject<'_> {
@@ -29,11 +26,9 @@ impl Subject<'_> {
                 let agrees = |term: &Term| {
                     pairs.iter().all(|&(a, b)| value(term, a).is_some() && value(term, a) == value(term, b))
                 };
-                let lead = match seen.iter().map(|term| math(term, ROOM)).collect_vec() {
-                    shown if !shown.is_empty() && seen.iter().all(agrees) => {
-                        format!("{grammar} sees only {}, so it", short_list(&shown))
-                    }
-                    _ => grammar.clone(),
+                let lead = match !seen.is_empty() && seen.iter().all(agrees) {
+                    true => format!("{grammar} sees only {}, so it", series(&seen, ROOM)),
+                    false => grammar.clone(),
                 };
                 self.cannot_tell(Kind::IndistinguishableInputs, &lead, pairs)
             }
@@ -43,13 +38,9 @@ impl Subject<'_> {
             Shape::Between(low, high) => whole(Kind::Interval, format!("makes only numbers {}", span(low, high)?)),
             Shape::Lacks(characters) => {
                 let noun = if characters.len() == 1 { "character" } else { "characters" };
-                let shown = characters.iter().map(|character| math(character, ROOM)).collect_vec();
-                whole(Kind::MissingCharacter, format!("cannot make the {noun} {}", short_list(&shown)))
+                whole(Kind::MissingCharacter, format!("cannot make the {noun} {}", series(characters, ROOM)))
             }
-            Shape::Values(values) => whole(
-                Kind::FewValues,
-                format!("makes only {}", short_list(&values.iter().map(|it| math(it, ROOM)).collect_vec())),
-            ),
+            Shape::Values(values) => whole(Kind::FewValues, format!("makes only {}", series(values, ROOM))),
             Shape::AsMany(this, that) => whole(
                 Kind::LetterCounts,
                 format!("makes only strings with as many {} as {}", math(this, ROOM), math(that, ROOM)),
@@ -65,9 +56,8 @@ impl Subject<'_> {
                 format!("{grammar} can make {first} and {second} differ only by a multiple of {modulus}."),
             ),
             Shape::Only(character, pieces) => {
-                let pieces = short_list(&pieces.iter().map(|piece| math(piece, ROOM)).collect_vec())
-                    .replace("\" and \"", "\" or \"");
-                whole(Kind::WholePieces, format!("can make {} only as a part of {pieces}", math(character, ROOM)))
+                let pieces = series(pieces, ROOM).replace("\" and \"", "\" or \"");
+                whole(Kind::WholeStrings, format!("can make {} only as a part of {pieces}", math(character, ROOM)))
             }
             Shape::Ordered(pairs) if let Some(cause) = self.ordered(pairs) => cause,
             _ if self.argument == Some(Argument::Convex) && is_formula => Cause::new(
@@ -84,7 +74,7 @@ impl Subject<'_> {
             Shape::Lengths => partial(Kind::Length, "makes only strings of certain lengths"),
             Shape::Gaps => partial(Kind::FewValues, "skips some numbers"),
             Shape::Pieces(count) => Cause::whole(
-                Kind::FewPieces,
+                Kind::FewLinearPieces,
                 format!("{grammar} makes only {count} linear pieces{place}, and that is too few."),
             ),
             shape => in_general(self.argument.or(shape.argument())?).map(|(kind, what)| partial(kind, what))?,
