@@ -27,8 +27,10 @@ pub struct Place<'a> {
 /// What will be shown, and so is worth working out.
 #[derive(Clone, Copy)]
 pub struct Wants {
-    pub details: bool,
+    pub json: bool,
     pub explanation: bool,
+    pub verbose: bool,
+    pub repair: bool,
     pub activity: bool,
 }
 
@@ -59,21 +61,23 @@ impl Console {
             emitting: arguments.products.emit.is_some(),
             output_in_color: in_color(common.color, &io::stdout()),
             errors_in_color: in_color(common.color, &io::stderr()),
-            progress: Progress::new(!common.quiet && io::stderr().is_terminal()),
+            progress: Progress { is_enabled: !common.quiet && io::stderr().is_terminal(), ..Progress::default() },
             ..Console::default()
         }
     }
 
     pub fn begin_batch(&mut self, files: usize) {
         self.batch = true;
-        self.progress.expect(files);
+        self.progress.bar.set_length(files as u64);
     }
 
     pub fn wants(&self) -> Wants {
         Wants {
-            details: self.json,
+            json: self.json,
+            verbose: self.verbose,
+            repair: self.repairing,
             explanation: !self.json && !self.quiet && (!self.batch || self.verbose || self.repairing),
-            activity: self.verbose || (self.progress.is_enabled() && !self.batch),
+            activity: self.verbose || (self.progress.is_enabled && !self.batch),
         }
     }
 
@@ -83,7 +87,7 @@ impl Console {
 
     pub fn print(&self, text: &str) -> io::Result<()> {
         let mut output = io::stdout().lock();
-        self.progress.suspend(|| output.write_all(text.as_bytes()).and_then(|()| output.flush()))
+        self.progress.bar.suspend(|| output.write_all(text.as_bytes()).and_then(|()| output.flush()))
     }
 
     pub fn answer(&mut self, place: Place, answer: &Answer, time: Duration) -> io::Result<()> {
@@ -104,12 +108,10 @@ impl Console {
             self.reason(&subject, answer);
         }
         if let (Some(warning), false) = (&answer.warning, self.quiet) {
-            let title = self.styled("warning", AnsiColor::Yellow.on_default().bold());
-            self.remark(&format!("{title}: {subject}{}", printable(warning)));
+            self.titled("warning", AnsiColor::Yellow, &subject, &printable(warning));
         }
-        for note in answer.notes.iter().filter(|_| !self.json) {
-            let note = note.lines().map(printable).join("\n      ");
-            self.remark(&format!("{}: {subject}{note}", self.styled("note", AnsiColor::Cyan.on_default().bold())));
+        for note in if self.json { &[][..] } else { &answer.notes } {
+            self.titled("note", AnsiColor::Cyan, &subject, &note.lines().map(printable).join("\n      "));
         }
         Ok(())
     }
@@ -139,15 +141,15 @@ impl Console {
 
     /// The first line is the gist.
     pub fn explanation(&self, lines: &[String]) {
-        if let Some((gist, rest)) = lines.split_first().filter(|_| self.wants().explanation && !self.failed) {
+        if let ([gist, rest @ ..], true) = (lines, self.wants().explanation && !self.failed) {
             let gist = self.styled(&printable(gist), Style::new().bold());
             self.remark(&[gist].into_iter().chain(rest.iter().map(|line| printable(line))).join("\n"));
         }
     }
 
     /// Closes the run, and returns its exit code.
-    pub fn finish(mut self, written: io::Result<()>) -> u8 {
-        self.progress.clear();
+    pub fn finish(self, written: io::Result<()>) -> u8 {
+        self.progress.bar.finish_and_clear();
         if let Err(error) = written {
             // Whoever closed the pipe wants to hear no more.
             if error.kind() != ErrorKind::BrokenPipe {
@@ -159,7 +161,7 @@ impl Console {
             let by_name = self.tally.iter().chunk_by(|(verdict, _)| verdict.name());
             let mut counts =
                 by_name.into_iter().map(|(name, group)| format!("{} {name}", group.map(|(_, n)| n).sum::<usize>()));
-            let (total, seconds) = (self.tally.values().sum(), self.progress.elapsed().as_secs_f64());
+            let (total, seconds) = (self.tally.values().sum(), self.progress.bar.elapsed().as_secs_f64());
             self.remark(&format!("{} in {seconds:.2} s: {}", counted(total, "problem"), counts.join(", ")));
         }
         self.tally.keys().map(|verdict| verdict.exit_code()).max().unwrap_or(0)
@@ -182,14 +184,17 @@ impl Console {
         if let Some(diagnostic) = &answer.diagnostic {
             self.remark(&diagnostic.render(self.errors_in_color));
         } else if let Some(reason) = &answer.reason {
-            let title = self.styled("error", AnsiColor::BrightRed.on_default().bold());
-            self.remark(&format!("{title}: {subject}{}", printable(reason)));
+            self.titled("error", AnsiColor::BrightRed, subject, &printable(reason));
         }
+    }
+
+    fn titled(&self, title: &str, color: AnsiColor, subject: &str, text: &str) {
+        self.remark(&format!("{}: {subject}{text}", self.styled(title, color.on_default().bold())));
     }
 
     fn remark(&self, text: &str) {
         // There is nowhere left to report that this failed.
-        let _ = self.progress.suspend(|| io::stderr().write_all(format!("{text}\n").as_bytes()));
+        let _ = self.progress.bar.suspend(|| io::stderr().write_all(format!("{text}\n").as_bytes()));
     }
 
     fn styled(&self, text: &str, style: Style) -> String {

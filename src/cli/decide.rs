@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use super::args::{Arguments, Emit};
 use super::beside::Partner;
 use super::console::Wants;
-use super::diagnose::{Case, Extras, Render};
+use super::diagnose::Case;
 use super::inputs::Input;
 use super::outputs::Outputs;
 use super::supervisor::{Event, Reporter, Work};
@@ -35,17 +35,6 @@ impl Decider {
         Ok(Decider { arguments, wants, outputs, summaries })
     }
 
-    fn extras(&self) -> Extras {
-        let (verbose, repair) = (self.arguments.common.verbose, self.arguments.search.repair);
-        Extras {
-            json: self.wants.details,
-            explanation: self.wants.explanation,
-            verbose,
-            repair,
-            page: self.outputs.has_page(),
-        }
-    }
-
     fn settings(&self, problem: &Problem, reporter: &Reporter) -> Result<Settings> {
         let reporter = reporter.clone();
         let progress = move |activity: &str| reporter.send(Event::Activity(activity.to_owned()));
@@ -64,9 +53,9 @@ impl Work for Decider {
     }
 
     fn run(&self, input: &Input, budget: &Budget, reporter: &Reporter) -> Result<()> {
-        let source = input.read()?;
-        let mut partner = self.arguments.search.solve.then(|| Partner::start(&source, &self.arguments)).flatten();
-        let Parsed { problems, mut warnings } = match (read(&source), &mut partner) {
+        let source = &input.read()?;
+        let mut partner = self.arguments.search.solve.then(|| Partner::start(source, &self.arguments)).flatten();
+        let Parsed { problems, mut warnings } = match (read(source), &mut partner) {
             (Err(error), Some(partner)) => return partner.answer_alone(error, budget, reporter),
             (parsed, _) => parsed?,
         };
@@ -82,19 +71,13 @@ impl Work for Decider {
             let budget = budget.child(budget.remaining().map(|time| time / (count - position) as u32));
             let settings = self.settings(problem, reporter)?;
             let (budget, settings) = (&budget, &settings);
-            let case = Case { source: &source, position, problem, settings, budget, reporter, extras: self.extras() };
-            match self.arguments.products.emit {
-                Some(Emit::Repaired) if case.can_be_repaired() => case.emit_repaired(),
-                Some(what) => reporter.send(Event::Answer(emit(what, problem, settings, budget)?, Vec::new())),
-                None => {
-                    let render: Render = &|proof, explanation| {
-                        self.outputs.render(proof, explanation, input, (count > 1).then_some(position + 1))
-                    };
-                    match &mut partner {
-                        Some(partner) => partner.answer(&case, render)?,
-                        None => case.report(&driver::decide(problem, settings, budget), render)?,
-                    }
-                }
+            let (wants, outputs, number) = (self.wants, &self.outputs, (count > 1).then_some(position + 1));
+            let case = Case { source, position, problem, settings, budget, reporter, wants, outputs, input, number };
+            match (self.arguments.products.emit, &mut partner) {
+                (Some(Emit::Repaired), _) if !problem.is_triple() => case.emit_repaired(),
+                (Some(what), _) => case.send(emit(what, problem, settings, budget)?),
+                (None, Some(partner)) => partner.answer(&case)?,
+                (None, None) => case.report(&driver::decide(problem, settings, budget))?,
             }
             if position + 1 == count {
                 reporter.send(Event::Done);

@@ -43,7 +43,7 @@ pub fn main() -> ExitCode {
         Some(Command::Completions { shell }) => console.print(&about::completions(*shell)),
         Some(Command::Man) => about::manual().and_then(|page| console.print(&page)),
         Some(Command::Verify { file, certificate }) => {
-            let work = verify::Verifier::new(arguments.clone(), Input::named(certificate));
+            let work = verify::Verifier { arguments: arguments.clone(), certificate: Input::named(certificate) };
             run(&arguments, &[Input::named(file)], Ok(work), &mut console)
         }
         None => {

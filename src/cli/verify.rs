@@ -11,17 +11,11 @@ use crate::budget::Budget;
 use crate::check::proof::{self, Checker, Invalid, Rejection};
 use crate::read::{Parsed, read};
 use crate::report::{Answer, Verdict};
-use crate::smt::SolverError;
+use crate::smt::SolverError::{Broken, Missing};
 
 pub struct Verifier {
-    arguments: Arc<Arguments>,
-    certificate: Input,
-}
-
-impl Verifier {
-    pub fn new(arguments: Arc<Arguments>, certificate: Input) -> Verifier {
-        Verifier { arguments, certificate }
-    }
+    pub arguments: Arc<Arguments>,
+    pub certificate: Input,
 }
 
 impl Work for Verifier {
@@ -39,18 +33,17 @@ impl Work for Verifier {
         let solvers = self.arguments.solvers();
         let mut checker = Checker::new(&solvers, problem.sorts(), budget);
         let verified = proof::verify(problem, &certificate, self.arguments.common.assume_context, &mut checker);
-        let mut answer = match (&verified, solvers.fault()) {
+        let fault = match &verified {
+            Err(Invalid::Rejected(Rejection::Solver(fault @ (Missing(..) | Broken(..))))) => Some(fault.clone()),
+            Err(Invalid::Rejected(Rejection::Undecided { .. })) => solvers.fault(),
+            _ => None,
+        };
+        let mut answer = match (&verified, fault) {
+            (_, Some(fault)) => Answer::new(Verdict::Fault).because(fault.to_string()),
             (Ok(proof), _) => Answer::new(Verdict::Valid).with_assumptions_of(proof),
-            (
-                Err(Invalid::Rejected(Rejection::Solver(fault @ (SolverError::Missing(..) | SolverError::Broken(..))))),
-                _,
-            ) => Answer::new(Verdict::Fault).because(fault.to_string()),
-            (Err(Invalid::Rejected(Rejection::Undecided { .. })), Some(fault)) => {
-                Answer::new(Verdict::Fault).because(fault.to_string())
-            }
             (Err(invalid), _) => Answer::new(Verdict::Invalid).because(invalid.to_string()),
         };
-        if let Some(position) = named.filter(|_| problems.len() > 1) {
+        if let (Some(position), 2..) = (named, problems.len()) {
             answer.notes.push(format!("the certificate is about check-synth {} of {}", position + 1, problems.len()));
         }
         reporter.send(Event::Answer(answer, Vec::new()));

@@ -1,6 +1,8 @@
 //! Deciding a problem that could not be read exactly: a proof is sought for an easier one, and a solution
 //! for a harder one.
 
+use clap::ValueEnum;
+
 use super::{Decision, EngineName, Outcome, Settings};
 use crate::budget::Budget;
 use crate::problem::{Approximation, Problem};
@@ -15,11 +17,8 @@ pub(super) fn decide(
     decide: fn(&Problem, &Settings, &Budget) -> Decision,
 ) -> Decision {
     let race = budget.child(None);
-    let only = |keeps: fn(&EngineName) -> bool| {
-        let allowed =
-            <EngineName as clap::ValueEnum>::value_variants().iter().copied().filter(|&name| settings.allows(name));
-        Some(allowed.filter(keeps).collect())
-    };
+    let allowed = || EngineName::value_variants().iter().copied().filter(|&name| settings.allows(name));
+    let only = |keeps: fn(&EngineName) -> bool| Some(allowed().filter(keeps).collect());
     let prove = || {
         let settings = Settings { solve: false, engines: only(|&name| name != EngineName::Search), ..settings.clone() };
         let decision = decide(wider, &settings, &race);

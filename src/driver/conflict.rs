@@ -7,8 +7,8 @@ use super::repair::{Repair, only};
 use super::{EngineName, Outcome, Settings, decide};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
-use crate::logic::{Example, Owner, Specification};
-use crate::problem::{ProblemKind, Program, Sygus};
+use crate::logic::{Example, Specification};
+use crate::problem::{Program, Sygus};
 use crate::read::Outline;
 use crate::smt::Sat;
 use crate::term::Term;
@@ -78,8 +78,7 @@ impl Conflict {
 
 /// Whether the constraint calls a function to synthesize.
 pub fn calls_function(specification: &Specification, position: usize) -> bool {
-    let problem = specification.problem();
-    problem.constraints[position].expand().subterms().iter().any(|part| problem.called_by(part).is_some())
+    !specification.problem().calls_in(&specification.problem().constraints[position].expand()).is_empty()
 }
 
 fn falsifiable(specification: &Specification, questions: &mut Questions) -> impl Iterator<Item = Example> {
@@ -114,7 +113,7 @@ pub fn assumed(
     }
     let text = outline.edited(constraints.iter().map(edit).collect::<Option<_>>()?);
     let changed = outline.problem_in(&text)?;
-    let ProblemKind::Sygus(sygus) = &changed.kind else { return None };
+    let sygus = changed.as_sygus()?;
     // Under `forall`, a formula that holds somewhere may hold nowhere. These sorts are not the solver's, if declared.
     if sygus.sorts.is_empty()
         && questions.satisfiable(&Term::and(sygus.assumptions.iter().map(Term::expand))) == Sat::Unsat
@@ -131,9 +130,7 @@ pub fn assumed(
 /// Whether the proof lets the program yield anything at all.
 fn ignores_grammar(proof: &Proof, program: &Program) -> bool {
     match program {
-        Program::Nonterminal(index) => proof.summaries().any(|(parameter, summary)| {
-            parameter.owner == Owner::Nonterminal(*index) && summary.as_bool() == Some(true)
-        }),
+        Program::Nonterminal(index) => proof.summary_of(*index).and_then(Term::as_bool) == Some(true),
         Program::Operator { .. } | Program::Constant(_) => false,
         _ => program.parts().into_iter().all(|part| ignores_grammar(proof, part)),
     }

@@ -10,7 +10,6 @@ use super::{Argument, Settings, simpler_proof};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
 use crate::logic::Specification;
-use crate::problem::ProblemKind;
 use crate::read::Outline;
 use crate::smt::Sat;
 
@@ -48,8 +47,7 @@ pub struct Diagnosis<'a> {
 impl<'a> Diagnosis<'a> {
     /// What the proof shows by itself. It takes no search and no solver.
     pub fn at_a_glance(proof: &'a Proof, argument: Option<Argument>) -> Diagnosis<'a> {
-        let conflict =
-            if let ProblemKind::Sygus(_) = proof.problem().kind { Conflict::evident_in(proof) } else { None };
+        let conflict = proof.problem().as_sygus().and_then(|_| Conflict::evident_in(proof));
         let fault = conflict.map_or(Fault::Unknown, Fault::Constraints);
         Diagnosis { proof: Cow::Borrowed(proof), argument, fault, assumed: None, findings: None }
     }
@@ -70,7 +68,7 @@ impl<'a> Diagnosis<'a> {
         };
         let for_repair = || budget.child((patience == Patience::Moment).then_some(MOMENT));
         let (problem, mut diagnosis) = (proof.problem(), Diagnosis::at_a_glance(proof, argument));
-        if matches!(problem.kind, ProblemKind::Triple(_)) {
+        if problem.is_triple() {
             return diagnosis;
         }
         let mut proofs = vec![proof.clone()];
@@ -79,7 +77,7 @@ impl<'a> Diagnosis<'a> {
             let fault = Diagnosis::at_a_glance(&simpler, Some(argument)).fault;
             diagnosis = Diagnosis { proof: Cow::Owned(simpler), argument: Some(argument), fault, ..diagnosis };
         }
-        if let ProblemKind::Sygus(sygus) = &problem.kind {
+        if let Some(sygus) = problem.as_sygus() {
             let mut questions = Questions::new(&settings.solvers, &sygus.sorts, budget, for_cause);
             diagnosis.find_fault(&Specification::new(sygus), &mut questions, &budget.child(Some(for_cause)));
             if let Fault::Constraints(_) = diagnosis.fault {

@@ -1,5 +1,7 @@
 //! Proofs from the user's summaries: those in a `.uls` file, its context, and `--summaries`.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use super::Settings;
@@ -7,14 +9,15 @@ use crate::budget::Budget;
 use crate::check::proof::{Claim, Evidence, Filling, Memory, Obligations, Proof, Rejection};
 use crate::engines::{Task, Worker, example_sets, given_in_file};
 use crate::logic::{Effects, Example, LogicError, Origin, Owner};
-use crate::problem::{ProblemKind, Triple};
-use crate::smt::Found;
+use crate::problem::Triple;
 use crate::term::Term;
 
 /// How many examples are tried alone with summaries that fit any.
 const EXAMPLES: usize = 200;
 /// Under inference, the given summaries must leave it time.
 const PATIENCE_MILLIS: u64 = 2_000;
+/// For each condition that is searched for a better counterexample.
+const COUNTEREXAMPLE_TIME: Duration = Duration::from_millis(200);
 
 /// A proof from the given summaries. If they fail, a note says where.
 pub(super) fn prove(
@@ -24,8 +27,7 @@ pub(super) fn prove(
     mut memory: Option<&mut Memory>,
     notes: &mut Vec<String>,
 ) -> Option<Proof> {
-    let is_triple = matches!(task.problem.kind, ProblemKind::Triple(_));
-    if !is_triple && settings.summaries.is_none() && !settings.no_infer {
+    if !task.problem.is_triple() && settings.summaries.is_none() && !settings.no_infer {
         return None;
     }
     let share =
@@ -34,35 +36,27 @@ pub(super) fn prove(
     if let Some(memory) = &mut memory {
         worker.checker.remember(std::mem::take(memory));
     }
-    let proof = try_examples(&mut worker, settings, is_triple, notes);
+    let proof = try_examples(&mut worker, settings, notes);
     if let Some(memory) = memory {
         *memory = worker.checker.into_memory();
     }
     proof
 }
 
-fn try_examples(worker: &mut Worker, settings: &Settings, is_triple: bool, notes: &mut Vec<String>) -> Option<Proof> {
-    let (task, file) = (worker.task, settings.summaries.as_ref());
+fn try_examples(worker: &mut Worker, settings: &Settings, notes: &mut Vec<String>) -> Option<Proof> {
+    let (task, file, is_triple) = (worker.task, settings.summaries.as_ref(), worker.task.problem.is_triple());
     let preferred = if is_triple { Some(Vec::new()) } else { file.and_then(|file| file.examples(task)) };
     let mut rng = worker.rng.fork();
-    let others =
-        std::iter::once_with(|| if is_triple { Vec::new() } else { example_sets(task.pool, EXAMPLES, &mut rng) })
-            .flatten();
+    let others = (!is_triple).then_some(task.pool).into_iter().flat_map(|pool| example_sets(pool, EXAMPLES, &mut rng));
     let mut first_failure = None;
     for examples in preferred.into_iter().chain(others) {
-        let (obligations, evidence) = match gather(task, settings, &examples, notes) {
-            Ok(found) => found?,
-            Err(error) => {
-                notes.push(error.to_string());
-                return None;
-            }
-        };
+        let gathered = gather(task, settings, &examples, notes);
+        let (obligations, evidence) = gathered.map_err(|error| notes.push(error.to_string())).ok()??;
         match worker.prove(&obligations, evidence.clone()) {
             Ok(proof) => return Some(proof),
-            Err(
-                rejection @ (Rejection::False { origin: Origin::Goal, .. }
-                | Rejection::Undecided { origin: Origin::Goal, .. }),
-            ) => {
+            Err(rejection @ (Rejection::False { origin, .. } | Rejection::Undecided { origin, .. }))
+                if origin == Origin::Goal =>
+            {
                 first_failure.get_or_insert((obligations, evidence, rejection));
             }
             Err(rejection) => {
@@ -125,13 +119,8 @@ fn name_of(triple: &Triple, owner: Owner) -> String {
 }
 
 /// Says which summary fails, and on what values. One that is false matters more than one that is weak.
-fn describe(
-    worker: &mut Worker,
-    obligations: &Obligations,
-    evidence: &Evidence,
-    rejection: Rejection,
-) -> Option<String> {
-    let (position, known) = match rejection {
+fn describe(worker: &mut Worker, obligations: &Obligations, evidence: &Evidence, why: Rejection) -> Option<String> {
+    let (position, known) = match why {
         Rejection::False { condition, counterexample, .. } => (condition, Some(counterexample)),
         Rejection::Undecided { condition, .. } => (condition, None),
         Rejection::Malformed(reason) => return Some(reason),
@@ -141,38 +130,23 @@ fn describe(
     let mut filling = Filling::new(obligations, &evidence.summaries).ok()?;
     let mut counterexample = |position: usize| {
         let denial = Term::and(filling.denial(&conditions[position])?);
-        let variables = denial.free_variables().into_iter().collect_vec();
-        let Ok(Found::Model(values)) =
-            worker.solver.try_model(&denial, &variables, std::time::Duration::from_millis(200))
-        else {
-            return None;
-        };
-        Some((position, Some(variables.into_iter().zip(values).collect_vec())))
+        Some((position, Some(worker.solver.valuation(&denial, COUNTEREXAMPLE_TIME)?)))
     };
     let unchecked = (position + 1..conditions.len())
         .filter(|&later| conditions[position].origin == Origin::Goal && conditions[later].origin != Origin::Goal);
     let (position, values) = unchecked.take(EXAMPLES).find_map(&mut counterexample).unwrap_or((position, known));
     let condition = &conditions[position];
-    let concluded = condition.conclusion.subterms();
-    let concluded = obligations
-        .parameters()
-        .iter()
-        .find(|parameter| concluded.iter().any(|term| term.callee() == Some(&parameter.predicate)));
-    let (is_not, fails) = if values.is_some() {
-        ("is not", "are too weak for")
-    } else {
-        ("could not be shown", "could not be shown to imply")
+    let called = condition.conclusion.callees();
+    let concluded = obligations.parameters().iter().find(|parameter| called.contains(&parameter.predicate));
+    let (is_not, fails) = match values {
+        Some(_) => ("is not", "are too weak for"),
+        None => ("could not be shown", "could not be shown to imply"),
     };
     let what = match (condition.origin, concluded.map(|parameter| parameter.owner)) {
         (_, Some(owner @ Owner::Loop(_))) => format!("the invariant of {} {is_not} inductive", name_of(triple, owner)),
         (Origin::Production { nonterminal, production }, _) => {
-            let set = &triple.nonterminals[nonterminal];
-            format!(
-                "the summary of {} {is_not} inductive for the production {} -> {}",
-                set.name,
-                set.name,
-                triple.show(&set.productions[production])
-            )
+            let (name, rule) = (&triple.nonterminals[nonterminal].name, triple.show_rule(nonterminal, production));
+            format!("the summary of {name} {is_not} inductive for the production {rule}")
         }
         (Origin::Goal, _) => format!("the given summaries {fails} the goal"),
     };
@@ -188,11 +162,8 @@ fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Te
     let (condition, model) = (&obligations.conditions()[position], values.iter().cloned().collect());
     let list = |pairs: Vec<(&Term, Term)>| {
         let mut known = pairs.into_iter().filter(|(_, value)| value.literal().is_some()).map(|(variable, value)| {
-            format!(
-                "{} = {}",
-                variable.name().unwrap_or_default(),
-                value.as_int().map_or_else(|| value.to_string(), ToString::to_string)
-            )
+            let value = value.as_int().map_or_else(|| value.to_string(), ToString::to_string);
+            format!("{} = {value}", variable.name().unwrap_or_default())
         });
         let shown = known.by_ref().take(SHOWN).join(", ");
         (!shown.is_empty()).then(|| shown + if known.next().is_some() { ", …" } else { "" })
@@ -200,11 +171,9 @@ fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Te
     let application = |call: &Term| {
         let parameter =
             obligations.parameters().iter().find(|parameter| call.callee() == Some(&parameter.predicate))?;
-        let values = {
-            // What the nonterminal yields stands last among its parameters, and matters most.
-            let pairs = parameter.params.iter().zip(call.args().iter().map(|arg| arg.substitute(&model).fold()));
-            list(if parameter.params.len() > SHOWN { pairs.rev().collect() } else { pairs.collect() })?
-        };
+        // What the nonterminal yields stands last among its parameters, and matters most.
+        let pairs = parameter.params.iter().zip(call.args().iter().map(|arg| arg.substitute(&model).fold()));
+        let values = list(if parameter.params.len() > SHOWN { pairs.rev().collect() } else { pairs.collect() })?;
         Some((name_of(obligations.triple(), parameter.owner), values))
     };
     let state = obligations.triple().variables.iter().flat_map(|variable| variable.now.clone()).collect_vec();
@@ -213,16 +182,9 @@ fn show_counterexample(obligations: &Obligations, position: usize, values: &[(Te
     let excluded = application(&condition.conclusion)
         .map(|(name, values)| format!("the result is {values}, which {name} excludes"));
     let parts = allowed.unique().take(3).chain(excluded).join("; ");
-    if parts.is_empty() {
-        list(
-            values
-                .iter()
-                .filter(|(variable, _)| state.contains(variable))
-                .map(|(variable, value)| (variable, value.clone()))
-                .collect(),
-        )
-        .unwrap_or("the values that break it are not among those of the start state".to_owned())
-    } else {
-        parts
+    if !parts.is_empty() {
+        return parts;
     }
+    let start = values.iter().filter(|(variable, _)| state.contains(variable)).map(|it| (&it.0, it.1.clone()));
+    list(start.collect()).unwrap_or("the values that break it are not among those of the start state".to_owned())
 }

@@ -45,11 +45,7 @@ impl Questions {
 
     /// Values of the formula's variables under which it holds.
     pub fn model(&mut self, formula: &Term) -> Option<Vec<(Term, Term)>> {
-        let variables: Vec<Term> = formula.free_variables().into_iter().collect();
-        match self.solver.try_model(formula, &variables, self.patience) {
-            Ok(Found::Model(values)) => Some(variables.into_iter().zip(values).collect()),
-            _ => None,
-        }
+        self.solver.valuation(formula, self.patience)
     }
 }
 

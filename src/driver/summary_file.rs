@@ -7,7 +7,7 @@ use crate::engines::Task;
 use crate::logic::{self, Example, Owner, Parameter};
 use crate::problem::{Lanes, Problem, StateVariable, Triple};
 use crate::read::{Definition, Diagnostic, Scope, Source, sexprs};
-use crate::term::{Map, Printer, Term, quote};
+use crate::term::{Map, Op, Printer, Sort, Term, quote};
 
 const VERSION: u32 = 1;
 const HEADER: &str = "(set-info :wuldo-sygus-summaries ";
@@ -57,8 +57,8 @@ impl SummaryFile {
                 }
                 Some(("set-info", [key, value])) => match key.text(source) {
                     ":wuldo-sygus-summaries" if value.number() != Some(VERSION) => {
-                        return Err(source
-                            .error(value.span, format!("this release reads summary files up to version {VERSION}")));
+                        let message = format!("this release reads summary files up to version {VERSION}");
+                        return Err(source.error(value.span, message));
                     }
                     ":problem" => is_for_this_problem = value.string().as_deref() == Some(problem.fingerprint.as_str()),
                     ":example" | ":example-with-points" if is_for_this_problem => {
@@ -92,26 +92,20 @@ impl SummaryFile {
 
     /// What the file says of the parameter, over the parameter's variables.
     pub(super) fn summary(&self, claim: &Claim, parameter: &Parameter) -> Result<Option<Term>, String> {
-        let triple = claim.triple();
-        let Some(definition) = self.definition(triple, parameter.owner) else { return Ok(None) };
-        let tuples = match (claim.inputs_of(parameter.owner), parameter.owner) {
-            (Some(inputs), Owner::Nonterminal(index)) if triple.lanes != Lanes::Infinite => {
-                on_lanes(definition, &inputs, &triple.nonterminals[index].results[0])
-            }
-            _ => by_name(definition, &parameter.params),
+        let Some(definition) = self.definition(claim.triple(), parameter.owner) else { return Ok(None) };
+        let Definition { name, params, body } = definition;
+        let tuples = match lanes_of(claim, parameter.owner) {
+            Some(lanes) => on_lanes(definition, &lanes),
+            None => Some(vec![by_name(params, &parameter.params)]),
         };
-        let fits = |tuple: &Vec<Term>| tuple.iter().map(Term::sort).eq(definition.params.iter().map(Term::sort));
-        match tuples.filter(|tuples| tuples.iter().all(fits) && *definition.body.sort() == crate::term::Sort::Bool) {
-            Some(tuples) => Ok(Some(
-                Term::and(tuples.iter().map(|tuple| definition.body.expand().instantiate(&definition.params, tuple)))
-                    .fold(),
-            )),
-            None => Err(format!(
-                "the summary {} does not fit: it must be a formula over {}",
-                definition.name,
+        let fits = |tuple: &Vec<Term>| tuple.iter().map(Term::sort).eq(params.iter().map(Term::sort));
+        let Some(tuples) = tuples.filter(|tuples| tuples.iter().all(fits) && *body.sort() == Sort::Bool) else {
+            return Err(format!(
+                "the summary {name} does not fit: it must be a formula over {}",
                 expected(claim, parameter)
-            )),
-        }
+            ));
+        };
+        Ok(Some(Term::and(tuples.iter().map(|tuple| body.expand().instantiate(params, tuple))).fold()))
     }
 }
 
@@ -122,8 +116,17 @@ fn expected(claim: &Claim, parameter: &Parameter) -> String {
     }
 }
 
+/// A function's inputs, and what one of its nonterminals yields on each lane.
+type Calls<'c> = (Vec<&'c StateVariable>, &'c [Term]);
+
+/// `None` unless the summary is about finitely many lanes of a SyGuS problem.
+fn lanes_of(claim: &Claim, owner: Owner) -> Option<Calls<'_>> {
+    let (Owner::Nonterminal(index), Lanes::Finite(_)) = (owner, &claim.triple().lanes) else { return None };
+    Some((claim.inputs_of(owner)?, &claim.triple().nonterminals[index].results[0]))
+}
+
 /// Applies a summary of one lane to each lane, and one of several to the lanes that it is about.
-fn on_lanes(definition: &Definition, inputs: &[&StateVariable], outputs: &[Term]) -> Option<Vec<Vec<Term>>> {
+fn on_lanes(definition: &Definition, (inputs, outputs): &Calls) -> Option<Vec<Vec<Term>>> {
     let width = inputs.len() + 1;
     let lanes = (0..outputs.len())
         .map(|lane| inputs.iter().map(|input| input.now[lane].clone()).chain([outputs[lane].clone()]).collect_vec())
@@ -134,8 +137,7 @@ fn on_lanes(definition: &Definition, inputs: &[&StateVariable], outputs: &[Term]
         count if count % width != 0 => None,
         _ => {
             let body = definition.body.expand();
-            let guard =
-                if *body.op() == crate::term::Op::Implies { regions(&body.args()[0], 1).concat() } else { Vec::new() };
+            let guard = if *body.op() == Op::Implies { regions(&body.args()[0], 1).concat() } else { Vec::new() };
             let is_wanted = |param: &Term, entry: &Term| {
                 guard.iter().all(|(variable, set)| {
                     variable != param || set.exact().is_none_or(|value| entry.value().as_ref() == Some(value))
@@ -150,13 +152,10 @@ fn on_lanes(definition: &Definition, inputs: &[&StateVariable], outputs: &[Term]
     }
 }
 
-fn by_name(definition: &Definition, params: &[Term]) -> Option<Vec<Vec<Term>>> {
-    let named: Option<Vec<Term>> = definition
-        .params
-        .iter()
-        .map(|own| params.iter().filter(|param| param.name() == own.name()).exactly_one().ok().cloned())
-        .collect();
-    Some(vec![named.unwrap_or_else(|| params.to_vec())])
+/// For each of a definition's parameters the variable of its name, or else all variables in their order.
+fn by_name(params: &[Term], variables: &[Term]) -> Vec<Term> {
+    let namesake = |param: &Term| variables.iter().filter(|it| it.name() == param.name()).exactly_one().ok().cloned();
+    params.iter().map(namesake).collect::<Option<_>>().unwrap_or_else(|| variables.to_vec())
 }
 
 /// The proof's summaries, each stated so that it holds whatever the examples are.
@@ -166,51 +165,34 @@ pub fn summary_file(proof: &Proof) -> String {
         vec![format!("{HEADER}{VERSION})"), format!("(set-info :problem \"{}\")", claim.problem().fingerprint)];
     lines.extend(claim.examples().iter().map(|example| {
         // The first release cannot read the points of a declared function, but it skips an unknown key.
-        let key =
-            if example.values.iter().all(|(given, _)| given.is_variable()) { "example" } else { "example-with-points" };
+        let key = if example.has_points() { "example-with-points" } else { "example" };
         format!("(set-info :{key} {})", example_text(claim, example))
     }));
     for (parameter, summary) in proof.summaries() {
-        let (params, body) = match (claim.inputs_of(parameter.owner), parameter.owner) {
-            (Some(inputs), Owner::Nonterminal(index)) if triple.lanes != Lanes::Infinite => {
-                with_inputs(summary, &inputs, &triple.nonterminals[index].results[0])
-            }
-            _ => (parameter.params.clone(), summary.clone()),
+        let (params, body) = match lanes_of(claim, parameter.owner) {
+            Some(lanes) => with_inputs(summary, &lanes),
+            None => (parameter.params.clone(), summary.clone()),
         };
-        let mut printer = readable_names(claim.problem());
-        let name = name_of(triple, parameter.owner);
-        lines.push(format!(
-            "(define-fun {} {} Bool {})",
-            quote(&name),
-            printer.sorted_variables(&params),
-            printer.term(&body.expand())
-        ));
+        let (mut printer, name) = (readable_names(claim.problem()), name_of(triple, parameter.owner));
+        let (params, body) = (printer.sorted_variables(&params), printer.term(&body.expand()));
+        lines.push(format!("(define-fun {} {params} Bool {body})", quote(&name)));
     }
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
 /// The summary over each lane's inputs and output, with the inputs that examples fixed as a premise.
-fn with_inputs(summary: &Term, inputs: &[&StateVariable], outputs: &[Term]) -> (Vec<Term>, Term) {
+fn with_inputs(summary: &Term, (inputs, outputs): &Calls) -> (Vec<Term>, Term) {
     let (mut params, mut premises) = (Vec::new(), Vec::new());
     for (lane, output) in outputs.iter().enumerate() {
         for input in inputs {
             let entry = &input.now[lane];
-            let param = if entry.is_variable() {
-                entry.clone()
-            } else {
-                Term::fresh(&format!("{}[{}]", input.scalar, lane + 1), entry.sort().clone())
-            };
+            let stand_in = || Term::fresh(&format!("{}[{}]", input.scalar, lane + 1), entry.sort().clone());
+            let param = if entry.is_variable() { entry.clone() } else { stand_in() };
             premises.extend((param != *entry).then(|| param.equals(entry)));
             params.push(param);
         }
         params.push(output.clone());
     }
-    (
-        params,
-        if premises.is_empty() || summary.as_bool() == Some(true) {
-            summary.clone()
-        } else {
-            Term::and(premises).implies(summary)
-        },
-    )
+    let is_unconditional = premises.is_empty() || summary.as_bool() == Some(true);
+    (params, if is_unconditional { summary.clone() } else { Term::and(premises).implies(summary) })
 }

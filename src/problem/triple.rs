@@ -156,6 +156,12 @@ impl Program {
 }
 
 impl Triple {
+    /// `S -> (+ 2 S)`.
+    pub fn show_rule(&self, nonterminal: usize, production: usize) -> String {
+        let set = &self.nonterminals[nonterminal];
+        format!("{} -> {}", set.name, self.show(&set.productions[production]))
+    }
+
     /// The set of programs as text, with nonterminals by their names.
     pub fn show(&self, program: &Program) -> String {
         match program {

@@ -94,6 +94,13 @@ impl Solver {
         self.ask_first(formula, variables, limit).map(|(_, found)| found)
     }
 
+    /// Each variable of the formula with a value, such that it holds. It asks as [`Solver::try_model`] does.
+    pub fn valuation(&mut self, formula: &Term, limit: Duration) -> Option<Vec<(Term, Term)>> {
+        let variables: Vec<Term> = formula.free_variables().into_iter().collect();
+        let Ok(Found::Model(values)) = self.try_model(formula, &variables, limit) else { return None };
+        Some(variables.into_iter().zip(values).collect())
+    }
+
     fn ask_first(&mut self, formula: &Term, variables: &[Term], limit: Duration) -> Answered<(Sat, Found)> {
         let (verdict, found) = self.session.decide(formula, variables, Some(limit))?;
         if found == Found::Unsat {

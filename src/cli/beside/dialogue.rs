@@ -225,7 +225,7 @@ impl Dialogue {
         }
         let wanted = Budget::default();
         self.attempt = Some((question, wanted.clone()));
-        let original = self.translation.as_ref().filter(|_| question == 0).map(Translation::original);
+        let original = if question == 0 { self.translation.as_ref().map(Translation::original) } else { None };
         let Some(problem) = original.unwrap_or_else(|| self.script.problem(question)) else { return };
         let mut before = self.script.asking_from(question);
         before.truncate(self.script.span(question).start);

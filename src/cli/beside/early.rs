@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::cli::args::Arguments;
 use crate::cli::inputs::Input;
 use crate::driver::{self, Outcome};
-use crate::problem::{ProblemKind, Sygus};
+use crate::problem::Sygus;
 use crate::read::{Parsed, read};
 use crate::term::{FunctionKind, Op, Term};
 
@@ -22,7 +22,7 @@ pub fn print_early_answer(arguments: &Arguments) -> io::Result<()> {
 fn answer(arguments: &Arguments) -> Option<String> {
     let source = Input::named(Path::new("-")).read().ok()?;
     let Parsed { problems, warnings } = read(&source).ok()?;
-    let ProblemKind::Sygus(sygus) = &problems[0].kind else { return None };
+    let sygus = problems[0].as_sygus()?;
     let settings = driver::Settings { solve: true, ..arguments.settings() };
     match driver::decide(&problems[0], &settings, &Budget::new(arguments.time_limit())).outcome {
         Outcome::Solved { solution, .. } => Some(solution.response().to_owned()),

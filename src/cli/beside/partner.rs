@@ -15,7 +15,7 @@ use super::translation::as_sygus;
 use crate::budget::Budget;
 use crate::check::solution::{Rejection, check_solution};
 use crate::cli::args::Arguments;
-use crate::cli::diagnose::{Case, Render};
+use crate::cli::diagnose::Case;
 use crate::cli::supervisor::{Event, Reporter};
 use crate::driver::{self, Decision, EngineName, Outcome};
 use crate::problem::Sygus;
@@ -55,9 +55,8 @@ impl Partner {
     /// Starts cvc5, before we read the file ourselves. `None` if that is no SyGuS.
     pub fn start(source: &Source, arguments: &Arguments) -> Option<Partner> {
         let script = Script::of(source.text().as_bytes());
-        if script.has_command("declare-term-types")
-            || !["synth-fun", "synth-inv"].iter().any(|it| script.has_command(it))
-        {
+        let has_target = script.has_command("synth-fun") || script.has_command("synth-inv");
+        if script.has_command("declare-term-types") || !has_target {
             return None;
         }
         let flags =
@@ -96,7 +95,7 @@ impl Partner {
     }
 
     /// Answers a `check-synth`, and the `check-synth-next`s after it.
-    pub fn answer(&mut self, case: &Case, render: Render) -> Result<()> {
+    pub fn answer(&mut self, case: &Case) -> Result<()> {
         let (race, problem, settings) = (case.budget.child(None), case.problem, case.settings);
         let is_disputable = as_sygus(problem).is_some_and(|sygus| may_mention_declared(sygus, &self.script));
         thread::scope(|scope| {
@@ -122,8 +121,8 @@ impl Partner {
             match found {
                 Ok(found) => {
                     race.cancel();
-                    report(case, found, render)?;
-                    self.answer_following(case, None, None, render)?;
+                    report(case, found)?;
+                    self.answer_following(case, None, None)?;
                 }
                 Err(lack) => {
                     // cvc5 by itself would have ended here, so we must not go on for ever.
@@ -135,8 +134,8 @@ impl Partner {
                     if self.following() == 0 {
                         self.asked = Err(Lack::GaveUp);
                     }
-                    case.report(&decision, render)?;
-                    self.answer_following(case, Some(&decision), solution.ok(), render)?;
+                    case.report(&decision)?;
+                    self.answer_following(case, Some(&decision), solution.ok())?;
                 }
             }
             self.ask_from(self.question + 1);
@@ -149,18 +148,12 @@ impl Partner {
     }
 
     /// `ours` is the first answer, unless that came from cvc5. `unused` is its first solution, if it has given one.
-    fn answer_following(
-        &mut self,
-        case: &Case,
-        ours: Option<&Decision>,
-        mut unused: Option<Vec<u8>>,
-        render: Render,
-    ) -> Result<()> {
+    fn answer_following(&mut self, case: &Case, ours: Option<&Decision>, mut unused: Option<Vec<u8>>) -> Result<()> {
         let mut given = ours.and_then(solution_of);
         for _ in 0..self.following() {
             if let (Some(decision), None) = (ours, ours.and_then(solution_of)) {
                 // Without a first solution there is no next one, for the same reason.
-                case.reporter.send(Event::Answer(Answer::of(case.problem, decision, case.extras.json), Vec::new()));
+                case.send(Answer::of(case.problem, decision, case.wants.json));
                 continue;
             }
             let found = loop {
@@ -172,8 +165,8 @@ impl Partner {
                 }
             };
             match found {
-                Ok(found) => report(case, found, render)?,
-                Err(lack) => case.reporter.send(Event::Answer(undecided(&lack), Vec::new())),
+                Ok(found) => report(case, found)?,
+                Err(lack) => case.send(undecided(&lack)),
             }
         }
         Ok(())
@@ -243,10 +236,10 @@ fn checked(case: &Case, sygus: &Sygus, bodies: &[Term], budget: &Budget) -> Resu
     Ok(Found::Checked(Decision { outcome: Outcome::Solved { engine: EngineName::Cvc5, solution }, notes: Vec::new() }))
 }
 
-fn report(case: &Case, found: Found, render: Render) -> Result<()> {
+fn report(case: &Case, found: Found) -> Result<()> {
     match found {
-        Found::Checked(decision) => case.report(&decision, render)?,
-        Found::Unchecked(answer) => case.reporter.send(Event::Answer(answer, Vec::new())),
+        Found::Checked(decision) => case.report(&decision)?,
+        Found::Unchecked(answer) => case.send(answer),
     }
     Ok(())
 }
@@ -274,9 +267,8 @@ fn not_accepted(reason: &dyn std::fmt::Display) -> String {
 
 fn unchecked(solution: &[u8], why: &str) -> Answer {
     let answer = Answer::new(Verdict::Realizable).with("engine", EngineName::Cvc5.to_string()).with("checked", false);
-    answer
-        .with_text(String::from_utf8_lossy(solution).trim())
-        .with_notes(&[format!("cvc5's solution is not checked: {why}")])
+    let note = format!("cvc5's solution is not checked: {why}");
+    answer.with_text(String::from_utf8_lossy(solution).trim()).with_notes(&[note])
 }
 
 fn undecided(lack: &Lack) -> Answer {

@@ -2,7 +2,7 @@
 
 use super::responses::bodies;
 use super::script::Script;
-use crate::problem::{Problem, ProblemKind, Sygus};
+use crate::problem::{Problem, Sygus};
 use crate::read::{Source, read};
 use crate::term::{Printer, Term};
 use crate::threads::on_deep_stack;
@@ -72,8 +72,5 @@ fn only_problem(text: &[u8]) -> Option<Problem> {
 
 /// `None` unless it is SyGuS, and was read exactly.
 pub fn as_sygus(problem: &Problem) -> Option<&Sygus> {
-    match &problem.kind {
-        ProblemKind::Sygus(sygus) if problem.inexactness().is_none() => Some(sygus),
-        _ => None,
-    }
+    if problem.inexactness().is_none() { problem.as_sygus() } else { None }
 }

@@ -134,9 +134,8 @@ impl<'a> Site<'a> {
         let mut depths = Map::<usize, usize>::default();
         for &index in &order {
             let below = depths.get(&index).map_or(1, |depth| depth + 1);
-            depths.extend(
-                grammar.nonterminals[index].productions.iter().filter_map(unit).map(|included| (included, below)),
-            );
+            let included = grammar.nonterminals[index].productions.iter().filter_map(unit);
+            depths.extend(included.map(|included| (included, below)));
         }
         Some(Site { function, target, grammar, outline, place, places, order, reached, depths })
     }
@@ -149,26 +148,17 @@ impl<'a> Site<'a> {
         let params = params.map(|it| (it.clone(), if parts.contains(it) { Odds::Usual } else { Odds::Forgotten }));
         let others = operators::symbols(problem, self.grammar, |name| self.place.definitions.contains(name));
         let (productive, mut candidates) = (self.grammar.productive(), Vec::new());
-        for (symbol, odds) in params.chain(others).chain(self.guarded_choices()) {
+        let has_guards = self.of_sort(&Sort::Bool).next().is_some();
+        let choices = if has_guards { Vec::new() } else { operators::guarded_choices(&self.target.function.range) };
+        let has = |part: &Term| known.contains(&(part.op(), part.sort()));
+        let has_order = known.iter().any(|(op, _)| operators::is_order(op));
+        for (symbol, odds) in params.chain(others).chain(choices) {
             // A constant of one nonterminal is of no use to another.
-            let is_known = symbol.literal().is_none() && known.contains(&(symbol.op(), symbol.sort()));
+            let is_known = symbol.literal().is_none() && has(&symbol);
             // Such a definition or comparison only says in other words what the grammar can say.
             let odds = match symbol.unfolded() {
-                Some(body)
-                    if body
-                        .expand()
-                        .subterms()
-                        .iter()
-                        .all(|it| it.is_variable() || known.contains(&(it.op(), it.sort()))) =>
-                {
-                    Odds::Rare
-                }
-                _ if operators::is_order(symbol.op())
-                    && !is_known
-                    && known.iter().any(|(op, _)| operators::is_order(op)) =>
-                {
-                    odds.max(Odds::Usual)
-                }
+                Some(body) if !body.expand().has_part(|part| !part.is_variable() && !has(part)) => Odds::Rare,
+                _ if operators::is_order(symbol.op()) && !is_known && has_order => odds.max(Odds::Usual),
                 _ => odds,
             };
             let (placements, shaped) = self.placements(&symbol);
@@ -181,11 +171,8 @@ impl<'a> Site<'a> {
                 }
                 // What gives a nonterminal its first finite term is what its author left out.
                 let revives = !productive[placement.0] && placement.1.iter().all(|&operand| productive[operand]);
-                let odds = if revives && symbol.literal().is_none() && odds < Odds::Rare {
-                    odds.min(Odds::Prepared)
-                } else {
-                    odds
-                };
+                let is_prepared = revives && symbol.literal().is_none() && odds < Odds::Rare;
+                let odds = if is_prepared { odds.min(Odds::Prepared) } else { odds };
                 candidates.push(Candidate {
                     addition: self.addition(&symbol, placement),
                     symbol: symbol_of(&symbol),
@@ -203,18 +190,6 @@ impl<'a> Site<'a> {
             }
         }
         candidates
-    }
-
-    /// An `ite` that brings its own guard, for a grammar that has no Boolean nonterminal.
-    fn guarded_choices(&self) -> Vec<(Term, Odds)> {
-        let sort = &self.target.function.range;
-        let [a, b, c, d] = [0, 1, 2, 3].map(|index| Term::hole(index, sort.clone()));
-        if self.of_sort(&Sort::Bool).next().is_some() {
-            return Vec::new();
-        }
-        let guards =
-            operators::comparisons(sort).into_iter().filter_map(|op| Term::try_app(op, [a.clone(), b.clone()]).ok());
-        guards.map(|guard| (guard.ite(&c, &d), Odds::Suggested)).collect()
     }
 
     fn productions(&self, nonterminal: usize) -> &'a [Production] {
@@ -259,12 +234,8 @@ impl<'a> Site<'a> {
             let leaves = || self.productions(index).iter().filter(|production| production.operands.is_empty());
             let is_alike =
                 symbol.args().is_empty() && leaves().any(|it| it.template.is_variable() == symbol.is_variable());
-            Reverse((
-                self.reached.contains(&index),
-                is_alike,
-                leaves().next().is_some(),
-                self.depths.get(&index).copied(),
-            ))
+            let has_leaves = leaves().next().is_some();
+            Reverse((self.reached.contains(&index), is_alike, has_leaves, self.depths.get(&index).copied()))
         };
         let best = self.of_sort(symbol.sort()).sorted_by_cached_key(key).take(MAX_TARGETS);
         best.chain(self.of_sort(symbol.sort()).take(1)).unique().collect()

@@ -21,7 +21,7 @@ fn insertion(outline: &Outline, place: &NonterminalPlace, production: &str) -> (
     let is_alike = |span: &&Span| class(outline.text(**span)) == class(production);
     let is_leaf = |span: &&Span| class(outline.text(**span)) != Class::Application;
     let written = || place.productions.iter();
-    let leaf = written().rfind(is_leaf).filter(|_| class(production) != Class::Application);
+    let leaf = if class(production) == Class::Application { None } else { written().rfind(is_leaf) };
     let Some(before) = written().rfind(is_alike).or(leaf).or(place.productions.last()) else {
         return (place.list.end - 1, production.to_owned());
     };

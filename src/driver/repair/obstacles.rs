@@ -55,12 +55,10 @@ impl<'a> Obstacles<'a> {
 /// That the operands meet their summaries and the new production does not meet its own: the denial of rule HP.
 fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
     let (triple, target) = (proof.triple(), &problem.functions[meaning.function]);
-    let earlier = problem.functions[..meaning.function].iter().flat_map(|target| &target.grammar);
-    let first: usize = earlier.map(|grammar| grammar.nonterminals.len()).sum();
+    let first = problem.start_of(meaning.function);
     let results = |nonterminal: usize| &triple.nonterminals[first + nonterminal].results[0];
     let summary = |nonterminal: usize, values: &[Term]| {
-        let (_, summary) = proof.summaries().find(|(it, _)| it.owner == Owner::Nonterminal(first + nonterminal))?;
-        Some(summary.expand().instantiate(results(nonterminal), values))
+        Some(proof.summary_of(first + nonterminal)?.expand().instantiate(results(nonterminal), values))
     };
     let lanes = results(meaning.nonterminal).len();
     if lanes == 0 {
@@ -72,7 +70,7 @@ fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
         return None;
     }
     let operands = meaning.production.nonterminals();
-    let operands = operands.map(|it| (it, results(it).iter().map(Term::fresh_copy).collect_vec())).collect_vec();
+    let operands = operands.map(|it| (it, Term::fresh_copies(results(it)))).collect_vec();
     let template = meaning.production.template.expand();
     let variables = [target.params.clone(), target.grammar.as_ref()?.holes(&meaning.production)].concat();
     let values = (0..lanes).map(|lane| {

@@ -46,13 +46,15 @@ pub fn symbols(problem: &Sygus, grammar: &Grammar, may_call: impl Fn(&str) -> bo
     symbols
 }
 
-/// The guards for an `ite` over `sort`, where the grammar has no Boolean nonterminal.
-pub fn comparisons(sort: &Sort) -> Vec<Op> {
-    match sort {
+/// Each `ite` over `sort` that brings its own guard, for a grammar that has no Boolean nonterminal.
+pub fn guarded_choices(sort: &Sort) -> Vec<(Term, Odds)> {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|index| Term::hole(index, sort.clone()));
+    let comparisons = match sort {
         Sort::Int | Sort::Real => vec![Op::Le],
         Sort::BitVec(_) => vec![Op::BvUle, Op::Eq],
         _ => vec![Op::Eq],
-    }
+    };
+    comparisons.into_iter().map(|op| (a.binary(op, &b).ite(&c, &d), Odds::Suggested)).collect()
 }
 
 pub fn is_order(op: &Op) -> bool {

@@ -172,13 +172,10 @@ impl Proof {
     }
 
     fn title(&self, condition: usize) -> String {
-        let triple = self.triple();
         match self.obligations.conditions[condition].origin {
             Origin::Goal => "The goal follows from the summaries".to_owned(),
             Origin::Production { nonterminal, production } => {
-                let set = &triple.nonterminals[nonterminal];
-                let title = format!("{} -> {}", set.name, triple.show(&set.productions[production]));
-                title.chars().take(MAX_TITLE_CHARACTERS).collect()
+                self.triple().show_rule(nonterminal, production).chars().take(MAX_TITLE_CHARACTERS).collect()
             }
         }
     }
