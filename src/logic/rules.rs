@@ -1,18 +1,16 @@
 //! The rules of the logic, each as a function from a postcondition to a step.
-//!
-//! Statements run under a *mask*, the Boolean vector of the lanes that reach them. An assignment
-//! changes only those lanes, and a loop waits only for those.
 
 mod relations;
+mod statements;
 
 use std::slice::from_ref;
 
 use itertools::Itertools;
 
 use super::effects::Effects;
-use super::vectors::{entry_sort, on_some_lane, zip};
+use super::vectors::{entry_sort, zip};
 use super::{Lemma, LogicError, Owner, Parameter, RuleName, Skeleton, Step};
-use crate::problem::{Lanes, Program, Triple, Vector};
+use crate::problem::{Program, Triple, Vector};
 use crate::term::{Function, Map, OrderedMap, OrderedSet, Sort, Substitution, Term};
 
 const MAX_STEPS: usize = 2_000_000;
@@ -124,7 +122,7 @@ impl<'t, 's> Builder<'t, 's> {
                 (RuleName::If, self.branch([guard, then, otherwise], site, &post))
             }
             Program::While { guard, body, invariant } => {
-                (RuleName::While, self.repeat(guard, body, *invariant, site, &post))
+                (RuleName::While, self.repeat([guard, body], *invariant, site, &post))
             }
             Program::Rules { params, rules, .. } => (RuleName::Sem, self.relation(params, rules, site, &post)),
         };
@@ -156,43 +154,6 @@ impl<'t, 's> Builder<'t, 's> {
         let (target, literal) = (&site.targets[0], Term::fresh("c", sort.clone()));
         let everywhere = zip(&self.triple.lanes, target.len(), &[], |_| literal.clone());
         Ok((Term::forall(from_ref(&literal), post.instantiate(target, &everywhere)), Vec::new()))
-    }
-
-    fn assign(&mut self, variable: usize, value: &'t Program, site: Site, post: &Term) -> Derived<'t> {
-        let variable = &self.triple.variables[variable];
-        let result = self.temporary(variable.scalar.sort(), variable.now.len());
-        let post = post.instantiate(&variable.now, &self.merge(site.mask, &result, &variable.now));
-        self.chain(vec![(value, Site::yielding(&result))], post)
-    }
-
-    /// Each lane takes one branch, so running both in turn under opposite masks is exact.
-    fn branch(&mut self, parts: [&'t Program; 3], site: Site, post: &Term) -> Derived<'t> {
-        let test = self.temporary(&Sort::Bool, self.statement_width());
-        let (taken, passed) = (self.narrow(site.mask, &test, true), self.narrow(site.mask, &test, false));
-        let sites = [Site::yielding(&test), Site::under(&taken), Site::under(&passed)];
-        self.chain(parts.into_iter().zip(sites).collect(), post.clone())
-    }
-
-    /// The invariant holds on entry; and from any state in it, the chosen guard either fails on
-    /// every active lane and the postcondition holds, or the body restores the invariant.
-    /// On infinitely many lanes the kernel also requires [`super::survives_the_limit`] of the invariant.
-    fn repeat(&mut self, guard: &'t Program, body: &'t Program, index: usize, site: Site, post: &Term) -> Derived<'t> {
-        let invariant = self.invariant(index);
-        let invariant = self.if_reached(site.mask, invariant);
-        let test = self.temporary(&Sort::Bool, self.statement_width());
-        let running = self.narrow(site.mask, &test, true);
-        let iteration = self.step(body, Site::under(&running), invariant.clone())?;
-        let exit = on_some_lane(&self.triple.lanes, &running).negated().implies(post);
-        let decision = self.step(guard, Site::yielding(&test), Term::and([exit, iteration.pre.clone()]))?;
-        let (mut arbitrary, mut some_state) = (Vec::new(), Substitution::default());
-        for written in self.effects.of_program(body).writes {
-            let variable = &self.triple.variables[written];
-            let any = self.temporary(variable.scalar.sort(), variable.now.len());
-            some_state.extend(variable.now.iter().cloned().zip(self.merge(site.mask, &any, &variable.now)));
-            arbitrary.extend(any);
-        }
-        let preserved = Term::forall(&arbitrary, invariant.implies(&decision.pre).substitute(&some_state));
-        Ok((Term::and([invariant, preserved]), vec![decision, iteration]))
     }
 
     fn grammar_disjunction(&mut self, index: usize, site: Site, post: &Term) -> Derived<'t> {
@@ -260,19 +221,6 @@ impl<'t, 's> Builder<'t, 's> {
         })
     }
 
-    /// A loop's invariant speaks of the state, the logical variables and the ghosts in scope.
-    fn invariant(&mut self, index: usize) -> Term {
-        let triple = self.triple;
-        let ghosts = self.within.iter().flat_map(|&within| &self.effects.of_nonterminal(within).writes);
-        let ghosts = ghosts.flat_map(|&position| &triple.variables[position].before).cloned();
-        let invariant = self.parameters.entry(Owner::Loop(index)).or_insert_with(|| {
-            let state = triple.variables.iter().flat_map(|variable| &variable.now).cloned();
-            let logical = triple.invariants[index].iter().chain([&triple.pre]).flat_map(Term::free_variables);
-            parameter(Owner::Loop(index), &format!("I_{}", index + 1), state.chain(ghosts).chain(logical).collect())
-        });
-        invariant.application()
-    }
-
     fn ghosts_are_current(&self, index: usize) -> Term {
         let written = self.effects.of_nonterminal(index).writes.iter().map(|&at| &self.triple.variables[at]);
         let pairs = written.flat_map(|variable| variable.now.iter().zip(&variable.before));
@@ -299,26 +247,6 @@ impl<'t, 's> Builder<'t, 's> {
         lifted.clone()
     }
 
-    /// `active` on the lanes of the mask, `inactive` on the others.
-    fn merge(&self, mask: Option<&Vector>, active: &Vector, inactive: &Vector) -> Vector {
-        let Some(mask) = mask else { return active.clone() };
-        zip(&self.triple.lanes, mask.len(), &[mask, active, inactive], |entries| {
-            entries[0].ite(&entries[1], &entries[2])
-        })
-    }
-
-    /// The active lanes on which `test` has the given outcome.
-    fn narrow(&self, mask: Option<&Vector>, test: &Vector, outcome: bool) -> Vector {
-        zip(&self.triple.lanes, test.len(), &mask.into_iter().chain([test]).collect_vec(), |entries| {
-            let (outer, test) = entries.split_at(entries.len() - 1);
-            Term::and(outer.iter().cloned().chain([if outcome { test[0].clone() } else { test[0].negated() }]))
-        })
-    }
-
-    fn if_reached(&self, mask: Option<&Vector>, fact: Term) -> Term {
-        mask.map_or_else(|| fact.clone(), |mask| on_some_lane(&self.triple.lanes, mask).implies(&fact))
-    }
-
     /// Variables that differ from all others drawn for the same Weaken step.
     fn temporary(&mut self, sort: &Sort, width: usize) -> Vector {
         self.drawn += 1;
@@ -326,13 +254,6 @@ impl<'t, 's> Builder<'t, 's> {
         let letter = if *sort == Sort::Bool { 'b' } else { 'v' };
         let fresh = || lanes.fresh_vector(&format!("{letter}{number}"), sort, width);
         self.stock.entry((number, sort.clone(), width)).or_insert_with(fresh).clone()
-    }
-
-    fn statement_width(&self) -> usize {
-        match &self.triple.lanes {
-            Lanes::Finite(labels) => labels.len(),
-            Lanes::Single | Lanes::Infinite => 1,
-        }
     }
 
     fn sort_of(&self, expression: &Program) -> Sort {

@@ -14,6 +14,7 @@ mod print;
 mod range;
 mod recursion;
 mod rewrite;
+mod sharing;
 mod sort;
 mod strings;
 #[cfg(test)]
