@@ -210,11 +210,13 @@ pub fn value(fact: &Term) -> Option<(&Term, Term)> {
 /// The modulus, if the fact is that it divides the difference of the two lanes.
 fn congruent<'t>(fact: &'t Term, lanes: &[Term]) -> Option<&'t IBig> {
     let (subject, remainder, modulus) = congruence(fact)?;
-    let difference = |this: &Term, that: &Term| Term::sum([this.clone(), Term::app(Op::Sub, [that.clone()])]);
-    let differences = [difference(&lanes[0], &lanes[1]), difference(&lanes[1], &lanes[0])];
-    let is_parity =
-        *modulus == IBig::from(2) && *subject.op() == Op::Add && subject.args().iter().all(|it| lanes.contains(it));
-    (remainder.is_zero() && (differences.contains(subject) || is_parity)).then_some(modulus)
+    let (Op::Add, [this, that]) = (subject.op(), subject.args()) else { return None };
+    let that = match (that.op(), that.args()) {
+        (Op::Sub, [subtracted]) => subtracted,
+        _ if *modulus == IBig::from(2) => that,
+        _ => return None,
+    };
+    (remainder.is_zero() && lanes.contains(this) && lanes.contains(that)).then_some(modulus)
 }
 
 fn whole_strings(fact: &Term, lane: &Term) -> Option<Shape> {

@@ -1,9 +1,11 @@
 //! Explanations without a repair, which no run can be made to give without counting on the clock.
 
+use super::shape::{self, Shape};
 use super::{Length, proof};
 use crate::budget::Budget;
 use crate::driver::{Diagnosis, Outcome, Settings, decide};
 use crate::read::{Outline, Source, problem_from_text};
+use crate::term::{Op, Sort, Term};
 
 fn unrepaired(text: &str) -> String {
     let (source, problem) = (Source::new("p.sl", text.as_bytes()).unwrap(), problem_from_text(text));
@@ -12,6 +14,24 @@ fn unrepaired(text: &str) -> String {
     let explained =
         proof(&problem, &Outline::new(&source, 0), &Diagnosis::at_a_glance(&found, argument), Length::Lines(12));
     [explained.cause, explained.remedy].concat().join("\n")
+}
+
+#[test]
+fn a_remainder_of_lanes_that_are_no_integers_has_a_shape() {
+    for (sort, measure) in [(Sort::String, Op::StrLen), (Sort::BitVec(8), Op::BvToNat), (Sort::Real, Op::ToInt)] {
+        let lanes = ["a", "b"].map(|name| Term::fresh(name, sort.clone()));
+        let is_even = Term::app(measure, [lanes[0].clone()]).binary(Op::Mod, &Term::int(2)).equals(&Term::int(0));
+        assert!(matches!(shape::of(&is_even, &lanes, &Default::default()), Shape::Lengths | Shape::Other));
+    }
+}
+
+#[test]
+fn two_lanes_are_congruent_if_their_difference_is_a_multiple() {
+    let lanes = ["a", "b"].map(|name| Term::fresh(name, Sort::Int));
+    for (op, modulus, expected) in [(Op::Sub, 3, true), (Op::Add, 2, true), (Op::Add, 3, false)] {
+        let fact = lanes[0].binary(op, &lanes[1]).binary(Op::Mod, &Term::int(modulus)).equals(&Term::int(0));
+        assert_eq!(matches!(shape::of(&fact, &lanes, &Default::default()), Shape::Congruent(_)), expected, "{fact}");
+    }
 }
 
 #[test]
