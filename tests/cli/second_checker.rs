@@ -183,6 +183,19 @@ fn with_stand_ins(action: &str) -> Sandbox {
 }
 
 #[test]
+fn evidence_gives_an_integer_no_fraction_needs_z3() {
+    // z3 mixes integers with reals, where cvc5 refuses.
+    for (declaration, subject, term) in
+        [("(declare-var y Int)", "0", "y"), ("(declare-fun g (Int) Int)", "(g 0)", "(g 0)")]
+    {
+        let vacuous = format!("{declaration} (synth-fun f () Int) (constraint (not (< 0 {term} 1))) (check-synth)");
+        let sandbox = claiming(&vacuous, &format!(";@ (example (0) ({subject} 0.5))"));
+        sandbox.write_script("undecided", "#!/bin/sh\necho unknown; cat >/dev/null\n");
+        sandbox.check("--cvc5 ./undecided p.sl c").assert().stdout("invalid\n").code(1);
+    }
+}
+
+#[test]
 fn a_solvers_error_is_final() {
     let arguments = "--cvc5 ./first --z3 ./second p.sl c";
     with_stand_ins("echo unknown").check(arguments).answers("valid", 0);

@@ -60,7 +60,8 @@ pub fn read(path: &Path, text: &str, problem: &Problem, solvers: &mut Solvers) -
                     if !value.free_variables().is_empty() {
                         return expr.refuse("infinitely many examples are not covered");
                     } else if at.list().is_ok() {
-                        points.push((point(scope.term_under(Vec::new(), at)?, problem)?, value));
+                        let call = scope.term_under(Vec::new(), at)?;
+                        points.push((call, solvers.of_sort(value, sort_of_point(call, problem)?)));
                         continue;
                     }
                     variables.push(problem.variables[position(at, &problem.variables)?]);
@@ -76,14 +77,14 @@ pub fn read(path: &Path, text: &str, problem: &Problem, solvers: &mut Solvers) -
     Ok(evidence)
 }
 
-/// A call of a declared function. Each example may have its own such function, unless a solution can call it too.
-fn point(call: Term, problem: &Problem) -> Result<Term> {
+/// Each example may have its own meaning of a declared function, unless a solution can call that too.
+fn sort_of_point(call: Term, problem: &Problem) -> Result<&'static str> {
     let productions = problem.nonterminals.iter().flat_map(|nonterminal| &nonterminal.productions);
     let is_shared = productions.flat_map(|it| it.template.subterms(|_| true)).any(|term| term.head == call.head);
-    if matches!(call.head, Head::Unknown(_)) && !problem.functions.contains(&call.head) && !is_shared {
-        return Ok(call);
+    match &call.head {
+        Head::Unknown(_, sort) if !problem.functions.contains(&call.head) && !is_shared => Ok(sort),
+        _ => invalid("an example fixes something other than a declared function that no grammar calls"),
     }
-    invalid("an example fixes something other than a declared function that no grammar calls")
 }
 
 /// The formula, with each declared function changed to have the given values at the points.

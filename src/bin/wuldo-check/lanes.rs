@@ -28,7 +28,7 @@ pub fn find(problem: &Problem, formula: Term, solvers: &Solvers) -> Result<Vec<V
     for term in open {
         let result = fold(node(term.head.clone(), term.args.iter().map(|arg| folded[arg]).collect()));
         folded.insert(term, result);
-        if matches!(term.head, Head::Unknown(_)) {
+        if matches!(term.head, Head::Unknown(..)) {
             written.entry(result).or_insert(term);
         }
     }

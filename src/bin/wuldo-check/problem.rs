@@ -121,7 +121,7 @@ impl Problem {
     fn unknown(&mut self, params: Vec<Term>, range: &str) -> Definition {
         let (name, domain) = (fresh_name(), listed(params.iter().map(|param| param.sort().to_owned())));
         self.declarations += &format!("(declare-fun {name} {domain} {range})\n");
-        Definition { body: node(Head::Unknown(name), params.clone()), params }
+        Definition { body: node(Head::Unknown(name, range.to_owned()), params.clone()), params }
     }
 
     fn datatypes(&mut self, names: &[&SExpr], bodies: &[SExpr]) -> Result<()> {

@@ -14,8 +14,8 @@ pub type Sort = String;
 pub enum Head {
     /// An operator or a literal, as the solver is told it.
     Operator(String),
-    /// A function that may be any: a declared one, or one to synthesize.
-    Unknown(String),
+    /// A function that may be any: a declared one, or one to synthesize. With the sort of its result.
+    Unknown(String, Sort),
     Variable(String, Sort),
     /// `exists` is written with this and `not`. A variable that is bound somewhere is free nowhere.
     Forall(Vec<Term>),
@@ -158,7 +158,7 @@ impl Node {
             let take = |arg: &Term| if uses[arg] == 1 { texts.remove(arg).unwrap() } else { texts[arg].clone() };
             let mut text = match &term.head {
                 Head::Forall(bound) => format!("(forall {} {})", sorted(bound), term.args[0].text()),
-                Head::Operator(name) | Head::Unknown(name) | Head::Variable(name, _) => match term.args.len() {
+                Head::Operator(name) | Head::Unknown(name, _) | Head::Variable(name, _) => match term.args.len() {
                     0 => name.clone(),
                     _ => listed([name.clone()].into_iter().chain(term.args.iter().map(take))),
                 },
