@@ -29,7 +29,7 @@ pub use bitvec::BitVec;
 pub use circuit::Circuit;
 pub use dashu_int::{IBig, UBig};
 pub use function::{Constructor, Function, FunctionKind, SortDeclaration};
-pub use naming::{Generated, Naming, Readable, quote, spelt};
+pub use naming::{Generated, Naming, quote, spelt};
 pub use node::{Symbol, Term};
 pub use op::Op;
 pub use print::Printer;
