@@ -1,8 +1,9 @@
 //! The `wuldo-sygus` program.
 
-/// Terms are many small allocations, on which the system's allocator is much slower.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator::new();
 
 fn main() -> std::process::ExitCode {
     wuldo_sygus::cli::main()
