@@ -45,8 +45,13 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     }
     // Generated names are by far the most often printed, and no reserved word ends in a digit.
     let is_reserved =
-        || !name.ends_with(|c: char| c.is_ascii_digit()) && RESERVED_WORDS.split(' ').any(|word| word == name);
+        || !name.ends_with(|c: char| c.is_ascii_digit()) && is_among(name, RESERVED_WORDS);
     if is_simple(name) && !is_reserved() { name.into() } else { format!("|{name}|").into() }
+}
+
+/// The search for a substring is much quicker than splitting, and rules out most names.
+fn is_among(name: &str, words: &str) -> bool {
+    words.contains(name) && words.split(' ').any(|word| word == name)
 }
 
 fn is_simple(name: &str) -> bool {
@@ -152,7 +157,7 @@ impl Readable {
         RESERVED_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix))
             || name.ends_with("-constraint")
             || SYNTAX.contains(&name)
-            || PREDEFINED.split(' ').any(|predefined| predefined == name)
+            || is_among(name, PREDEFINED)
             || (self.style != Style::Version1 && Op::from_name(name).is_some())
     }
 }

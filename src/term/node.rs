@@ -172,6 +172,7 @@ impl Term {
 
     pub fn constant(value: Value) -> Term {
         match value {
+            Value::Bool(truth) => Term::bool(truth),
             Value::Data(constructor, fields) => constructor.call(fields.iter().cloned().map(Term::constant)),
             Value::Items(items) => items.term(),
             Value::Opaque(term) => term,
@@ -183,7 +184,10 @@ impl Term {
     }
 
     pub fn bool(value: bool) -> Term {
-        Term::constant(Value::Bool(value))
+        // Folding makes these all the time.
+        static TRUTHS: LazyLock<[Term; 2]> =
+            LazyLock::new(|| [false, true].map(|truth| intern(Op::Const(Value::Bool(truth)), [].into(), Sort::Bool)));
+        TRUTHS[usize::from(value)].clone()
     }
 
     pub fn int(value: impl Into<IBig>) -> Term {
