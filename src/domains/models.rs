@@ -162,7 +162,7 @@ impl State<'_> {
             _ => (self.rng.bool(), true),
         };
         let gap = difference.abs() + u8::from(must_pass);
-        let distance = -(-gap).div_euclid(slope.clone().abs()) + self.walk.spread.margin(self.rng);
+        let distance = self.walk.spread.stride(-(-gap).div_euclid(slope.clone().abs()), self.rng);
         Some(Value::Int(if must_rise == slope.is_positive() { old + distance } else { old - distance }))
     }
 }

@@ -43,9 +43,10 @@ impl Spread {
         self.low < self.high
     }
 
-    /// How far a number goes past a bound that it must meet.
-    pub fn margin(self, rng: &mut Rng) -> i64 {
-        if rng.bool() { 0 } else { rng.i64(0..=(self.high - self.low) / 2) * self.step }
+    /// How far a number moves to meet a bound at that distance. It keeps the divisor that the inputs share.
+    pub fn stride(self, distance: IBig, rng: &mut Rng) -> IBig {
+        let margin = if rng.bool() { 0 } else { rng.i64(0..=(self.high - self.low) / 2) };
+        ((distance + self.step - 1) / self.step + margin) * self.step
     }
 
     /// `None` for a declared sort.

@@ -250,7 +250,9 @@ impl Pool {
     /// Values for the clause's variables and outputs, and whether they meet `aim`.
     pub fn walk(&self, clause: &Clause, aim: &Term, spread: Spread, rng: &mut Rng) -> (Assignment, bool) {
         let outputs = clause.outputs();
-        let walk = Walk { spread, literals: &self.literals, pliable: &outputs, is_lazy: rng.bool() };
+        // Equal inputs are drawn for what they share, so they are moved only if they must be.
+        let is_lazy = !spread.varies() || rng.bool();
+        let walk = Walk { spread, literals: &self.literals, pliable: &outputs, is_lazy };
         walk.run(aim, &[&clause.variables[..], &outputs].concat(), rng)
     }
 }
