@@ -275,7 +275,8 @@ static CONVEX: Recipe = Recipe {
             [true, true, is_flat] => !is_flat && *grammar.sort(0) == Sort::Bool,
             [is_convex, is_concave, _] => is_convex || is_concave,
         };
-        when(start.is_some_and(is_new), [Choice::Line, Choice::Chain(Link::Between, CHAIN)])
+        let choices = [Choice::Closed(MAX_RELATED_LANES), Choice::Line, Choice::Chain(Link::Between, CHAIN)];
+        when(start.is_some_and(is_new), choices)
     },
     variants: &[Variant(Argument::Convex, |lanes| {
         (lanes.inputs.len() <= MAX_RELATED_LANES).then(|| Some(Box::new(Convex::new(lanes.inputs)?) as _))?
