@@ -42,39 +42,19 @@ struct State {
 }
 
 pub(super) fn run(task: Task, settings: &Settings, budget: &Budget) -> Outcome {
-    let engines = if settings.no_infer { Vec::new() } else { engines::engines(&task) };
-    let waiting = engines
-        .into_iter()
-        .filter(|(name, _)| settings.allows(*name))
-        .enumerate()
-        .map(|(rank, (name, engine))| Turn { rank, effort: 1, spent: name.handicap(), name, engine });
-    let race = Race {
-        task,
-        settings,
-        budget: budget.child(None),
-        state: Mutex::new(State { waiting: waiting.collect(), ..State::default() }),
-    };
-    thread::scope(|scope| {
-        let race = &race;
-        let mut others = Vec::new();
-        let mut worker = settings.worker(task, &race.budget);
-        while race.take_turn(&mut worker, |turn| turn.effort == 1 && turn.name.is_native()) {}
-        if !race.budget.is_over() {
-            // cvc5 should run as fast as it would alone.
-            let beside_cvc5 = move || settings.solve.then(threads::give_way);
-            others.push(threads::spawn(scope, move || {
-                beside_cvc5();
-                race.seek_solution();
-            }));
-            for mut worker in [worker, settings.worker(task, &race.budget)] {
-                others.push(threads::spawn(scope, move || {
-                    beside_cvc5();
-                    while race.take_turn(&mut worker, |_| true) {}
-                }));
-            }
+    let race = Race { task, settings, budget: budget.child(None), state: Mutex::default() };
+    let mut worker = settings.worker(task, &race.budget);
+    let engines = engines::engines(task, |name| !settings.no_infer && settings.allows(name));
+    for (rank, (name, engine)) in engines.enumerate() {
+        race.state().waiting.push(Turn { rank, effort: 1, spent: name.handicap(), name, engine });
+        race.take_turn(&mut worker, |turn| turn.rank == rank && name.is_native());
+        if race.budget.is_over() {
+            break;
         }
-        others.into_iter().for_each(threads::finish);
-    });
+    }
+    if !race.budget.is_over() {
+        race.share_the_cores(worker);
+    }
     let State { tried, answer, .. } = race.state.into_inner().unwrap_or_else(PoisonError::into_inner);
     let reason = match () {
         _ if settings.no_infer => "the given summaries do not prove it, and inference is off",
@@ -87,6 +67,32 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget) -> Outcome {
 impl Race<'_> {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs the search for a solution, and two workers that take the engines' turns.
+    fn share_the_cores(&self, worker: Worker) {
+        let workers = [worker, self.settings.worker(self.task, &self.budget)];
+        let workers = workers.into_iter().take(self.state().waiting.len());
+        // `None` stands for the search.
+        let mut jobs = workers.map(Some).chain(self.seeks_solution().then_some(None));
+        let work = |job: Option<Worker>| match job {
+            Some(mut worker) => while self.take_turn(&mut worker, |_| true) {},
+            None => self.seek_solution(),
+        };
+        // cvc5 should run as fast as it would alone, and a thread that has given way cannot take that back.
+        let beside_cvc5 = self.settings.solve;
+        let own = if beside_cvc5 { None } else { jobs.next() };
+        thread::scope(|scope| {
+            let start = |job| {
+                threads::spawn(scope, move || {
+                    beside_cvc5.then(threads::give_way);
+                    work(job);
+                })
+            };
+            let others: Vec<_> = jobs.map(start).collect();
+            own.map(work);
+            others.into_iter().for_each(threads::finish);
+        });
     }
 
     fn announce(&self, name: EngineName) {
@@ -110,7 +116,7 @@ impl Race<'_> {
             .enumerate()
             .filter(|(_, turn)| is_eligible(turn))
             .min_by_key(|(_, turn)| (turn.spent, turn.rank));
-        let Some((position, _)) = next.filter(|_| !self.budget.is_over()) else { return false };
+        let (Some((position, _)), false) = (next, self.budget.is_over()) else { return false };
         let mut turn = state.waiting.swap_remove(position);
         drop(state);
         self.announce(turn.name);
@@ -134,12 +140,13 @@ impl Race<'_> {
         true
     }
 
+    fn seeks_solution(&self) -> bool {
+        let is_triple = matches!(self.task.problem.kind, ProblemKind::Triple(_));
+        self.settings.allows(EngineName::Search) && (is_triple || !self.settings.no_infer)
+    }
+
     fn seek_solution(&self) {
         let Race { task, settings, budget, .. } = self;
-        let is_triple = matches!(task.problem.kind, ProblemKind::Triple(_));
-        if !settings.allows(EngineName::Search) || (settings.no_infer && !is_triple) {
-            return;
-        }
         self.announce(EngineName::Search);
         let solved = |solution| Outcome::Solved { engine: EngineName::Search, solution };
         let outcome = match &task.problem.kind {

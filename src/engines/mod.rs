@@ -138,39 +138,56 @@ impl From<Option<Proof>> for Progress {
     }
 }
 
-/// The engines that can work on the task, cheapest first.
-pub fn engines(task: &Task) -> Vec<(EngineName, Box<dyn Engine>)> {
-    fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
-        engine.map(|engine| Box::new(engine) as Box<dyn Engine>)
-    }
-    let (mut engines, mut askers) =
-        (vec![(Range, boxed(task.lane_problem.and_then(dead::DeadStart::new)))], Vec::new());
-    for (lane_problem, &(name, recipe)) in task.lane_problem.into_iter().cartesian_product(&arguments::RECIPES) {
-        let Some(analyzer) = Analyzer::new(lane_problem, recipe) else { continue };
-        engines.push((name, boxed(Some(analyzer))));
-        askers.extend(Asker::new(lane_problem, recipe).map(|asker| (name, asker)));
-    }
-    let (urgent, later): (Vec<_>, Vec<_>) =
-        askers.into_iter().partition(|(_, asker)| task.lane_problem.is_some_and(|own| asker.is_urgent(own)));
-    engines.extend(urgent.into_iter().map(|(name, asker)| (name, boxed(Some(asker)))));
-    let is_sygus = matches!(task.problem.kind, ProblemKind::Sygus(_));
-    engines.extend([
-        (Finite, boxed(task.lane_problem.and_then(finite::Finite::new))),
-        (Table, boxed(task.lane_problem.and_then(table::Tabulator::new))),
-        (Demand, if is_sygus { None } else { boxed(chc::OnConditions::new(task, demand::Demand)) }),
-        (Contradiction, boxed(contradiction::Contradiction::new(task))),
-        (Unrolling, boxed(unrolling::Unrolling::new(task, Link::Indistinguishable))),
-        (Unrolling, boxed(unrolling::Unrolling::new(task, Link::Same))),
-        (Counting, boxed(task.lane_problem.and_then(linear::counting::Counting::new))),
-        (Threshold, boxed(task.lane_problem.and_then(linear::threshold::Thresholds::new))),
-        (Linear, boxed(task.lane_problem.and_then(linear::PiecewiseLinear::new))),
-        (Horn, boxed(chc::OnConditions::new(task, horn::Spacer))),
-        (Hull, boxed(chc::OnConditions::new(task, hull::Hulls))),
-        (Bounds, boxed(bounds::Bounds::new(task))),
-        (Sygus, boxed(sygus::Synthesizer::new(task))),
-    ]);
-    engines.extend(later.into_iter().map(|(name, asker)| (name, boxed(Some(asker)))));
-    engines.into_iter().filter_map(|(name, engine)| Some((name, engine?))).collect()
+/// Makes an engine, if it can work on the task.
+type Maker = fn(&Task) -> Option<Box<dyn Engine>>;
+
+fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
+    Some(Box::new(engine?))
+}
+
+/// The engines that are no abstract domain, cheapest first.
+const MAKERS: [(EngineName, Maker); 13] = [
+    (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
+    (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
+    (Demand, |task| match task.problem.kind {
+        ProblemKind::Sygus(_) => None,
+        _ => boxed(chc::OnConditions::new(task, demand::Demand)),
+    }),
+    (Contradiction, |task| boxed(contradiction::Contradiction::new(task))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Indistinguishable))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Same))),
+    (Counting, |task| boxed(linear::counting::Counting::new(task.lane_problem?))),
+    (Threshold, |task| boxed(linear::threshold::Thresholds::new(task.lane_problem?))),
+    (Linear, |task| boxed(linear::PiecewiseLinear::new(task.lane_problem?))),
+    (Horn, |task| boxed(chc::OnConditions::new(task, horn::Spacer))),
+    (Hull, |task| boxed(chc::OnConditions::new(task, hull::Hulls))),
+    (Bounds, |task| boxed(bounds::Bounds::new(task))),
+    (Sygus, |task| boxed(sygus::Synthesizer::new(task))),
+];
+
+/// The wanted engines that can work on the task, cheapest first. Making all takes as long as a small proof, so each is
+/// made only when the iterator gets to it.
+pub fn engines<'a>(
+    task: Task<'a>,
+    is_wanted: impl Fn(EngineName) -> bool + Copy + 'a,
+) -> impl Iterator<Item = (EngineName, Box<dyn Engine>)> + 'a {
+    let recipes = task.lane_problem.into_iter().cartesian_product(&arguments::RECIPES);
+    let recipes = recipes.filter(move |(_, (name, _))| is_wanted(*name));
+    let askers = |are_urgent: bool| {
+        recipes.clone().map(move |(own, &(name, recipe))| {
+            let is_due = |asker: &Asker| asker.is_urgent(own) == are_urgent && !recipe.choices_for(own).is_empty();
+            (name, boxed(Asker::new(own, recipe).filter(is_due)))
+        })
+    };
+    let dead_start = if is_wanted(Range) { task.lane_problem.and_then(dead::DeadStart::new) } else { None };
+    let engines = itertools::chain!(
+        [(Range, boxed(dead_start))],
+        recipes.clone().map(|(own, &(name, recipe))| (name, boxed(Analyzer::new(own, recipe)))),
+        askers(true),
+        MAKERS.iter().filter(move |(name, _)| is_wanted(*name)).map(move |(name, make)| (*name, make(&task))),
+        askers(false),
+    );
+    engines.filter_map(|(name, engine)| Some((name, engine?)))
 }
 
 /// What all engines share.

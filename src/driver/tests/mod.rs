@@ -32,7 +32,7 @@ fn first_round_of(
     let settings = Settings { seed, ..Settings::default() };
     with_task(problem, &settings, |task| {
         let mut worker = settings.worker(task, budget);
-        let engines = engines::engines(&task).into_iter().filter(|(name, _)| is_wanted(*name));
+        let engines = engines::engines(task, is_wanted);
         let proofs = engines.filter_map(|(name, mut engine)| match engine.round(&mut worker, 1) {
             Progress::Proved(proof, _) => Some((name, *proof)),
             _ => None,

@@ -14,7 +14,7 @@ const AMPLE_EFFORT: usize = 256;
 pub fn round(name: EngineName, problem: &Problem, template: Option<Template>) -> Progress {
     let settings = Settings { template, ..Settings::default() };
     with_task(problem, &settings, |task| {
-        let (_, mut engine) = engines::engines(&task).into_iter().find(|(own, _)| *own == name).unwrap();
+        let (_, mut engine) = engines::engines(task, |own| own == name).next().unwrap();
         engine.round(&mut Worker::new(task, &settings.solvers, 0, &Budget::default()), AMPLE_EFFORT)
     })
 }

@@ -151,8 +151,8 @@ fn examples_of_lane_engines(worker: &mut Worker) -> Option<Vec<Example>> {
         return None;
     }
     // Their summaries are the nearest to the templates.
-    let is_akin = |name: &EngineName| matches!(name, EngineName::Range | EngineName::Table | EngineName::Affine);
-    engines(&worker.task).into_iter().filter(|(name, _)| is_akin(name)).find_map(|(_, mut engine)| {
+    let is_akin = |name| matches!(name, EngineName::Range | EngineName::Table | EngineName::Affine);
+    engines(worker.task, is_akin).find_map(|(_, mut engine)| {
         match engine.round(worker, 1) {
             Progress::Proved(proof, ..) => Some(proof.examples().to_vec()),
             _ => None,
