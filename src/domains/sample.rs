@@ -1,5 +1,6 @@
 //! Random values that are likely to tell terms apart.
 
+use dashu_base::Abs;
 use fastrand::Rng;
 
 use crate::term::{BitVec, IBig, Op, OrderedSet, Sort, Term, Value};
@@ -129,6 +130,11 @@ pub fn literals_of(terms: impl IntoIterator<Item = Term>) -> Vec<Value> {
         literals.extend(term.subterms().iter().filter_map(Term::literal).cloned());
     }
     literals.into_iter().collect()
+}
+
+/// The sum of the sizes of the integers in a formula. No threshold that it tests lies further out.
+pub fn size_of_literals(formula: &Term) -> IBig {
+    formula.subterms().iter().filter_map(Term::as_int).map(Abs::abs).sum()
 }
 
 fn of_number(sort: &Sort, number: IBig) -> Option<Value> {

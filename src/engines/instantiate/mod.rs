@@ -14,6 +14,7 @@ use itertools::Itertools;
 
 use crate::check::proof::{Query, Round};
 use crate::domains::models::models;
+use crate::domains::sample::size_of_literals;
 use crate::smt::{Found, Solver};
 use crate::term::{Assignment, Op, Sort, Term, Value};
 
@@ -53,9 +54,13 @@ fn is_refuted(solver: &mut Solver, query: &Query) -> bool {
     solver.try_model(&query.formula(), &[], patience(solver)) == Ok(Found::Unsat)
 }
 
+fn lanes_read(formula: &Term) -> impl Iterator<Item = Term> + use<> {
+    formula.subterms().into_iter().filter(|term| *term.op() == Op::Select).map(|read| read.args()[1].clone())
+}
+
 fn ranges_over_lanes(universal: &Term) -> bool {
-    let reads = universal.subterms().into_iter().filter(|term| *term.op() == Op::Select);
-    reads.flat_map(|read| read.args()[1].free_variables()).any(|variable| universal.op().bound().contains(&variable))
+    let mut indices = lanes_read(universal).flat_map(|lane| lane.free_variables());
+    indices.any(|variable| universal.op().bound().contains(&variable))
 }
 
 fn instance(universal: &Term, tuple: &[Term]) -> Term {
@@ -72,30 +77,18 @@ pub fn refute_by_bounds(solver: &mut Solver, query: &Query) -> Option<Query> {
         }
         let extremes = extremes(&query);
         let has_bounds = universals.iter().any(|universal| !ranges_over_lanes(universal));
-        let reads = query
-            .formula()
-            .subterms()
-            .into_iter()
-            .filter(|term| *term.op() == Op::Select)
-            .map(|read| read.args()[1].clone());
         let constants = query.constants();
         let opened =
             query.opened().last().into_iter().flatten().filter(|constant| *constant.sort() == Sort::Int).cloned();
-        let lanes = reads
-            .filter(|lane| lane.free_variables().iter().all(|variable| constants.contains(variable)))
-            .chain(opened);
-        let lanes = lanes.chain(extremes.clone()).unique().collect_vec();
-        let round =
-            universals.iter().enumerate().filter(|(_, universal)| ranges_over_lanes(universal) != has_bounds).map(
-                |(position, universal)| {
-                    let terms = if has_bounds {
-                        extremes.iter().cloned().chain(matching::at_first_lane(universal)).collect()
-                    } else {
-                        lanes.clone()
-                    };
-                    (position, tuples(universal, |_| terms.clone()))
-                },
-            );
+        let is_ground = |lane: &Term| lane.free_variables().iter().all(|variable| constants.contains(variable));
+        let lanes = lanes_read(&query.formula()).filter(is_ground).chain(opened).chain(extremes.clone());
+        let lanes = lanes.unique().collect_vec();
+        let terms = |universal: &Term| match has_bounds {
+            true => extremes.iter().cloned().chain(matching::at_first_lane(universal)).collect(),
+            false => lanes.clone(),
+        };
+        let due = universals.iter().enumerate().filter(|(_, universal)| ranges_over_lanes(universal) != has_bounds);
+        let round = due.map(|(position, universal)| (position, tuples(universal, |_| terms(universal))));
         query = query.instantiate(round.collect())?;
     }
     is_refuted(solver, &query).then_some(query)
@@ -103,19 +96,9 @@ pub fn refute_by_bounds(solver: &mut Solver, query: &Query) -> Option<Query> {
 
 /// A term above every integer that the query names, and one below.
 fn extremes(query: &Query) -> [Term; 2] {
-    let literals = query
-        .formula()
-        .expand()
-        .subterms()
-        .into_iter()
-        .filter_map(|term| term.as_int().cloned())
-        .map(dashu_base::Abs::abs);
     let constants = query.constants().into_iter().filter(|constant| *constant.sort() == Sort::Int);
-    let above = Term::sum(
-        constants
-            .map(|constant| Term::app(Op::Abs, [constant]))
-            .chain([Term::int(literals.sum::<crate::term::IBig>() + 1)]),
-    );
+    let sizes = constants.map(|constant| Term::app(Op::Abs, [constant]));
+    let above = Term::sum(sizes.chain([Term::int(size_of_literals(&query.formula().expand()) + 1)]));
     [above.clone(), Term::app(Op::Sub, [above])]
 }
 
@@ -175,14 +158,9 @@ fn small_terms(query: &Query, sort: &Sort) -> Vec<Term> {
 fn candidates(query: &Query, universal: &Term) -> Vec<Vec<Term>> {
     let mut candidates = matching::candidates(query, universal);
     // A summary of a sum often has the sums of its operands' witnesses as its own.
-    let namesakes = |variable: &Term| {
-        query
-            .opened()
-            .concat()
-            .into_iter()
-            .filter(|constant| constant.name() == variable.name() && *constant.sort() == Sort::Int)
-            .collect_vec()
-    };
+    let opened = query.opened().concat().into_iter().filter(|constant| *constant.sort() == Sort::Int);
+    let namesakes =
+        |variable: &Term| opened.clone().filter(|constant| constant.name() == variable.name()).collect_vec();
     candidates.extend(tuples(universal, |variable| vec![Term::sum(namesakes(variable))]));
     let is_few = universal.op().bound().len() <= MAX_ENUMERATED;
     candidates.extend(tuples(universal, |variable| {
@@ -209,13 +187,8 @@ fn refute_by_models(solver: &mut Solver, rng: &mut Rng, query: &Query) -> Option
         match solver.try_model(&instantiated.formula(), &constants, patience(solver)).ok()? {
             Found::Unsat => return Some(instantiated),
             Found::Model(values) => {
-                models = vec![
-                    constants
-                        .iter()
-                        .zip(values)
-                        .filter_map(|(constant, value)| Some((constant.clone(), value.value()?)))
-                        .collect(),
-                ]
+                let known = |(constant, value): (&Term, Term)| Some((constant.clone(), value.value()?));
+                models = vec![constants.iter().zip(values).filter_map(known).collect()];
             }
             Found::Unknown => return None,
         }

@@ -14,10 +14,8 @@ use crate::threads;
 pub(super) fn race(solver: &Solver, query: &Query) -> Option<Query> {
     let (solvers, sorts, budget) = (solver.solvers(), solver.sorts(), solver.budget().child(solver.patience()));
     let decide = || {
-        if matches!(
-            Solver::new(solvers, sorts, &budget).find_model(&query.formula(), &[]),
-            Ok(Found::Unsat | Found::Model(_))
-        ) {
+        let found = Solver::new(solvers, sorts, &budget).find_model(&query.formula(), &[]);
+        if matches!(found, Ok(Found::Unsat | Found::Model(_))) {
             budget.cancel();
         }
     };
@@ -33,19 +31,11 @@ fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budge
     };
     let functions =
         universals.iter().map(|universal| universal.op().bound().iter().map(unknown).collect_vec()).collect_vec();
-    let instances: Map<&Term, Term> = universals
-        .iter()
-        .zip(&functions)
-        .map(|(universal, functions)| {
-            (
-                universal,
-                super::instance(
-                    universal,
-                    &functions.iter().map(|target| target.function.call(constants.iter().cloned())).collect_vec(),
-                ),
-            )
-        })
-        .collect();
+    let instance = |(universal, functions): (_, &Vec<SynthFun>)| {
+        let calls = functions.iter().map(|target| target.function.call(constants.iter().cloned()));
+        (universal, super::instance(universal, &calls.collect_vec()))
+    };
+    let instances: Map<&Term, Term> = universals.iter().zip(&functions).map(instance).collect();
     let facts = query.formula().transform(Term::has_quantifiers, |term| instances.get(&term).cloned().unwrap_or(term));
 
     let problem = Sygus {
@@ -57,13 +47,8 @@ fn synthesize(query: &Query, solvers: &Solvers, sorts: &[SortDeclaration], budge
     };
     let Ok(Synthesis::Solved(bodies)) = solvers.synthesize(&problem, &[], budget) else { return None };
     let mut bodies = bodies.into_iter().map(|body| body.expand());
-    query.instantiate(
-        functions
-            .iter()
-            .enumerate()
-            .map(|(position, functions)| (position, vec![bodies.by_ref().take(functions.len()).collect()]))
-            .collect(),
-    )
+    let tuples = functions.iter().map(|functions| vec![bodies.by_ref().take(functions.len()).collect()]);
+    query.instantiate(tuples.enumerate().collect())
 }
 
 #[cfg(test)]

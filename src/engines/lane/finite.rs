@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::LaneProblem;
 use super::table::Table;
+use crate::check::solution::with_bodies;
 use crate::domains::fixpoint::{Fuel, Stop};
 use crate::domains::sample::Spread;
 use crate::domains::table::image::Lens;
@@ -49,14 +50,8 @@ impl Finite {
     fn thin_out(&mut self, lane_problem: &LaneProblem, worker: &mut Worker) {
         let is_horn = lane_problem.pool.clauses.iter().any(|clause| clause.calls.len() > 1);
         if is_horn && worker.rng.bool() {
-            let mut chain = || {
-                lane_problem.pool.choose(
-                    Choice::Chain(Link::Same, SEED_CHAIN),
-                    0,
-                    &lane_problem.grammars,
-                    &mut worker.rng,
-                )
-            };
+            let choice = Choice::Chain(Link::Same, SEED_CHAIN);
+            let mut chain = || lane_problem.pool.choose(choice, 0, &lane_problem.grammars, &mut worker.rng);
             self.examples = [chain(), chain()].into_iter().flatten().flatten().unique().collect();
         } else {
             self.examples.drain(..self.examples.len().div_ceil(3));
@@ -117,14 +112,8 @@ fn on_neighbours(lane_problem: &LaneProblem, worker: &mut Worker, table: Table, 
 
 /// An example on which the function with this body breaks a constraint. After the first round a solver helps.
 fn counterexample(lane_problem: &LaneProblem, worker: &mut Worker, body: &Term, effort: usize) -> Option<Example> {
-    let (problem, pool) = (lane_problem.problem(), &lane_problem.pool);
-    let broken = |clause: &Clause| {
-        let with_body = clause.formula.transform(Term::has_uninterpreted, |term| match problem.called_by(&term) {
-            Some(function) => body.instantiate(&problem.functions[function].params, term.args()),
-            None => term,
-        });
-        with_body.negated().fold()
-    };
+    let (pool, bodies) = (&lane_problem.pool, std::slice::from_ref(body));
+    let broken = |clause: &Clause| with_bodies(lane_problem.problem(), &clause.formula, bodies).negated().fold();
     let mut closed = pool.clauses.iter().filter(|clause| clause.variables.is_empty());
     if let Some(clause) = closed.find(|clause| broken(clause).as_bool() == Some(true)) {
         return Some(clause.at([]));

@@ -152,11 +152,9 @@ fn examples_of_lane_engines(worker: &mut Worker) -> Option<Vec<Example>> {
     }
     // Their summaries are the nearest to the templates.
     let is_akin = |name| matches!(name, EngineName::Range | EngineName::Table | EngineName::Affine);
-    engines(worker.task, is_akin).find_map(|(_, mut engine)| {
-        match engine.round(worker, 1) {
-            Progress::Proved(proof, ..) => Some(proof.examples().to_vec()),
-            _ => None,
-        }
+    engines(worker.task, is_akin).find_map(|(_, mut engine)| match engine.round(worker, 1) {
+        Progress::Proved(proof, ..) => Some(proof.examples().to_vec()),
+        _ => None,
     })
 }
 

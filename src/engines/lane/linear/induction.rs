@@ -62,12 +62,16 @@ pub(super) fn prove(
     worker.checker.prove(&obligations, evidence.collect_vec().into(), &mut witnesses).ok()
 }
 
+/// The variables for the values of a production's `(Constant S)`s, of which nothing is assumed.
+pub(super) fn constants_of(condition: &Condition) -> Vec<Term> {
+    let assumed = Term::and(condition.hypotheses.clone()).free_variables();
+    condition.conclusion.free_variables().into_iter().filter(|free| !assumed.contains(free)).collect()
+}
+
 fn step<'a>(grammar: &'a Compiled, forms: &'a Forms, summaries: &[Term], condition: &Condition) -> Option<Step<'a>> {
     let Origin::Production { nonterminal, production } = condition.origin else { return None };
     let (operator, operands) = grammar.production(nonterminal, production)?;
-    let assumed = Term::and(condition.hypotheses.clone()).free_variables();
-    let mut constants =
-        condition.conclusion.free_variables().into_iter().filter(|free| !assumed.contains(free)).collect_vec();
+    let mut constants = constants_of(condition);
     let (mut hypotheses, mut opened) = (condition.hypotheses.iter(), 0..);
     let known = operands.iter().map(|operand| match operand {
         Operand::Nonterminal(used) => Some(Known::Summary {

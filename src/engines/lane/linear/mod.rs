@@ -12,20 +12,20 @@ mod shape;
 #[cfg(test)]
 mod tests;
 pub mod threshold;
+mod witness;
 
 use itertools::Itertools;
 
-use self::form::{Algebra, Form, Forms, Piece, pairwise, scaled, unknown_piece, value_at};
+use self::form::{Forms, Piece, scaled, unknown_piece, value_at};
 use self::shape::{Shape, shapes};
+pub use self::witness::witness;
 use super::LaneProblem;
 use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
-use crate::check::proof::{Obligations, Query};
 use crate::domains::grammar::Compiled;
 use crate::domains::value_set::ValueSet;
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
-use crate::logic::{Example, Origin, Owner};
-use crate::problem::Operand;
+use crate::logic::Example;
 use crate::smt::{Found, SolverKind};
 use crate::term::{IBig, Op, Term, Value};
 
@@ -227,94 +227,4 @@ fn lies_on(shape: &Shape, functions: &Functions, inputs: &[Vec<IBig>], outputs: 
     };
     let certain = if always { &pieces[..] } else { &[] };
     Term::and(certain.iter().map(|(allowed, _)| allowed.clone()).chain(inputs.iter().zip(outputs).map(lane))).fold()
-}
-
-/// The functions of a production's operands, of which it makes its own.
-struct Operands(Vec<Functions>);
-
-impl Algebra for Operands {
-    type Value = Functions;
-
-    fn leaf(&mut self, piece: &[IBig]) -> Functions {
-        vec![piece.iter().cloned().map(Term::int).collect()]
-    }
-
-    fn operand(&mut self, position: usize) -> Option<Functions> {
-        Some(self.0[position].clone()).filter(|functions| !functions.is_empty())
-    }
-
-    fn scaled(&mut self, factor: &IBig, functions: Functions) -> Functions {
-        functions.iter().map(|function| function.iter().map(|term| scaled(factor, term)).collect()).collect()
-    }
-
-    fn sum(&mut self, left: Functions, right: Functions) -> Functions {
-        [&[pairwise(&left[0], &right[0], |this, that| this.binary(Op::Add, that))], &left[1..], &right[1..]].concat()
-    }
-
-    fn choice(&mut self, _: &Term, then: Functions, otherwise: Functions) -> Functions {
-        let difference = pairwise(&then[0], &otherwise[0], |this, that| this.binary(Op::Sub, that));
-        [&[otherwise[0].clone(), difference], &then[1..], &otherwise[1..]].concat()
-    }
-}
-
-/// The query with its witness supplied, if its summaries have the shape that this engine gives them.
-pub fn witness(
-    lane_problem: &LaneProblem,
-    obligations: &Obligations,
-    summaries: &[Term],
-    position: usize,
-    query: &Query,
-) -> Option<Query> {
-    let condition = &obligations.conditions()[position];
-    let (grammar, Origin::Production { nonterminal, production }) = (lane_problem.only_grammar()?, condition.origin)
-    else {
-        return None;
-    };
-    let in_view = |index: usize| {
-        lane_problem
-            .translation
-            .map_or(Some(index), |translation| translation.nonterminal_for(obligations.claim(), index))
-    };
-    let is_quantified = |used: usize| {
-        let mut known = obligations.parameters().iter().zip(summaries);
-        known.any(|(parameter, summary)| {
-            summary.has_quantifiers()
-                && matches!(parameter.owner, Owner::Nonterminal(index) if in_view(index) == Some(used))
-        })
-    };
-    let (operator, operands) = grammar.production(in_view(nonterminal)?, production)?;
-    let form = Form::of(&grammar.operators[operator].template, grammar.params)?;
-    let names = unknown_piece("a", grammar.params);
-    let width = names.len();
-    let mut opened = query.opened().iter();
-    let functions = operands.iter().map(|operand| match operand {
-        Operand::Nonterminal(used) if is_quantified(*used) => {
-            Some(shifted(&opened.next()?.chunks_exact(width).map(<[Term]>::to_vec).collect_vec(), Op::Sub))
-        }
-        Operand::Nonterminal(_) => Some(Functions::new()),
-        Operand::Constant(_) => {
-            let assumed = Term::and(condition.hypotheses.clone()).free_variables();
-            let literal = condition
-                .conclusion
-                .free_variables()
-                .into_iter()
-                .filter(|variable| !assumed.contains(variable))
-                .exactly_one()
-                .ok()?;
-            Some(vec![(1..width).map(|_| Term::int(0)).chain([literal]).collect()])
-        }
-    });
-    let mut functions = form.evaluate(&mut Operands(functions.collect::<Option<_>>()?))?;
-    let universal = query.universals().into_iter().exactly_one().ok()?;
-    let bound = universal.op().bound();
-    if functions.len() * width > bound.len()
-        || !bound
-            .iter()
-            .zip(&names)
-            .all(|(own, usual)| own.name().zip(usual.name()).is_some_and(|(own, usual)| own.starts_with(usual)))
-    {
-        return None;
-    }
-    functions.resize(bound.len() / width, vec![Term::int(0); width]);
-    query.instantiate(vec![(0, vec![shifted(&functions, Op::Add).concat()])])
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::Place;
 use crate::check::proof::regions;
+use crate::engines::lane::lane_problem::on_outputs;
 use crate::logic::Effects;
 use crate::problem::{Grammar, Lanes, Nonterminal, Operand, Production, Program, Sygus, SynthFun, Triple};
 use crate::term::{Function, Term};
@@ -11,14 +12,19 @@ use crate::term::{Function, Term};
 pub(super) struct Back {
     /// The state variables that are the function's parameters.
     read: Vec<usize>,
+    /// Those that each nonterminal reads.
+    read_by: Vec<Vec<usize>>,
     /// Their values on each lane.
     inputs: Vec<Vec<Term>>,
 }
 
 pub(super) fn translate(triple: &Triple) -> Option<(Sygus, Back)> {
-    let result =
-        triple.results.first().filter(|_| triple.lanes != Lanes::Infinite && !triple.nonterminals.is_empty())?;
-    let read = Effects::new(triple).of_program(&triple.program).reads.into_iter().collect_vec();
+    let result = triple.results.first()?;
+    if triple.lanes == Lanes::Infinite || triple.nonterminals.is_empty() {
+        return None;
+    }
+    let effects = Effects::new(triple);
+    let read = effects.of_program(&triple.program).reads.into_iter().collect_vec();
     let fixed = regions(&triple.pre, 1).into_iter().exactly_one().ok()?;
     let value =
         |entry: &Term| Some(Term::constant(fixed.iter().find(|(variable, _)| variable == entry)?.1.exact()?.clone()));
@@ -46,10 +52,11 @@ pub(super) fn translate(triple: &Triple) -> Option<(Sygus, Back)> {
     let calls = result.iter().cloned().zip(inputs.iter().map(|inputs| function.call(inputs.iter().cloned())));
     let unwanted = triple.post.negated().substitute(&known.chain(calls).collect()).fold();
     let functions = vec![SynthFun { function, params, grammar: Some(Grammar { nonterminals }) }];
-    unwanted
-        .free_variables()
-        .is_empty()
-        .then(|| (Sygus { functions, constraints: unwanted.conjuncts(), ..Sygus::default() }, Back { read, inputs }))
+    let reads = |index: usize| effects.of_nonterminal(index).reads.iter().copied().collect();
+    let read_by = (0..triple.nonterminals.len()).map(reads).collect();
+    unwanted.free_variables().is_empty().then(|| {
+        (Sygus { functions, constraints: unwanted.conjuncts(), ..Sygus::default() }, Back { read, read_by, inputs })
+    })
 }
 
 fn production(triple: &Triple, program: &Program) -> Option<Production> {
@@ -66,7 +73,7 @@ fn template(triple: &Triple, program: &Program, found: &mut Vec<Operand>) -> Opt
         Program::Operator { template: outer, operands } => {
             let inner: Vec<Term> =
                 operands.iter().map(|operand| template(triple, operand, found)).collect::<Option<_>>()?;
-            Some(crate::engines::lane::lane_problem::on_outputs(outer, &inner))
+            Some(on_outputs(outer, &inner))
         }
         _ => None,
     }
@@ -75,10 +82,9 @@ fn template(triple: &Triple, program: &Program, found: &mut Vec<Operand>) -> Opt
 impl Back {
     pub(super) fn place(&self, triple: &Triple, index: usize, inputs: &[Term]) -> Option<Place> {
         let lane = self.inputs.iter().position(|known| known == inputs)?;
-        let effects = Effects::new(triple);
         // A summary may mention only what its nonterminal reads; for the rest the value stands in.
         let entry = |(position, value): (&usize, &Term)| {
-            if effects.of_nonterminal(index).reads.contains(position) {
+            if self.read_by[index].contains(position) {
                 triple.variables[*position].now[lane].clone()
             } else {
                 value.clone()

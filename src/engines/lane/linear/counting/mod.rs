@@ -8,6 +8,7 @@
 //! With any number of `ite`s a term has finitely many pieces, so one half-line on which none will do is also enough.
 
 mod classes;
+mod order;
 mod rays;
 mod unfit;
 

@@ -1,28 +1,21 @@
-//! The search for half-lines, and for an order of the parameters in which each half-line needs another class.
-//!
-//! The order is built from the top, by backtracking. For each class, half-lines of a few patterns are tried: its own
-//! parameter grows, and those above it grow faster or stay at 1, so that a piece which has one of them overshoots.
+//! Half-lines of inputs, what the specification needs along them, and what sums of the leaves do there.
 
 use std::cmp::Ordering;
 
-use dashu_base::{Abs, DivEuclid, Signed};
-use itertools::{Itertools, iproduct};
+use dashu_base::{Abs, DivEuclid};
+use itertools::Itertools;
 
 use super::super::form::{Forms, Summands, integers, scaled};
-use super::{EVALUATIONS, select};
-use crate::engines::Worker;
+use super::select;
+use crate::domains::sample::size_of_literals;
 use crate::engines::examples::Clause;
 use crate::engines::lane::LaneProblem;
 use crate::engines::lane::example_set::ExampleSet;
 use crate::logic::{Example, lane_index};
-use crate::term::{IBig, Map, Op, Range, Set, Term, Value};
+use crate::term::{IBig, Map, Op, Range, Term, Value};
 
-/// The summary has a case for each slope up to the one that a half-line needs.
-const MAX_SLOPE: usize = 8;
-/// Inputs that stay put are tried at the first few literals, each of which adds six patterns.
-const MAX_LITERALS: usize = 8;
 /// How many times the sum of a clause's literals counts as beyond all its thresholds.
-const FAR: u32 = 100;
+pub(super) const FAR: u32 = 100;
 
 /// `slope · t + offset`, for large t.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -114,32 +107,28 @@ pub(super) struct Class {
 
 /// The half-lines through one clause.
 pub(super) struct Rays {
-    clause: Clause,
+    pub clause: Clause,
     /// The variable that the clause passes for each integer parameter.
     arguments: Vec<Term>,
     pub summands: Summands,
     /// From here on the specification behaves as it does in the limit.
     pub far: IBig,
-    needs: Map<Vec<Line>, Need>,
+    pub needs: Map<Vec<Line>, Need>,
 }
-
-/// The slope and offset of the inputs below a class, and of those above it. A direction multiplies the slopes.
-type Pattern = (i32, Line, Line);
 
 impl Rays {
     /// `None` unless the clause makes one call, whose integer arguments are distinct variables.
     pub fn new(lane_problem: &LaneProblem, forms: &Forms, clause: &Clause) -> Option<Rays> {
-        let (grammar, subterms) = (lane_problem.only_grammar()?, clause.formula.subterms());
+        let grammar = lane_problem.only_grammar()?;
         let [(_, call)] = &clause.calls[..] else { return None };
         let arguments = integers(&call.inputs).cloned().collect_vec();
-        let literals: IBig = subterms.iter().filter_map(Term::as_int).map(|number| number.clone().abs()).sum();
         let has_value = |variable: &Term| Value::default_of(variable.sort()).is_some();
         let fits = arguments.iter().all(Term::is_variable) && arguments.iter().all_unique();
         (fits && !arguments.is_empty() && clause.variables.iter().all(has_value)).then(|| Rays {
             clause: clause.clone(),
             arguments,
             summands: forms.summands(grammar, forms.reached.iter().positions(|&is_reached| is_reached)),
-            far: (literals + 1) * FAR,
+            far: (size_of_literals(&clause.formula) + 1) * FAR,
             needs: Map::default(),
         })
     }
@@ -193,121 +182,5 @@ impl Rays {
         let one = (0..=self.dimension()).map(|position| IBig::from(position == self.dimension())).collect();
         let any = (one, Line { slope: Range::single(IBig::ZERO), offset: Range::ALL });
         exact.chain(self.summands.has_any_constant.then_some(any)).collect()
-    }
-
-    /// So many classes, the lowest first, each with its half-line.
-    pub fn classes(&mut self, worker: &mut Worker, count: usize, effort: usize) -> Option<Vec<Class>> {
-        let small = &self.far / FAR;
-        let lows = [Line::new(0, 0), Line::new(1, 0), Line::new(2, 0), Line::new(0, -&small), Line::new(0, small)];
-        let named = self.clause.formula.subterms().into_iter().filter_map(|term| term.as_int().cloned());
-        let lows =
-            lows.into_iter().chain(named.take(MAX_LITERALS).map(|number| Line::new(0, number))).unique().collect_vec();
-        let highs = [Line::new(0, 1), Line::new(2, 0), Line::new(0, -1)];
-        let patterns = iproduct!([1, -1], lows, highs).collect();
-        // The constant comes last, since a half-line cannot move it.
-        let coordinates = (0..self.dimension()).rev().chain([self.dimension()]).collect_vec();
-        let limit = self.needs.len() + EVALUATIONS * effort;
-        let mut ordering = Ranking { rays: self, worker, patterns, random: effort - 1, limit, failed: Set::default() };
-        ordering.extend(&mut Vec::new(), &coordinates, count)
-    }
-}
-
-struct Ranking<'a, 'w> {
-    rays: &'a mut Rays,
-    worker: &'a mut Worker<'w>,
-    /// The last that worked comes first.
-    patterns: Vec<Pattern>,
-    /// How many half-lines that mix the patterns are tried for a class.
-    random: usize,
-    /// On the number of half-lines evaluated.
-    limit: usize,
-    failed: Set<Vec<usize>>,
-}
-
-impl Ranking<'_, '_> {
-    /// `count` classes below those of the coordinates `above`.
-    fn extend(&mut self, above: &mut Vec<usize>, candidates: &[usize], count: usize) -> Option<Vec<Class>> {
-        if count == 1 {
-            return Some(vec![self.class(None, above)?]);
-        }
-        let is_spent = self.rays.needs.len() > self.limit || self.failed.len() > self.limit || self.worker.is_over();
-        if is_spent || !self.failed.insert(above.iter().copied().sorted().collect()) {
-            return None;
-        }
-        // A coordinate that has no half-line now is taken to have none under more coordinates either.
-        let (mut possible, mut has_failed) = (candidates.to_vec(), false);
-        for &coordinate in candidates {
-            if possible.len() < count - 1 {
-                break;
-            }
-            let class = if possible.contains(&coordinate) { self.class(Some(coordinate), above) } else { None };
-            let others = possible.iter().copied().filter(|&other| other != coordinate).collect_vec();
-            let Some(class) = class else {
-                possible = others;
-                continue;
-            };
-            above.push(coordinate);
-            let lower = self.extend(above, &others, count - 1);
-            above.pop();
-            if let Some(lower) = lower {
-                return Some(lower.into_iter().chain([class]).collect());
-            }
-            // The first choice usually works, so only now is it worth looking ahead.
-            if !std::mem::replace(&mut has_failed, true) {
-                possible.retain(|&other| self.class(Some(other), above).is_some());
-            }
-        }
-        None
-    }
-
-    fn class(&mut self, own: Option<usize>, above: &[usize]) -> Option<Class> {
-        for attempt in 0..self.patterns.len() + self.random {
-            let (patterns, rng) = (&self.patterns, &mut self.worker.rng);
-            let direction =
-                patterns[attempt % patterns.len()].0 * if attempt >= patterns.len() && rng.bool() { -1 } else { 1 };
-            let inputs = (0..self.rays.dimension()).map(|coordinate| {
-                let (_, low, high) = patterns.get(attempt).unwrap_or_else(|| &patterns[rng.usize(..patterns.len())]);
-                let rising = Line::new(1, 0);
-                let line = if own == Some(coordinate) {
-                    &rising
-                } else if above.contains(&coordinate) {
-                    high
-                } else {
-                    low
-                };
-                let is_negated = self.rays.summands.leaves.iter().any(|leaf| leaf[coordinate].is_negative());
-                Line::new(&line.slope * if is_negated { -direction } else { direction }, line.offset.clone())
-            });
-            let inputs = inputs.collect_vec();
-            if let Some(class) = self.class_on(inputs, direction.into(), own, above) {
-                if attempt < self.patterns.len() {
-                    self.patterns[..=attempt].rotate_right(1);
-                }
-                return Some(class);
-            }
-        }
-        None
-    }
-
-    fn class_on(&mut self, inputs: Vec<Line>, sign: IBig, own: Option<usize>, above: &[usize]) -> Option<Class> {
-        let rank = |piece: &[IBig]| match own {
-            _ if above.iter().any(|&coordinate| !piece[coordinate].is_zero()) => Ordering::Greater,
-            Some(own) if piece[own].is_zero() => Ordering::Less,
-            _ => Ordering::Equal,
-        };
-        let summands =
-            self.rays.values(&inputs, &sign).into_iter().map(|(piece, line)| (rank(&piece), line)).collect_vec();
-        let behaviours = Behaviours::of(summands.iter());
-        behaviours.all.slope.low()?;
-        let Need::Linear(target) = self.rays.need(self.worker.task.lane_problem?, &inputs) else { return None };
-        let target = Line::new(target.slope * &sign, target.offset * &sign);
-        let is_gentle = usize::try_from(&target.slope).is_ok_and(|slope| slope <= MAX_SLOPE);
-        (is_gentle && behaviours.need_own_class_for(&target)).then_some(Class {
-            coordinate: own,
-            inputs,
-            sign,
-            target,
-            summands,
-        })
     }
 }

@@ -26,27 +26,12 @@ pub(super) fn prove(worker: &mut Worker, forms: &Forms, rays: &mut Rays, effort:
     });
     half_lines.unique().find_map(|inputs| {
         let lines = Line::sums(rays.values(&inputs, &IBig::ONE).iter().map(|(_, line)| line));
-        match rays.need(lane_problem, &inputs) {
-            Need::Linear(target) if !lines.contains(&target) => prove_on(
-                worker,
-                forms,
-                rays,
-                &inputs,
-                &lines,
-                &target.slope,
-                Line::new(1, target.offset.abs() + &rays.far),
-            ),
-            Need::Curved => prove_on(
-                worker,
-                forms,
-                rays,
-                &inputs,
-                &lines,
-                &IBig::ZERO,
-                Line::new(rays.far.clone(), rays.far.clone()),
-            ),
-            _ => None,
-        }
+        let (wanted, far) = match rays.need(lane_problem, &inputs) {
+            Need::Linear(line) if !lines.contains(&line) => (line.slope, Line::new(1, line.offset.abs() + &rays.far)),
+            Need::Curved => (IBig::ZERO, Line::new(rays.far.clone(), rays.far.clone())),
+            _ => return None,
+        };
+        prove_on(worker, forms, rays, &inputs, &lines, &wanted, far)
     })
 }
 

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::super::form::integers;
 use crate::domains::linear::Linear;
+use crate::domains::sample::size_of_literals;
 use crate::engines::examples::Clause;
 use crate::logic::Example;
 use crate::term::{Assignment, IBig, Op, Sort, Term, Value};
@@ -31,8 +32,7 @@ pub(super) fn tests(clause: &Clause) -> Vec<Term> {
 pub(super) fn far_point(clause: &Clause, rng: &mut Rng) -> Assignment {
     let mut variables = clause.variables.clone();
     rng.shuffle(&mut variables);
-    let mut size: IBig =
-        clause.formula.subterms().iter().filter_map(Term::as_int).map(|number| number.clone().abs()).sum();
+    let mut size = size_of_literals(&clause.formula);
     let values = variables.into_iter().map(|variable| {
         size = (&size + 1) * rng.u32(SPREAD..2 * SPREAD);
         (variable, Value::Int(if rng.bool() { size.clone() } else { -&size }))
