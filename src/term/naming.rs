@@ -44,8 +44,7 @@ pub fn quote(name: &str) -> Cow<'_, str> {
         return text.into();
     }
     // Generated names are by far the most often printed, and no reserved word ends in a digit.
-    let is_reserved =
-        || !name.ends_with(|c: char| c.is_ascii_digit()) && is_among(name, RESERVED_WORDS);
+    let is_reserved = || !name.ends_with(|c: char| c.is_ascii_digit()) && is_among(name, RESERVED_WORDS);
     if is_simple(name) && !is_reserved() { name.into() } else { format!("|{name}|").into() }
 }
 
