@@ -141,7 +141,7 @@ impl Race<'_> {
     }
 
     fn seeks_solution(&self) -> bool {
-        let is_triple = matches!(self.task.problem.kind, ProblemKind::Triple(_));
+        let is_triple = self.task.problem.is_triple();
         self.settings.allows(EngineName::Search) && (is_triple || !self.settings.no_infer)
     }
 

@@ -80,7 +80,7 @@ fn candidates(sygus: &Sygus) -> Vec<Candidate> {
 fn is_proved_at_once(problem: &Problem, is_due: fn(EngineName) -> bool, settings: &Settings, budget: &Budget) -> bool {
     with_task(problem, settings, |task| {
         let mut worker = settings.worker(task, budget);
-        let mut due = engines::engines(&task).into_iter().filter(|(name, _)| is_due(*name) && settings.allows(*name));
+        let mut due = engines::engines(task, |name| is_due(name) && settings.allows(name));
         due.any(|(_, mut engine)| matches!(engine.round(&mut worker, 1), Progress::Proved(..)))
     })
 }

@@ -11,6 +11,8 @@ use super::{Assignment, BitVec, FunctionKind, IBig, Map, Op, Term, Value, collec
 
 /// Larger products are left unevaluated, so that repeated squaring cannot exhaust memory.
 const MAX_BITS: usize = 1 << 16;
+/// Evaluating a smaller term again costs less than looking it up.
+pub const SMALLEST_REMEMBERED: u32 = 8;
 
 impl Term {
     /// The value under `assignment`, if the assigned variables determine it.
@@ -36,12 +38,15 @@ fn evaluate(term: &Term, assignment: &Assignment, known: &mut Map<Term, Option<V
         Op::Call(_) if term.is_lambda() => return term.lambda_value(),
         _ => {}
     }
-    if let Some(value) = known.get(term) {
+    let is_worth_remembering = term.size() >= SMALLEST_REMEMBERED || term.has_recursion();
+    if is_worth_remembering && let Some(value) = known.get(term) {
         return value.clone();
     }
     let args: SmallVec<[_; 3]> = term.args().iter().map(|arg| evaluate(arg, assignment, known)).collect();
     let value = term.op().apply_partial(&args.iter().map(Option::as_ref).collect::<SmallVec<[_; 3]>>());
-    known.insert(term.clone(), value.clone());
+    if is_worth_remembering {
+        known.insert(term.clone(), value.clone());
+    }
     value
 }
 

@@ -2,6 +2,7 @@
 
 mod approx;
 mod bitvec;
+mod build;
 mod built_in;
 mod circuit;
 mod collections;
@@ -28,6 +29,7 @@ pub use approx::Approx;
 pub use bitvec::BitVec;
 pub use circuit::Circuit;
 pub use dashu_int::{IBig, UBig};
+pub use eval::SMALLEST_REMEMBERED;
 pub use function::{Constructor, Function, FunctionKind, SortDeclaration};
 pub use naming::{Generated, Naming, quote, spelt};
 pub use node::{Symbol, Term};

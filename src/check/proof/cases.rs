@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 use super::regions::{Region, regions};
 use crate::budget::Budget;
-use crate::term::{Approx, Function, FunctionKind, Map, Op, OrderedSet, Sort, Term, Value};
+use crate::term::{Approx, Function, FunctionKind, Map, Op, OrderedSet, SMALLEST_REMEMBERED, Sort, Term, Value};
 
 // Past these a solver is the better way.
 /// Rows of a summary's table.
@@ -26,8 +26,6 @@ const MAX_PAIRS: usize = 100_000;
 const MAX_CASES: usize = 4_000_000;
 /// Calls and splits that are kept from one query to the next.
 const MAX_REMEMBERED: usize = 1 << 18;
-/// Evaluating a smaller term again costs less than looking it up.
-const SMALLEST_REMEMBERED: u32 = 8;
 /// Reading the clock costs more than a case.
 const CASES_BETWEEN_DEADLINE_CHECKS: usize = 64;
 

@@ -178,7 +178,7 @@ impl<M: Method> OnConditions<M> {
 
 impl<M: Method> Engine for OnConditions<M> {
     fn round(&mut self, worker: &mut Worker, effort: usize) -> Progress {
-        let is_triple = matches!(worker.task.problem.kind, ProblemKind::Triple(_));
+        let is_triple = worker.task.problem.is_triple();
         let count = FIRST_EXAMPLES * effort.isqrt();
         let attempts = match is_triple {
             true => vec![(Vec::new(), true), (Vec::new(), false)],

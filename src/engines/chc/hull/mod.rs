@@ -136,7 +136,7 @@ fn with_demands(system: &System) -> System {
         |call: &Term| system.applied_by(call).map(|position| demands[position].0.call(call.args().iter().cloned()));
     let mut conditions = Vec::new();
     for condition in &system.conditions {
-        let is_call = |term: &Term| term.subterms().iter().any(|part| system.applied_by(part).is_some());
+        let is_call = |term: &Term| term.has_part(|part| system.applied_by(part).is_some());
         let (calls, facts): (Vec<Term>, Vec<Term>) = condition.hypotheses.iter().cloned().partition(is_call);
         let context = demand(&condition.conclusion);
         let unless_moot =

@@ -263,7 +263,7 @@ fn has_product(grammar: &Compiled) -> bool {
             && term.args().iter().all(Term::has_variables)
             && term.free_variables().iter().any(is_hole)
     };
-    grammar.operators.iter().any(|operator| operator.template.subterms().iter().any(is_product))
+    grammar.operators.iter().any(|operator| operator.template.has_part(is_product))
 }
 
 static CONVEX: Recipe = Recipe {
