@@ -21,7 +21,6 @@ pub fn accepts(grammar: &Grammar, term: &Term) -> bool {
 }
 
 pub(super) struct Parser<'a> {
-    pub grammar: &'a Grammar,
     /// For each nonterminal, the productions that are just it, with their own nonterminals.
     units: Vec<Vec<(usize, &'a Production)>>,
     others: Rc<[(usize, &'a Production)]>,
@@ -39,7 +38,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        Parser { grammar, units, others: others.into(), known: Map::default() }
+        Parser { units, others: others.into(), known: Map::default() }
     }
 
     /// The nonterminals that derive the term, each with a first step that does not lead back to it.

@@ -70,7 +70,7 @@ pub fn check_refutation(
     let mut decider = Decider::new(&triple.sorts, solvers, budget);
     let mut holds = |formula: &Term, state: &Substitution| {
         let closed = formula.expand().substitute(state).fold();
-        let has_vector = closed.subterms().iter().any(|term| matches!(term.op(), Op::Lambda(_)));
+        let has_vector = closed.has_part(|term| matches!(term.op(), Op::Lambda(_)));
         if has_vector { Err(Rejection::Undecided) } else { decider.is_valid(&closed) }
     };
     if !holds(&triple.pre, &start)? {

@@ -81,13 +81,10 @@ impl Writer<'_> {
             });
         }
         // The file does not spell a production that `(Variable S)` stands for, or one that a pass has added.
-        let mut printer = Printer::verbatim();
-        for (hole, operand, term) in izip!(self.parser.grammar.holes(production), &production.operands, &operands) {
-            let mut inner = String::new();
-            self.write(operand, term.as_ref()?, &mut inner)?;
-            printer.show_as(&hole, inner);
-        }
-        text.write_str(&printer.tree(&production.template)).ok()
+        let mut parts = vec![String::new(); operands.len()];
+        izip!(&production.operands, &operands, &mut parts)
+            .try_for_each(|(operand, term, part)| self.write(operand, term.as_ref()?, part))?;
+        text.write_str(&production.template.show_with(|hole| parts[hole].clone())).ok()
     }
 }
 

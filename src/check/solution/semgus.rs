@@ -1,6 +1,6 @@
 //! Checks a solution of a SemGuS problem against its grammar and the least relations of its rules.
 
-use super::unfold::Unfolding;
+use super::unfold::unfold;
 use super::validity::Decider;
 use super::{Goal, Prover, Rejection, Solution, Tree, every_value};
 use crate::budget::Budget;
@@ -23,20 +23,14 @@ pub struct SemgusChecker<'a> {
     problem: &'a Semgus,
     prover: Prover,
     decider: Decider,
-    solvers: Solvers,
+    solvers: &'a Solvers,
     budget: Budget,
 }
 
 impl<'a> SemgusChecker<'a> {
-    pub fn new(problem: &'a Semgus, solvers: &Solvers, budget: &Budget) -> Self {
+    pub fn new(problem: &'a Semgus, solvers: &'a Solvers, budget: &Budget) -> Self {
         let decider = Decider::new(&problem.sorts, solvers, budget);
-        SemgusChecker {
-            problem,
-            prover: Prover::new(problem),
-            decider,
-            solvers: solvers.clone(),
-            budget: budget.clone(),
-        }
+        SemgusChecker { problem, prover: Prover::new(problem), decider, solvers, budget: budget.clone() }
     }
 
     pub fn check(&mut self, tree: &Tree) -> Result<Solution, Rejection> {
@@ -69,7 +63,7 @@ impl<'a> SemgusChecker<'a> {
 
     /// Whether the formula is soon shown to hold of the term.
     pub(super) fn plainly_holds(&self, tree: &Tree, formula: &Term) -> bool {
-        let mut hasty = SemgusChecker::new(self.problem, &self.solvers, &self.budget.slice(WARNING_MILLIS));
+        let mut hasty = SemgusChecker::new(self.problem, self.solvers, &self.budget.slice(WARNING_MILLIS));
         hasty.holds_unfolded(tree, formula).unwrap_or(false)
     }
 
@@ -81,11 +75,7 @@ impl<'a> SemgusChecker<'a> {
 
     fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
         for turns in UNFOLDING_TURNS {
-            let Some(Unfolding { formula, exact }) =
-                Unfolding::new(self.problem, tree, constraint, turns, &self.budget)
-            else {
-                break;
-            };
+            let Some((formula, exact)) = unfold(self.problem, tree, constraint, turns, &self.budget) else { break };
             let matrix = without_existentials(&formula);
             let holds = if matrix.has_quantifiers() || matrix.has_uninterpreted() || matrix == formula {
                 self.decider.is_valid(&formula)?
@@ -104,10 +94,7 @@ impl<'a> SemgusChecker<'a> {
 pub(super) fn without_existentials(formula: &Term) -> Term {
     match (formula.op(), formula.args()) {
         _ if !formula.has_quantifiers() => formula.clone(),
-        (Op::Exists(bound), [body]) => {
-            let fresh: Vec<Term> = bound.iter().map(Term::fresh_copy).collect();
-            without_existentials(&body.instantiate(bound, &fresh))
-        }
+        (Op::Exists(_), _) => without_existentials(&formula.opened().1),
         (Op::And | Op::Or, parts) => formula.with_args(parts.iter().map(without_existentials).collect()),
         _ => formula.clone(),
     }

@@ -26,7 +26,7 @@ impl Condition {
         let free: Vec<Term> = expression.free_variables().into_iter().collect();
         let inputs = free.iter().map(|variable| (position(variable), variable.sort().clone())).collect();
         let is_lazy = |part: &Term| matches!(part.op(), Op::And | Op::Or | Op::Implies | Op::Ite);
-        let is_strict = !expression.subterms().iter().any(is_lazy);
+        let is_strict = !expression.has_part(is_lazy);
         Condition { target, expression: Circuit::new(expression, &free), inputs, is_strict }
     }
 }

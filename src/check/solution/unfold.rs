@@ -11,19 +11,11 @@ use crate::term::{Op, Substitution, Term};
 /// Rules that one unfolding may use.
 const MAX_RULES: usize = 2_000;
 
-/// A formula that implies the constraint. It is equivalent unless a loop was cut after `turns` turns.
-pub struct Unfolding {
-    pub formula: Term,
-    pub exact: bool,
-}
-
-impl Unfolding {
-    /// `None` if it is too large, or a cut loop stands where neither bound of it will do.
-    pub fn new(problem: &Semgus, tree: &Tree, constraint: &Term, turns: usize, budget: &Budget) -> Option<Unfolding> {
-        let mut unfolder = Unfolder { problem, budget, turns, rules_left: MAX_RULES, exact: true };
-        let formula = unfolder.formula(constraint, tree, Some(Bound::Lower))?;
-        Some(Unfolding { formula, exact: unfolder.exact })
-    }
+/// A formula that implies the constraint, and whether it is equivalent, as it is unless a loop was cut after `turns`
+/// turns. `None` if it is too large, or a cut loop stands where neither bound of it will do.
+pub fn unfold(problem: &Semgus, tree: &Tree, constraint: &Term, turns: usize, budget: &Budget) -> Option<(Term, bool)> {
+    let mut unfolder = Unfolder { problem, budget, turns, rules_left: MAX_RULES, exact: true };
+    Some((unfolder.formula(constraint, tree, Some(Bound::Lower))?, unfolder.exact))
 }
 
 #[derive(Clone, Copy, PartialEq)]

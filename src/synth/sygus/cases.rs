@@ -10,7 +10,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::READABLE;
-use super::decision::{Guards, LaneSet, all_lanes, cover, lanes_where, without};
+use super::decision::{Guards, LaneSet, all_lanes, cover, lanes_where, union, without};
 use super::oracle::Oracle;
 use super::spell::Speller;
 use crate::budget::Budget;
@@ -146,31 +146,13 @@ impl<'a> Cases<'a> {
         let atoms = Guards::new(atoms.map(|atom| (atom.clone(), self.points_where(&atom))));
         let covers = domains.iter().map(|domain| self.points_where(domain)).collect_vec();
         let (mut left, mut guards) = (all_lanes(self.points.len()), Vec::new());
-        for (position, domain) in domains.iter().enumerate().take(domains.len() - 1) {
-            let later = covers[position + 1..].iter().fold(LaneSet::new(), |all, lanes| &all | lanes);
-            let (outside, conjuncts) = (without(&left, &covers[position]), domain.conjuncts());
-            let guard = match conjuncts.iter().all(is_atom) {
-                true => self.needed_conjuncts(conjuncts, &outside),
-                false => atoms.separating(&without(&left, &later), &outside, budget)?,
-            };
+        for position in 0..domains.len() - 1 {
+            let later = union(&covers[position + 1..]);
+            let guard = atoms.separating(&without(&left, &later), &without(&left, &covers[position]), budget)?;
             left = without(&left, &self.points_where(&guard));
             guards.push(guard);
         }
         Some(guards)
-    }
-
-    /// Drops each conjunct without which the others still fail at all points `outside`.
-    fn needed_conjuncts(&mut self, conjuncts: Vec<Term>, outside: &LaneSet) -> Term {
-        let mut kept = conjuncts.into_iter().map(|conjunct| (self.points_where(&conjunct), conjunct)).collect_vec();
-        let mut next = 0;
-        while next < kept.len() {
-            let others = kept[..next].iter().chain(&kept[next + 1..]);
-            match others.fold(outside.clone(), |all, (lanes, _)| &all & lanes).is_clear() {
-                true => _ = kept.remove(next),
-                false => next += 1,
-            }
-        }
-        Term::and(kept.into_iter().map(|(_, conjunct)| conjunct))
     }
 }
 
@@ -178,7 +160,7 @@ impl<'a> Cases<'a> {
 /// all its variables are arguments of that call.
 fn over_params(oracle: &Oracle, obligation: &Term, result: &Term) -> Option<Term> {
     let params = &oracle.problem.functions[0].params;
-    let call = obligation.subterms().into_iter().filter(Term::has_uninterpreted).filter(|it| it.callee().is_some());
+    let call = obligation.subterms().into_iter().filter(|part| part.has_uninterpreted() && part.callee().is_some());
     let call = call.exactly_one().ok().filter(|call| oracle.problem.called_by(call).is_some())?;
     if obligation.has_quantifiers() || obligation.free_variables().iter().any(|free| !call.args().contains(free)) {
         return None;

@@ -27,6 +27,10 @@ pub fn all_lanes(count: usize) -> LaneSet {
     lanes_where(std::iter::repeat_n(true, count))
 }
 
+pub fn union<'a>(sets: impl IntoIterator<Item = &'a LaneSet>) -> LaneSet {
+    sets.into_iter().fold(LaneSet::new(), |all, lanes| &all | lanes)
+}
+
 pub fn without(lanes: &LaneSet, removed: &LaneSet) -> LaneSet {
     let mut rest = lanes.clone();
     rest.difference_with(removed);

@@ -74,9 +74,7 @@ impl Symbolic {
 
 fn has_opaque_parts(problem: &Sygus) -> bool {
     let mut sorts = problem.functions.iter().flat_map(|it| it.function.domain.iter().chain([&it.function.range]));
-    let nonterminals = problem.functions.iter().flat_map(|target| &target.grammar).flat_map(|it| &it.nonterminals);
-    let mut templates = nonterminals.flat_map(|each| &each.productions).map(|production| &production.template);
     sorts.any(|sort| sort.is_function() || matches!(sort, Sort::Float(..) | Sort::RoundingMode | Sort::Collection(..)))
-        || templates.any(|template| template.has_uninterpreted() || template.has_theory_operators())
+        || problem.templates().any(|template| template.has_uninterpreted() || template.has_theory_operators())
         || problem.constraints.iter().any(Term::has_theory_operators)
 }

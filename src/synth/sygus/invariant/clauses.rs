@@ -32,8 +32,7 @@ pub fn clauses(problem: &Sygus, obligations: &[Term]) -> Option<Vec<Clause>> {
 
 /// Adds the clauses for "the premises imply the conclusion".
 fn split(problem: &Sygus, mut premises: Vec<Term>, conclusion: &Term, clauses: &mut Vec<Clause>) -> Option<()> {
-    let has_calls =
-        |term: &Term| term.has_uninterpreted() && term.subterms().iter().any(|it| problem.called_by(it).is_some());
+    let has_calls = |term: &Term| term.has_uninterpreted() && !problem.calls_in(term).is_empty();
     let is_call = |term: &Term| problem.called_by(term).is_some() && !term.args().iter().any(has_calls);
     let mut head = None;
     match (conclusion.op(), conclusion.args()) {

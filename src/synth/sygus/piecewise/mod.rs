@@ -15,7 +15,7 @@ use itertools::Itertools;
 use self::fit::{Case, Fitter, Generator, Outline, generators};
 use self::rationed::Rationed;
 use super::Step;
-use super::decision::{Guards, LaneSet, cover};
+use super::decision::{Guards, cover, union};
 use super::examples::Examples;
 use super::oracle::{Lessons, Oracle};
 use super::spell::Speller;
@@ -134,8 +134,7 @@ fn decision_list(cases: &[Case], guards: &Guards, oracle: &Oracle) -> Option<Ter
             .try_rfold(last.piece.clone(), |rest, case| Some(case.guard.as_ref()?.ite(&case.piece, &rest)));
     }
     let covers = cases.iter().map(|case| case.lanes.clone()).collect_vec();
-    let all = covers.iter().fold(LaneSet::new(), |all, lanes| &all | lanes);
-    let mut chosen = cover(&all, &covers)?;
+    let mut chosen = cover(&union(&covers), &covers)?;
     let (mut list, mut later) = chosen.pop().map(|(case, lanes)| (cases[case].piece.clone(), lanes))?;
     for (case, lanes) in chosen.into_iter().rev() {
         list = guards.separating(&lanes, &later, oracle.budget)?.ite(&cases[case].piece, &list);

@@ -95,8 +95,7 @@ impl Points {
     /// `None` if the example relates several inputs, or is about one that is not known.
     pub fn add(&mut self, oracle: &Oracle, example: &Example) -> Option<()> {
         for part in oracle.instance(example).conjuncts() {
-            let is_call = |term: &Term| oracle.problem.called_by(term).is_some();
-            let Some(call) = part.subterms().into_iter().filter(is_call).at_most_one().ok()? else { continue };
+            let Some(call) = oracle.problem.calls_in(&part).into_iter().at_most_one().ok()? else { continue };
             let input: Vec<Value> = call.args().iter().map(Term::value).collect::<Option<_>>()?;
             let formula =
                 part.transform(Term::has_uninterpreted, |it| if it == call { self.result.clone() } else { it });

@@ -12,7 +12,7 @@ use super::operators::Operators;
 use super::points::Lanes;
 use super::task::{Task, spread};
 use crate::synth::column::Kind;
-use crate::synth::sygus::decision::{Decision, LaneSet, all_lanes, cover, entropy, lanes_where, without};
+use crate::synth::sygus::decision::{Decision, LaneSet, all_lanes, cover, entropy, lanes_where, union, without};
 use crate::synth::sygus::language::TermBank;
 use crate::term::{Op, OrderedMap, Sort, Term};
 
@@ -99,7 +99,7 @@ impl<'a, 'b> TreeLearner<'a, 'b> {
     }
 
     fn uncovered(&self) -> LaneSet {
-        self.pieces.keys().fold(all_lanes(self.all.count()), |rest, covered| without(&rest, covered))
+        without(&all_lanes(self.all.count()), &union(self.pieces.keys()))
     }
 
     /// Up to `size` of the points, with some for each piece that they need.
@@ -170,7 +170,7 @@ impl<'a, 'b> TreeLearner<'a, 'b> {
     fn add_guards(&mut self, bank: &TermBank, lanes: &mut Lanes, window: &[usize]) {
         let on_window = |points: &LaneSet| lanes_where(window.iter().map(|&point| points.contains(point)));
         let covers = self.pieces.keys().map(on_window).collect_vec();
-        let covered = covers.iter().fold(LaneSet::with_capacity(window.len()), |all, lanes| &all | lanes);
+        let covered = union(&covers);
         let classes = cover(&covered, &covers).unwrap_or_default();
         for conditional in self.conditionals.clone() {
             let choices = conditional.choices(bank, lanes, self.task.budget);

@@ -158,14 +158,8 @@ fn in_connectives(formula: &Term) -> Option<Term> {
 
 /// What is at least 0 exactly if an inequality between integers holds.
 fn slack_of(formula: &Term) -> Option<Linear> {
-    let (Op::Ge | Op::Gt | Op::Le | Op::Lt, [left, right]) = (formula.op(), formula.args()) else { return None };
-    let excess = Linear::difference(left, right)?;
-    Some(match formula.op() {
-        Op::Ge => excess,
-        Op::Gt => excess.plus(-1),
-        Op::Le => excess.negated(),
-        _ => excess.negated().plus(-1),
-    })
+    let (low, high, is_strict) = formula.as_inequality(true)?;
+    Some(Linear::difference(high, low)?.plus(-i32::from(is_strict)))
 }
 
 /// The formula as one comparison of its indicator, a number of the sort.
