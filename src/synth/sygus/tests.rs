@@ -146,14 +146,49 @@ fn examples_are_fitted_within_a_ration_of_conditionals() {
 }
 
 #[test]
+fn a_ration_of_conditionals_may_have_single_inequalities_for_guards_or_be_split_over_a_sum() {
+    let by_side: fn(i32, i32) -> i32 = |x, y| if 2 * x <= y + 5 { 13 * x + 9 } else { 11 * y + 2 * x + 17 };
+    let in_two_parts = |x, y| (if x % 2 == 1 { 13 * x + 9 } else { 5 * y }) + if x % 3 > 0 { 7 * y + 3 } else { 17 };
+    for (start, connectives, output, conditionals) in
+        [("T", "", by_side, 1), ("T (+ T T)", "(and B B) (or B B) (not B)", in_two_parts, 2)]
+    {
+        let examples = (1..13).map(|x| format!("(constraint (= (f {x} {}) {}))", x * x % 23, output(x, x * x % 23)));
+        let response = solved(&format!(
+            "(synth-fun f ((x Int) (y Int)) Int ((S Int) (T Int) (L Int) (B Bool))
+               ((S Int ({start})) (T Int (L (ite B L L))) (L Int (x y 0 1 (+ L L))) (B Bool ((<= L L) {connectives})))) {}",
+            examples.format(" ")
+        ));
+        assert_eq!(response.matches("ite").count(), conditionals, "{response}");
+    }
+}
+
+#[test]
 fn examples_are_fitted_within_a_ration_of_additions() {
-    let names = (0..=20).rev().map(|level| format!("(L{level} Int)")).join(" ");
-    let levels = (1..=20).rev().map(|level| format!("(L{level} Int (L{0} (+ L{0} L0)))", level - 1)).join(" ");
-    let response = solved(&format!(
-        "(synth-fun f ((x Int) (y Int)) Int ({names} (B Bool)) ({levels} (L0 Int (x y 0 1 (ite B L0 L0))) (B Bool ((<= L0 L0)))))
-         (constraint (= (f 100 1000) 9703)) (constraint (= (f 1000 100) 11405)) (constraint (= (f (- 100) 1000) 7300))"
-    ));
-    assert!((18..=20).contains(&response.matches('+').count()), "{response}");
+    let apart = [(130, 1700), (210, 1900), (150, 2300), (1900, 170), (2700, 110), (1300, 230)];
+    let level = [(130, 7), (211, 7), (159, 7), (1900, 170), (27, 1100), (1300, 2300), (999, 3)];
+    // The first three inputs take the first multiples of u, w and 1. Both sums together would exceed the ration.
+    for (step, leaves, guard, inputs, multiples) in [
+        ("@ (+ @ N0)", "u w 0 1 (ite C N0 N0)", "<=", &apart[..], [[7, 9, 3], [11, 4, 5]]),
+        ("(+ N0 @) @", "(ite C N0 N0) 7 0 w u", ">", &apart, [[6, 9, 35], [11, 3, 14]]),
+        ("@ (+ @ N0)", "(ite C N0 N0) 7 w u", "<", &apart, [[6, 9, 35], [11, 7, 14]]),
+        ("(+ @ N0) @", "5 w 0 3 (ite C N0 N0) u", ">=", &apart, [[6, 9, 13], [11, 3, 11]]),
+        ("@ (+ @ N0)", "(+ u 2) (* 3 w) 0 (ite C N0 N0)", "<", &apart, [[6, 27, 12], [11, 9, 22]]),
+        ("@ (+ @ N0)", "u w 0 7 (ite C N0 N0)", "=", &level, [[6, 9, 35], [11, 3, 14]]),
+    ] {
+        let names = (0..=20).rev().map(|level| format!("(N{level} Int)")).join(" ");
+        let rules = |level: u32| format!("(N{level} Int ({}))", step.replace('@', &format!("N{}", level - 1)));
+        let examples = inputs.iter().enumerate().map(|(position, (u, w))| {
+            let [a, b, c] = multiples[usize::from(position >= 3)];
+            format!("(constraint (= (g {u} {w}) {}))", a * u + b * w + c)
+        });
+        let response = solved(&format!(
+            "(synth-fun g ((u Int) (w Int)) Int ({names} (C Bool))
+               ({} (N0 Int ({leaves})) (C Bool (({guard} N0 N0))))) {}",
+            (1..=20).rev().map(rules).join(" "),
+            examples.format(" ")
+        ));
+        assert!(response.contains("ite"), "{response}");
+    }
 }
 
 #[test]

@@ -48,6 +48,8 @@ pub struct Fitter<'a> {
     pub session: &'a mut Session,
     pub generators: &'a [Generator],
     pub params: &'a [Term],
+    /// The comparisons from which guards are made.
+    pub relations: &'a [Op],
     pub examples: &'a Examples,
     pub time: Duration,
 }

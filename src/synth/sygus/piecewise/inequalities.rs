@@ -1,10 +1,10 @@
-//! Pools of inequalities, with the lanes on which each holds.
+//! Pools of comparisons, with the lanes on which each holds.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::fit::Fitter;
 use crate::synth::sygus::decision::{Guards, lanes_where};
-use crate::term::{Circuit, Op, Term, Value};
+use crate::term::{Circuit, Term, Value};
 
 /// Each is evaluated on every lane, and weighed at every node of a tree.
 const MAX_GUARDS: usize = 4_000;
@@ -20,7 +20,7 @@ fn guards(fitter: &Fitter, formulas: impl Iterator<Item = Term>) -> Guards {
 pub fn with_sums(fitter: &Fitter, summands: usize) -> Guards {
     let terms = fitter.generators.iter().map(|generator| generator.term.clone());
     let sums = terms.combinations_with_replacement(summands).take(MAX_GUARDS).map(Term::sum).collect_vec();
-    guards(fitter, comparisons(&sums, &atoms(fitter)))
+    guards(fitter, comparisons(fitter, &sums, &atoms(fitter)))
 }
 
 /// Enough comparisons to tell any two integer inputs apart.
@@ -28,17 +28,17 @@ pub fn thresholds(fitter: &Fitter) -> Guards {
     let atoms = atoms(fitter);
     let thresholds = atoms.iter().flat_map(|atom| {
         let values = values_of(fitter, atom).into_iter().flatten().unique();
-        values.map(|value| atom.binary(Op::Le, &Term::constant(value)))
+        values.map(|value| atom.binary(fitter.relations[0].clone(), &Term::constant(value)))
     });
-    guards(fitter, comparisons(&atoms, &atoms).take(MAX_GUARDS / 2).chain(thresholds))
+    guards(fitter, comparisons(fitter, &atoms, &atoms).take(MAX_GUARDS / 2).chain(thresholds))
 }
 
 fn atoms(fitter: &Fitter) -> Vec<Term> {
     fitter.generators.iter().map(|generator| generator.term.clone()).chain([Term::int(0)]).collect()
 }
 
-fn comparisons(left: &[Term], right: &[Term]) -> impl Iterator<Item = Term> {
-    left.iter().cartesian_product(right).flat_map(|(left, right)| [Op::Le, Op::Ge].map(|op| left.binary(op, right)))
+fn comparisons(fitter: &Fitter, left: &[Term], right: &[Term]) -> impl Iterator<Item = Term> {
+    iproduct!(left, right, fitter.relations).map(|(left, right, op)| left.binary(op.clone(), right))
 }
 
 /// What a term over the parameters yields on each lane.

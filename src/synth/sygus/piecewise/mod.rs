@@ -82,13 +82,22 @@ impl Piecewise {
             Some(Examples::new(oracle, known)).filter(|it| it.nested.is_empty() && known.len() <= MAX_LANES)?;
         let params = &oracle.problem.functions[0].params;
         let time = Duration::from_millis(QUERY_MILLIS * effort.isqrt() as u64);
-        let mut fitter =
-            Fitter { session: &mut self.session, generators: &self.generators, params, examples: &examples, time };
+        let has_order =
+            oracle.problem.templates().any(|it| it.expand().has_part(|it| it.as_inequality(true).is_some()));
+        let relations: &[Op] = if has_order { &[Op::Le, Op::Ge] } else { &[Op::Eq] };
+        let mut fitter = Fitter {
+            session: &mut self.session,
+            generators: &self.generators,
+            params,
+            relations,
+            examples: &examples,
+            time,
+        };
         let single = Outline { lists: 1, pieces: 1, linear_guards: false };
         if let Some(limit) = self.longest_sum {
             let mut sums = Rationed::new(fitter, limit, oracle.budget)?;
-            let attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
-            return attempts.into_iter().find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?));
+            let mut attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
+            return attempts.find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?));
         }
         // With enough pieces anything fits the examples, but it would not carry over to other inputs.
         let is_examples = oracle.closed_constraints().len() == oracle.obligations().len();

@@ -1,7 +1,8 @@
-//! Piecewise linear functions of the leaves, for grammars that bound the number of additions.
+//! Randomized decision trees over shortest sums, for grammars that bound the number of additions.
 //!
-//! `(ite c (+ a b) (+ d e))` is `(+ (ite c a d) (ite c b e))`. So where the guards need no addition,
-//! a whole decision tree costs only as many as its longest leaf.
+//! `(ite c (+ a b) (+ d e))` is `(+ (ite c a d) (ite c b e))`. So where the guards need no addition, a whole tree costs
+//! only as many as its longest leaf. Lanes that such guards cannot tell apart share a leaf, or are split at random by
+//! a guard that has a sum. The speller judges whether the result is within the bound.
 
 use fastrand::Rng;
 use itertools::Itertools;
