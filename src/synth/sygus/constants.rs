@@ -36,7 +36,7 @@ pub fn solve(
         let outline = |&entry: &_| language.term_with(bank, entry, &|literal| Term::hole(0, literal.sort().clone()));
         bank.entries(start).take(ENTRIES * effort.min(MAX_EFFORT)).unique_by(outline).collect_vec()
     });
-    let (mut session, needed) = (oracle.session(), oracle.instances(&lessons.examples));
+    let (mut session, needed) = (oracle.session(), Term::and(lessons.examples.iter().map(|it| oracle.instance(it))));
     let tried = outlines.multi_cartesian_product().take(OUTLINES * effort.min(MAX_EFFORT));
     let mut open =
         tried.map(|entries| Outline::new(oracle, language, bank, &entries)).filter(|it| !it.unknowns.is_empty());

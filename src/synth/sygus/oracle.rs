@@ -74,10 +74,6 @@ impl<'a> Oracle<'a> {
         Term::and(obligations).substitute(&example.values.iter().cloned().collect()).fold()
     }
 
-    pub fn instances(&self, examples: &[Example]) -> Term {
-        Term::and(examples.iter().map(|example| self.instance(example)))
-    }
-
     pub fn session(&self) -> Session {
         session(self.problem, self.solvers, self.budget)
     }

@@ -32,6 +32,8 @@ pub struct Symbolic {
     /// How many outlines earlier rounds have tried.
     tried: usize,
     lessons: Lessons,
+    /// The constraints at the lessons' examples.
+    instances: Vec<Term>,
     session: Session,
 }
 
@@ -42,6 +44,7 @@ impl Symbolic {
             language: spellers.language(|sort| vec![Term::fresh("constant", sort.clone())]),
             tried: 0,
             lessons: Lessons::new(oracle.closed_constraints()),
+            instances: Vec::new(),
             session: oracle.solvers.session(SolverKind::Cvc5, &oracle.problem.sorts, oracle.budget),
         })
     }
@@ -63,8 +66,9 @@ impl Symbolic {
             let outline = Outline::new(oracle, language, &bank, entries);
             let mut rounds = 0..if outline.unknowns.is_empty() { 1 } else { CONSTANT_ROUNDS };
             oracle.cegis(&mut self.lessons, 1, |oracle, lessons| {
+                self.instances.extend(lessons.newest().iter().map(|example| oracle.instance(example)));
                 rounds.next()?;
-                outline.filled(oracle, &oracle.instances(&lessons.examples), &mut self.session, CONSTANT_TIME)
+                outline.filled(oracle, &Term::and(self.instances.clone()), &mut self.session, CONSTANT_TIME)
             })?;
             self.tried += 1;
         }
