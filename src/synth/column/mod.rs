@@ -84,7 +84,7 @@ impl Kind {
 /// Gives words to values. Columns from different instances cannot be compared.
 pub struct Words {
     others: ValueTable,
-    texts: Texts,
+    pub texts: Texts,
     keeps_unknown: bool,
 }
 
@@ -105,14 +105,6 @@ impl Words {
 
     pub fn is_full(&self) -> bool {
         self.others.is_full() || self.texts.is_full()
-    }
-
-    pub fn text(&self, word: Word) -> &[u32] {
-        self.texts.get(word)
-    }
-
-    pub fn word_of_text(&mut self, text: &[u32]) -> Word {
-        self.texts.add(text)
     }
 
     pub fn word(&mut self, kind: Kind, value: Option<&Value>) -> Option<Word> {
@@ -137,7 +129,7 @@ impl Words {
             Kind::Bits(width) => Some(Value::BitVec(BitVec::new(width, word))),
             Kind::Int if is_small(word) => Some(Value::int(word as i64)),
             Kind::Int => self.others.get((word - LARGE as Word) as ValueId),
-            Kind::Text => (word != Texts::UNKNOWN).then(|| Value::String(self.text(word).into())),
+            Kind::Text => (word != Texts::UNKNOWN).then(|| Value::String(self.texts.get(word).into())),
             Kind::Other => self.others.get(word as ValueId),
         }
     }

@@ -92,10 +92,16 @@ impl Decision {
     }
 }
 
+pub fn negation(formula: &Term) -> Term {
+    match (formula.op(), formula.args()) {
+        (Op::Not, [inner]) => inner.clone(),
+        _ => formula.as_bool().map_or_else(|| formula.negated(), |truth| Term::bool(!truth)),
+    }
+}
+
 /// The conditional of formulas, in `and`, `or` and `not`.
 pub fn either(guard: &Term, then: Term, otherwise: Term) -> Term {
-    let opposite = if let (Op::Not, [inner]) = (guard.op(), guard.args()) { inner.clone() } else { guard.negated() };
-    let guard = guard.clone();
+    let (guard, opposite) = (guard.clone(), negation(guard));
     match (then.as_bool(), otherwise.as_bool()) {
         (Some(true), Some(false)) => guard,
         (Some(false), Some(true)) => opposite,

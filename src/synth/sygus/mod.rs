@@ -160,8 +160,7 @@ fn spell_constraints(oracle: &mut Oracle, spellers: &mut Spellers, millis: Optio
         spellers.submit(oracle, &bodies, patience(oracle).as_ref())?;
     }
     // On examples the cases would make a lookup table, which is wanted only where nothing else has been found.
-    let is_examples = oracle.closed_constraints().len() == oracle.obligations().len();
-    if !is_examples || (millis.is_some() && spellers.given(0).is_none()) {
+    if !oracle.has_only_examples() || (millis.is_some() && spellers.given(0).is_none()) {
         for body in cases::bodies(oracle, spellers.given(0)).unwrap_or_default() {
             spellers.submit(oracle, &[body], patience(oracle).as_ref())?;
         }

@@ -68,6 +68,10 @@ impl<'a> Oracle<'a> {
         closed.map(|constraint| self.example(constraint, Vec::new())).collect()
     }
 
+    pub fn has_only_examples(&self) -> bool {
+        self.variables.iter().all(|(_, open)| open.is_empty())
+    }
+
     /// The obligations at the example's values.
     pub fn instance(&self, example: &Example) -> Term {
         let obligations = example.constraints.iter().map(|&constraint| self.obligations()[constraint].clone());

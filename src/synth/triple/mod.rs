@@ -31,6 +31,8 @@ const PROGRAMS: usize = 32;
 const STARTS: usize = 8;
 const FUEL: usize = 40;
 const QUERIES: usize = 4;
+/// Turns of each loop that the first round unrolls. Later ones add few, since queries grow fast with them.
+const FIRST_TURNS: usize = 2;
 /// Copies of the innermost body in an unrolled program.
 const MAX_UNROLLED: usize = 256;
 
@@ -48,7 +50,7 @@ pub fn refute(triple: &Triple, solvers: &Solvers, seed: u64, budget: &Budget) ->
                 // One start state leaves the solver nothing to choose.
                 let is_open = triple.lanes != Lanes::Infinite && !starts::is_determined(triple);
                 let mut few = programs.iter().take(if is_open { QUERIES * effort.isqrt() } else { 0 });
-                few.find_map(|program| refuter.solve(program, effort.ilog2() as usize + 2))
+                few.find_map(|program| refuter.solve(program, effort.ilog2() as usize + FIRST_TURNS))
             });
         if found.is_some() {
             return found;

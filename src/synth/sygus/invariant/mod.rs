@@ -72,11 +72,9 @@ impl Invariants {
         if effort <= AFFINE_EFFORT {
             let candidates = problem.functions.iter().enumerate().map(|(function, target)| {
                 let mut all = candidates::parts(target, &self.clauses);
-                all.extend(if effort == AFFINE_EFFORT {
-                    candidates::guesses(target, &self.clauses)
-                } else {
-                    Vec::new()
-                });
+                if effort == AFFINE_EFFORT {
+                    all.extend(candidates::guesses(target, &self.clauses));
+                }
                 all.into_iter().unique().filter(|candidate| spellers.can_say(function, candidate)).collect()
             });
             if let Some(lemmas) = houdini.inductive(candidates.collect(), effort == AFFINE_EFFORT) {

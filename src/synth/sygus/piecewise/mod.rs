@@ -78,8 +78,10 @@ impl Piecewise {
     }
 
     fn propose(&mut self, oracle: &mut Oracle, known: &[Example], effort: usize) -> Option<Term> {
-        let examples =
-            Some(Examples::new(oracle, known)).filter(|it| it.nested.is_empty() && known.len() <= MAX_LANES)?;
+        let examples = Examples::new(oracle, known);
+        if !examples.nested.is_empty() || known.len() > MAX_LANES {
+            return None;
+        }
         let params = &oracle.problem.functions[0].params;
         let time = Duration::from_millis(QUERY_MILLIS * effort.isqrt() as u64);
         let has_order =
@@ -100,7 +102,7 @@ impl Piecewise {
             return attempts.find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?));
         }
         // With enough pieces anything fits the examples, but it would not carry over to other inputs.
-        let is_examples = oracle.closed_constraints().len() == oracle.obligations().len();
+        let is_examples = oracle.has_only_examples();
         let is_due = |outline: &Outline| is_examples && (outline.pieces < MAX_PIECES || effort >= UNRATIONED_EFFORT);
         let outlines = self.outlines.iter().copied().filter(is_due);
         let guards = inequalities::thresholds(&fitter);

@@ -76,12 +76,11 @@ impl Conditional {
             _ => return None,
         };
         // Which connectives a tree of formulas needs is known only once it is learned.
-        let pattern = if *sort == Sort::Bool { tested.binary(Op::And, &then) } else { guard.ite(&then, &otherwise) };
-        let template = operators.speller.template(&pattern, nonterminal);
-        let template = template.or_else(|| match sort {
-            Sort::Bool => operators.speller.template(&tested.binary(Op::Or, &then), nonterminal),
-            _ => None,
-        })?;
+        let patterns = match sort {
+            Sort::Bool => vec![tested.binary(Op::And, &then), tested.binary(Op::Or, &then)],
+            _ => vec![guard.ite(&then, &otherwise)],
+        };
+        let template = patterns.iter().find_map(|pattern| operators.speller.template(pattern, nonterminal))?;
         Some(Conditional { template, guard, tested: vec![(tested, nonterminal)], branches: [then, otherwise] })
     }
 

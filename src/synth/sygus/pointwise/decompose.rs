@@ -13,10 +13,13 @@ use super::task::Task;
 use crate::synth::column::{Kind, Word};
 use crate::synth::sygus::decision::{LaneSet, lanes_where};
 use crate::synth::sygus::language::TermBank;
-use crate::term::{Map, Op, Term};
+use crate::term::{Map, Op, Term, Value};
 
 /// Rows of truth tables that one step pays for.
 const ROWS_PER_STEP: usize = 16;
+/// Passes over a table that making a split takes, and making the expansions for one variable.
+const SPLIT_PASSES: usize = 4;
+const EXPANSION_PASSES: usize = 6;
 /// The bank only has to hold the small functions, so it gets this part of the steps.
 const BANK_SHARE: usize = 4;
 
@@ -36,14 +39,9 @@ struct Decomposer<'a, 'b> {
 
 /// `None` unless the points are the whole truth table of a Boolean function.
 pub fn solve(task: Task, operators: &mut Operators) -> Option<Term> {
-    let row = |point: usize| {
-        task.points
-            .input(point)
-            .iter()
-            .rev()
-            .try_fold(0usize, |row, it| row.checked_mul(2)?.checked_add(it.as_bool()?.into()))
-    };
-    let rows = (0..task.points.len()).map(row).collect::<Option<Vec<usize>>>()?;
+    let with_bit = |row: usize, value: &Value| row.checked_mul(2)?.checked_add(value.as_bool()?.into());
+    let rows = (0..task.points.len()).map(|point| task.points.input(point).iter().try_rfold(0, with_bit));
+    let rows = rows.collect::<Option<Vec<usize>>>()?;
     if rows.is_empty() || Some(rows.len()) != 1usize.checked_shl(task.points.input(0).len() as u32) {
         return None;
     }
@@ -97,10 +95,8 @@ impl Decomposer<'_, '_> {
         let operators = operators.iter().filter(is_boolean).unique_by(|it| (&it.op, it.operands.len())).collect_vec();
         let apply = |this: &mut Self, operator: &Operator, parts: &[&Table]| {
             let args = operator.operands.iter().zip(parts).map(|(&operand, part)| this.either_sign(operand, part));
-            Some(
-                operator
-                    .apply(&args.collect::<Option<Vec<Term>>>().filter(|args| args.len() == operator.operands.len())?),
-            )
+            let args = args.collect::<Option<Vec<Term>>>()?;
+            (args.len() == operator.operands.len()).then(|| operator.apply(&args))
         };
         let split = splits.iter().cartesian_product(&operators).filter(|(split, it)| split.0 == it.op).find_map(
             |((_, left, right), it)| {
@@ -134,16 +130,14 @@ impl Decomposer<'_, '_> {
                 let holds = |it: usize| {
                     let (left, right) = (table[it & others | row & group], table[it & group | row & others]);
                     table[it]
-                        == if op == Op::Xor {
-                            left ^ right ^ table[0]
-                        } else if op == Op::And {
-                            left && right
-                        } else {
-                            left || right
+                        == match op {
+                            Op::And => left && right,
+                            Op::Or => left || right,
+                            _ => left ^ right ^ table[0],
                         }
                 };
                 let failure = (0..rows).filter(|it| it & !support == 0).position(|it| !holds(it));
-                self.spend(failure.unwrap_or(4 * rows))?;
+                self.spend(failure.unwrap_or(SPLIT_PASSES * rows))?;
                 if failure.is_none() {
                     let (left, right) = (fixed(group, row), fixed(others, row));
                     let right = if op == Op::Xor && table[0] { negated(&right) } else { right };
@@ -153,7 +147,7 @@ impl Decomposer<'_, '_> {
             }
         }
         for variable in if self.expands { variables } else { Vec::new() } {
-            self.spend(6 * rows)?;
+            self.spend(EXPANSION_PASSES * rows)?;
             let is_set = lanes_where((0..rows).map(|row| row & variable != 0));
             let ([low, high], is_clear) = ([fixed(variable, 0), fixed(variable, variable)], negated(&is_set));
             let expansions = [

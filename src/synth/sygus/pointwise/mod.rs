@@ -94,8 +94,8 @@ impl Pointwise {
             _ => WIDE_WINDOW,
         };
         let window = Window::new(spread(&(0..points.len()).collect_vec(), size));
-        let is_free = oracle.problem.functions[0].grammar.is_none();
-        Some(Pointwise { language: flat, conditionals, is_free, points, window, lessons: Lessons::default() })
+        let (is_free, lessons) = (oracle.problem.functions[0].grammar.is_none(), Lessons::default());
+        Some(Pointwise { language: flat, conditionals, is_free, points, window, lessons })
     }
 
     fn task<'a>(&'a self, effort: usize, budget: &'a Budget) -> Task<'a> {

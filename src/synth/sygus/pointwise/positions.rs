@@ -76,10 +76,11 @@ impl Deducer<'_, '_> {
         let &[texts, parts, starts] = operator.operands.as_array()?;
         let separators = self.scan(parts, SEPARATORS).collect_vec();
         for ((source, texts), &(separator, parts)) in self.scan(texts, SOURCES).cartesian_product(&separators) {
-            let length = self.lanes.words.text(*parts.first()?).len() as i64;
+            let length = self.lanes.words.texts.get(*parts.first()?).len() as i64;
             for offset in [0, length, length + 1, -1].into_iter().unique() {
                 let start = |(lane, &(low, high)): (usize, &Interval)| {
-                    let (text, part) = (self.lanes.words.text(texts[lane]), self.lanes.words.text(parts[lane]));
+                    let (text, part) =
+                        (self.lanes.words.texts.get(texts[lane]), self.lanes.words.texts.get(parts[lane]));
                     let is_at = |at: &i64| !part.is_empty() && text[*at as usize..].starts_with(part);
                     let at = ((low - offset).max(0)..=(high - offset).min(text.len() as i64)).find(is_at);
                     let start = at.map(|at| ((0..at).rfind(is_at).map_or(0, |before| before + 1), at));

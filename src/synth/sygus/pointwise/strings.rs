@@ -46,7 +46,7 @@ impl Deducer<'_, '_> {
     }
 
     fn texts(&self, goal: &Goal) -> Texts {
-        goal.words().map(|(lane, word)| (lane, self.lanes.words.text(word).to_vec())).collect()
+        goal.words().map(|(lane, word)| (lane, self.lanes.words.texts.get(word).to_vec())).collect()
     }
 
     fn operator(&mut self, nonterminal: usize, op: Op, arity: usize) -> Option<Operator> {
@@ -77,7 +77,7 @@ impl Deducer<'_, '_> {
         ];
         for (way, entries) in scans.into_iter().enumerate() {
             let cuts = entries.filter_map(|(_, column)| {
-                let cut = |(lane, text): &Text| places[way](text, self.lanes.words.text(column[*lane]));
+                let cut = |(lane, text): &Text| places[way](text, self.lanes.words.texts.get(column[*lane]));
                 let before = texts.iter().map(cut).sum::<Option<usize>>().filter(|sum| (1..total).contains(sum))?;
                 // The longest prefix and suffix come first, and the smallest separator.
                 Some((Reverse([before, 0, total - before][way]), texts.iter().filter_map(cut).collect_vec()))
@@ -87,8 +87,8 @@ impl Deducer<'_, '_> {
         splits.into_iter().unique().find_map(|cuts| {
             let mut sides = [vec![None; goal.lanes], vec![None; goal.lanes]];
             for ((lane, text), cut) in texts.iter().zip(cuts) {
-                sides[0][*lane] = Some(self.lanes.words.word_of_text(&text[..cut]));
-                sides[1][*lane] = Some(self.lanes.words.word_of_text(&text[cut..]));
+                sides[0][*lane] = Some(self.lanes.words.texts.add(&text[..cut]));
+                sides[1][*lane] = Some(self.lanes.words.texts.add(&text[cut..]));
             }
             let [before, after] = sides.map(|side| Goal::new(Kind::Text, &side));
             Some(concat.apply(&[self.pieced(left, &before, depth)?, self.pieced(right, &after, depth)?]))
@@ -101,10 +101,11 @@ impl Deducer<'_, '_> {
         let at = if is_one_letter { self.operator(nonterminal, Op::StrAt, 2) } else { None };
         let operator = at.or_else(|| self.operator(nonterminal, Op::StrSubstr, 3))?;
         let entries = self.scan(operator.operands[0], SOURCE_REACH);
-        let holds =
-            |column: &[Word]| texts.iter().all(|(lane, it)| find(self.lanes.words.text(column[*lane]), it).is_some());
+        let holds = |column: &[Word]| {
+            texts.iter().all(|(lane, it)| find(self.lanes.words.texts.get(column[*lane]), it).is_some())
+        };
         for (source, column) in entries.filter(|(_, column)| holds(column)).take(SOURCES).collect_vec() {
-            let sources = column.iter().map(|&word| self.lanes.words.text(word).to_vec()).collect_vec();
+            let sources = column.iter().map(|&word| self.lanes.words.texts.get(word).to_vec()).collect_vec();
             for start in self.starts(operator.operands[1], &texts, &sources) {
                 let Some(start) = self.within(operator.operands[1], &start) else { continue };
                 if operator.op == Op::StrAt {
@@ -193,8 +194,8 @@ impl Deducer<'_, '_> {
             for ((distance, term, column), old) in beam.iter().cartesian_product(&olds) {
                 let words = &self.lanes.words;
                 let occurs = |(lane, text): &Text| {
-                    words.text(column[*lane]) != text
-                        && find(words.text(column[*lane]), words.text(old.1[*lane])).is_some()
+                    words.texts.get(column[*lane]) != text
+                        && find(words.texts.get(column[*lane]), words.texts.get(old.1[*lane])).is_some()
                 };
                 if !texts.iter().any(occurs) {
                     continue;
@@ -203,7 +204,8 @@ impl Deducer<'_, '_> {
                     let mut result = Vec::new();
                     self.lanes.words.apply(&operation, &[column, &old.1, &new.1], goal.lanes, &mut result)?;
                     // The difference in length is a lower bound, and much cheaper.
-                    let gap = |(lane, text): &Text| self.lanes.words.text(result[*lane]).len().abs_diff(text.len());
+                    let gap =
+                        |(lane, text): &Text| self.lanes.words.texts.get(result[*lane]).len().abs_diff(text.len());
                     if texts.iter().map(gap).sum::<usize>() < *distance {
                         self.spend(DISTANCE_STEPS)?;
                         let nearer = Some(self.distance(&result, &texts)).filter(|nearer| nearer < distance);
@@ -224,7 +226,7 @@ impl Deducer<'_, '_> {
 
     /// The leaves of the nonterminal and the empty string, with their columns.
     fn operands(&mut self, nonterminal: usize, lanes: usize) -> Vec<(Term, Vec<Word>)> {
-        let (bank, empty) = (self.bank, vec![self.lanes.words.word_of_text(&[]); lanes]);
+        let (bank, empty) = (self.bank, vec![self.lanes.words.texts.add(&[]); lanes]);
         let leaves = bank.entries(nonterminal).take(SMALL).filter(|&entry| bank.children(entry).len() < 2);
         let entries = leaves.chain(bank.find(nonterminal, &empty)).unique();
         entries.map(|entry| (self.term(entry), bank.signature(entry).to_vec())).collect()
@@ -232,7 +234,7 @@ impl Deducer<'_, '_> {
 
     fn distance(&self, column: &[Word], texts: &Texts) -> usize {
         let on_lane = |(lane, text): &Text| {
-            let this = self.lanes.words.text(column[*lane]);
+            let this = self.lanes.words.texts.get(column[*lane]);
             let before = this.iter().zip(text).take_while(|(a, b)| a == b).count();
             let (this, that) = (&this[before..], &text[before..]);
             let after = this.iter().rev().zip(that.iter().rev()).take_while(|(a, b)| a == b).count();

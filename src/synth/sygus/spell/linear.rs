@@ -16,6 +16,8 @@ use crate::term::{IBig, Op, OrderedMap, Set, Sort, Term, gcd};
 const MAX_CHAIN: usize = 300;
 /// A smaller number is as short a sum of ones as it is a product.
 const LEAST_PRODUCT: u64 = 6;
+/// The key of a sum takes as much memory for so many leaves as one spelling does.
+const LEAVES_PER_SPELLING: usize = 8;
 
 /// What a grammar offers for sums.
 #[derive(Default)]
@@ -215,7 +217,7 @@ impl Speller {
             }
         }
         self.pad(&mut found);
-        self.remembered += found.len() + count / 8;
+        self.remembered += found.len() + count / LEAVES_PER_SPELLING;
         self.sums.entry(leaves.to_vec()).or_insert(Rc::new(found)).clone()
     }
 }

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::{Speller, Spellings};
 use crate::domains::linear::Linear;
+use crate::synth::sygus::decision::negation;
 use crate::term::{BitVec, Op, Sort, Term, Value};
 
 /// The comparisons of bit-vectors, each as `<`, `>`, `>=` and `<=`.
@@ -130,13 +131,6 @@ impl Speller {
         if let (true, Some(atom)) = (is_compound(guard) && has_large_branch, indicated(guard, term.sort())) {
             self.include(&atom.ite(then, otherwise), found);
         }
-    }
-}
-
-fn negation(formula: &Term) -> Term {
-    match (formula.op(), formula.args()) {
-        (Op::Not, [inner]) => inner.clone(),
-        _ => formula.as_bool().map_or_else(|| formula.negated(), |truth| Term::bool(!truth)),
     }
 }
 
