@@ -4,6 +4,8 @@ use std::io;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, roman};
 
 use super::args::Arguments;
 use crate::smt::{SolverKind, Solvers};
@@ -26,8 +28,27 @@ pub fn completions(shell: Shell) -> String {
     String::from_utf8_lossy(&script).into_owned()
 }
 
+/// clap's own closing sections would refer to a page for each command, and fill the lines of the examples.
 pub fn manual() -> io::Result<String> {
-    let mut page = Vec::new();
-    clap_mangen::Man::new(Arguments::command()).render(&mut page)?;
-    Ok(String::from_utf8_lossy(&page).into_owned())
+    let (command, mut page, mut rest) = (Arguments::command(), Vec::new(), Roff::new());
+    let man = Man::new(command.clone());
+    man.render_title(&mut page)?;
+    man.render_name_section(&mut page)?;
+    man.render_synopsis_section(&mut page)?;
+    man.render_description_section(&mut page)?;
+    man.render_options_section(&mut page)?;
+    rest.control("SH", ["COMMANDS"]);
+    for each in command.get_subcommands() {
+        let operands = each.get_positionals().map(|operand| match operand.get_value_names() {
+            Some([name]) => format!(" {name}"),
+            _ => format!(" {}", operand.get_id().as_str().to_uppercase()),
+        });
+        rest.control("TP", []).text([bold(each.get_name()), roman(operands.collect::<String>())]);
+        rest.text([roman(each.get_about().unwrap_or_default().to_string())]);
+    }
+    let closing = command.get_after_help().unwrap_or_default().to_string();
+    for (heading, lines) in closing.split("\n\n").filter_map(|section| section.split_once(":\n")) {
+        rest.control("SH", [&*heading.to_uppercase()]).control("nf", []).text([roman(lines)]).control("fi", []);
+    }
+    Ok(String::from_utf8_lossy(&page).into_owned() + &rest.render())
 }

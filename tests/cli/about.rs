@@ -31,6 +31,12 @@ fn every_option_is_in_the_reference_the_manual_and_the_completions() {
 }
 
 #[test]
+fn the_manual_page_describes_the_commands_itself_and_keeps_the_lines_of_the_examples() {
+    let page = Sandbox::new().run("man");
+    page.prints("verify\\fR FILE CERT\n").never_prints("verify(1)").prints(".SH EXAMPLES\n.nf\n");
+}
+
+#[test]
 fn bash_accepts_its_completions() {
     let script = "wuldo-sygus completions bash >c && bash -c '. ./c && complete -p wuldo-sygus'";
     Sandbox::new().shell(script).exits(0).prints("wuldo-sygus");
