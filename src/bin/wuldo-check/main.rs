@@ -23,7 +23,7 @@ use std::time::Duration;
 const USAGE: &str = "Usage: wuldo-check [--cvc5 PATH] [--z3 PATH] [--timeout SECONDS] FILE CERT
 
 Checks that CERT proves the SyGuS 2 problem FILE infeasible. Either may be - for standard input.
---timeout is the longest that a solver gets for one condition; the default is 60.
+--timeout is the longest that a solver gets for one condition; the default is 60, and 0 is no limit.
 
 Exit status: 0 valid, 1 invalid, 2 bad input or not covered, 3 a solver is missing or broken";
 
@@ -76,6 +76,7 @@ fn run() -> Result<()> {
             _ => paths.push(argument),
         }
     }
+    let limit = if limit.is_zero() { Duration::MAX } else { limit };
     let [file, certificate] = &paths[..] else { return Err(usage()) };
     let problem = problem::Problem::read(&sexpr::parse(file.as_ref(), &read(file.as_ref())?)?)?;
     let mut solvers = solver::Solvers::find(cvc5.as_ref(), z3.as_ref(), limit)?;
