@@ -4,7 +4,7 @@
 //! ```
 //! use wuldo_sygus::{Prover, Verdict};
 //!
-//! let answer = Prover::new().decide(
+//! let answer = Prover::new().with_timeout(None).decide(
 //!     "(synth-fun f ((x Int)) Int ((S Int)) ((S Int (2 (+ 2 S)))))
 //!      (constraint (= (f 0) 3))
 //!      (check-synth)",

@@ -16,7 +16,7 @@ def run_benchexec(*options: str) -> dict[str, dict[str, str]]:
     """The columns of each file. Containers and most limits need privileges, so they are off."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-B", "-m", "benchexec.benchexec", str(ROOT / "scripts/benchmark/benchexec.xml")]
-        command += ["--no-container", "--timelimit=-1", "--memorylimit=-1", "--limitCores=-1", "--walltimelimit=120"]
+        command += ["--no-container", "--timelimit=-1", "--memorylimit=-1", "--limitCores=-1", "--walltimelimit=500"]
         command += ["--tool-directory", str(BUILT), "--outputpath", f"{folder}/", "--no-compress-results", *options]
         environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts")}
         run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)

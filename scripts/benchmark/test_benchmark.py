@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 from . import measure, plot, tables, weaken
 from .measure import CVC5, ERROR, NO_INPUT, PRODUCT, PROVED, SOLVED, SPACER, UNKNOWN, Repair, Result, Row
 
+HANG = 500  # Only a hang takes this many seconds.
+
 
 def shell(script: str) -> list[str]:
     return ["sh", "-c", script]
@@ -19,10 +21,10 @@ def row(ours: Result, theirs: Result) -> Row:
 class BenchmarkTest(unittest.TestCase):
     def test_the_products_verdicts(self) -> None:
         for script, limit, verdict in [
-            ("""echo '{"verdict": "unrealizable"}'""", 60, PROVED),
-            ("""echo '{"verdict": "realizable"}'""", 60, SOLVED),
-            ("""echo '{"verdict": "error"}'""", 60, ERROR),
-            ("echo garbage", 60, ERROR),
+            ("""echo '{"verdict": "unrealizable"}'""", HANG, PROVED),
+            ("""echo '{"verdict": "realizable"}'""", HANG, SOLVED),
+            ("""echo '{"verdict": "error"}'""", HANG, ERROR),
+            ("echo garbage", HANG, ERROR),
             ("""echo '{"verdict": "unrealizable"}'; sleep 600""", 0.01, UNKNOWN),
         ]:
             self.assertEqual(measure.run_product(shell(script), Path("f"), limit).verdict, verdict, script)
@@ -34,7 +36,7 @@ class BenchmarkTest(unittest.TestCase):
             ("echo '(assert undeclared) (check-sat)'", ERROR),
             ("echo '(check-sat)'; exit 1", NO_INPUT),
         ]:
-            self.assertEqual(measure.run_peer(SPACER, shell(script), Path("f"), 60).verdict, verdict, script)
+            self.assertEqual(measure.run_peer(SPACER, shell(script), Path("f"), HANG).verdict, verdict, script)
 
     def test_the_ratio_counts_only_files_that_both_prove(self) -> None:
         rows = [row(Result(PROVED, 0.01, 30), Result(PROVED, seconds)) for seconds in (0.02, 0.05, 0.9)]
@@ -58,7 +60,7 @@ class BenchmarkTest(unittest.TestCase):
 
     def test_only_short_repairs_count(self) -> None:
         for output, productions in [('{"repair": {"added": [1, 2]}}', 2), ("{}", 0)]:
-            self.assertEqual(measure.run_repair(shell(f"echo '{output}'"), Path("f"), 60).productions, productions)
+            self.assertEqual(measure.run_repair(shell(f"echo '{output}'"), Path("f"), HANG).productions, productions)
         rows = [Row("set", "other", Path("f"), {PRODUCT: Result(PROVED)}, Repair(added, 1)) for added in (0, 3, 4)]
         self.assertIn("| 0 | 1 | 1000 ms |\n", tables.summary(rows, 2))
 

@@ -25,7 +25,7 @@ fn proofs_are_confirmed_by_cvc5_and_verified() {
 #[test]
 fn solutions_are_written_as_the_file_writes_terms() {
     for (part, sandbox) in cases("realizable") {
-        sandbox.run("p.sl").prints(part).exits(0);
+        sandbox.run("-q p.sl").prints(part).exits(0);
     }
 }
 

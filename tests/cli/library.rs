@@ -2,7 +2,7 @@
 
 use wuldo_sygus::{Prover, Verdict};
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, in_steps};
 
 fn template(offset: u8, wanted: u8) -> String {
     format!(
@@ -42,27 +42,31 @@ fn malformed_text_is_an_error_with_its_place() {
 
 #[test]
 fn summaries_are_proved_once_and_every_certificate_is_whole() {
-    let sandbox = Sandbox::new();
-    let log = sandbox.path("log");
-    sandbox.write_script("cvc5", format!("#!/bin/sh\nwhile IFS= read -r line; do printf '%s\\n' \"$line\" >> '{}'; printf '%s\\n' \"$line\"; done | cvc5 \"$@\"\n", log.display()));
-    let mut prover = patient().with_cvc5(sandbox.path("cvc5"));
-    prover.load_summaries(MULTIPLE_OF_FOUR).unwrap();
-    let mut ask = |offset: u8| {
-        let answer = prover.decide(&template(offset, 6)).unwrap();
-        assert!(answer.certificate().unwrap().contains("bvmul"));
-        sandbox.read("log").matches("bvmul").count()
-    };
-    let after_first = ask(1);
-    assert!(after_first > 0);
-    assert_eq!(ask(5), after_first);
+    in_steps(|| {
+        let sandbox = Sandbox::new();
+        let log = sandbox.path("log");
+        sandbox.write_script("cvc5", format!("#!/bin/sh\nwhile IFS= read -r line; do printf '%s\\n' \"$line\" >> '{}'; printf '%s\\n' \"$line\"; done | cvc5 \"$@\"\n", log.display()));
+        let mut prover = patient().with_cvc5(sandbox.path("cvc5"));
+        prover.load_summaries(MULTIPLE_OF_FOUR).unwrap();
+        let mut ask = |offset: u8| {
+            let answer = prover.decide(&template(offset, 6)).unwrap();
+            assert!(answer.certificate().unwrap().contains("bvmul"));
+            sandbox.read("log").matches("bvmul").count()
+        };
+        let after_first = ask(1);
+        assert!(after_first > 0);
+        assert_eq!(ask(5), after_first);
+    });
 }
 
 #[test]
 fn what_was_proved_of_one_grammar_is_not_believed_of_another() {
-    let mut prover = patient();
-    prover.load_summaries(MULTIPLE_OF_FOUR).unwrap();
-    assert_eq!(prover.decide(&template(1, 6)).unwrap().verdict(), Verdict::Unrealizable);
-    let answer = prover.decide(&template(1, 6).replace("(x (bvadd", "(x #x01 (bvadd")).unwrap();
-    assert_eq!(answer.verdict(), Verdict::Realizable);
-    assert!(answer.notes()[0].contains("not inductive"), "{answer:?}");
+    in_steps(|| {
+        let mut prover = patient();
+        prover.load_summaries(MULTIPLE_OF_FOUR).unwrap();
+        assert_eq!(prover.decide(&template(1, 6)).unwrap().verdict(), Verdict::Unrealizable);
+        let answer = prover.decide(&template(1, 6).replace("(x (bvadd", "(x #x01 (bvadd")).unwrap();
+        assert_eq!(answer.verdict(), Verdict::Realizable);
+        assert!(answer.notes()[0].contains("not inductive"), "{answer:?}");
+    });
 }

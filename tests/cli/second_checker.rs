@@ -5,6 +5,8 @@ use std::process::Stdio;
 use crate::problems::*;
 use crate::support::{CHECKER, ROOT, Run, Sandbox, assert_ended, wait_until};
 
+/// Whichever of these is first, its proof has finitely many examples.
+const FINITELY_MANY: &str = "indistinguishable,range,table,affine,pieces,finite,contradiction,hull";
 const IS_EVEN: &str = ";@ (example (0))\n;@ (summary 0 Q)\n(define-fun Q ((e Int)) Bool (= (mod e 2) 0))";
 
 /// A sandbox with the problem, and a certificate `c` that has nothing but this evidence.
@@ -50,7 +52,7 @@ fn proofs_of_each_kind_of_problem_are_valid() {
     ];
     for text in problems {
         let sandbox = Sandbox::with(&text);
-        sandbox.run("-q --certificate c p.sl").answers("infeasible", 0);
+        sandbox.run(&format!("-q --engines {FINITELY_MANY} --certificate c p.sl")).answers("infeasible", 0);
         sandbox.check("p.sl c").assert().append_context("problem", text).stdout("valid\n").success();
     }
 }
@@ -63,6 +65,11 @@ fn certificates_of_version_1_are_valid() {
         sandbox.write("c", std::fs::read(format!("{samples}/{name}.certificate")).unwrap());
         sandbox.second_opinion(sandbox.path("c").to_str().unwrap()).answers("valid", 0);
     }
+}
+
+#[test]
+fn a_time_limit_of_0_is_none() {
+    claiming(EVEN, IS_EVEN).check("--timeout 0 p.sl c").answers("valid", 0);
 }
 
 #[test]
@@ -172,13 +179,14 @@ fn no_name_from_a_file_reaches_the_solver() {
     sandbox.shell("cat log").prints("declare-datatypes").never_prints("hush");
 }
 
-/// Stand-ins: a cvc5 that runs `action` for each `check-sat`, and a z3 that agrees to anything.
+/// Stand-ins: a cvc5 that runs `action` for each `check-sat`, and a z3 that agrees to anything from its fourth
+/// turn on. So cvc5 has had over a minute by then, and not only the first turn's second.
 fn with_stand_ins(action: &str) -> Sandbox {
     let sandbox = claiming("(synth-fun f () Int) (constraint (= f 1)) (check-synth)", ";@ (example (0))");
     let script =
         |action| format!("#!/bin/sh\nwhile read -r line; do [ \"$line\" != '(check-sat)' ] || {{ {action}; }}; done\n");
     sandbox.write_script("first", script(action));
-    sandbox.write_script("second", script("echo unsat"));
+    sandbox.write_script("second", script("echo >>turns; [ $(wc -l <turns) -ge 4 ] && echo unsat || echo unknown"));
     sandbox
 }
 

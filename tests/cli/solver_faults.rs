@@ -62,8 +62,10 @@ fn a_solver_that_is_slow_to_read_is_given_up_on() {
 
 #[test]
 fn a_hanging_solver_is_given_up_on_and_ended() {
-    let sandbox = with_stand_in(TRIPLE_FOR_SOLVER, HANGING).on_the_clock();
-    sandbox.run(&format!("{STAND_INS} --timeout 1 p.sl")).answers("unknown", 1).says("--timeout");
+    let sandbox = with_stand_in("", HANGING).on_the_clock();
+    // The time may run out before the file is read, and then only its name says that it holds a triple.
+    sandbox.write("p.uls", TRIPLE_FOR_SOLVER);
+    sandbox.run(&format!("{STAND_INS} --timeout 1 p.uls")).answers("unknown", 1).says("--timeout");
     assert_ended(&sandbox.read("pids"));
 }
 

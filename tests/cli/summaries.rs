@@ -24,7 +24,7 @@ fn a_written_summary_proves_the_problem() {
 fn a_summary_of_two_lanes_relates_them() {
     let sandbox = bench("two-calls.sl");
     sandbox.write("s.smt2", "(define-fun S ((x Int) (e Int) (y Int) (f Int)) Bool (=> (<= x y) (<= e f)))");
-    sandbox.run("--summaries s.smt2 --no-infer p.sl").answers("infeasible", 0);
+    sandbox.run("-q --summaries s.smt2 --no-infer p.sl").answers("infeasible", 0);
 }
 
 #[test]
@@ -61,20 +61,28 @@ fn a_summary_of_the_wrong_sort_or_for_no_nonterminal_is_named() {
 
 #[test]
 fn saved_summaries_prove_their_problem_without_inference() {
-    for name in [
-        "even.sl",
-        "two-functions.sl",
-        "max-without-ite.sl",
-        "three-pieces-from-one-ite.sl",
-        "nested-call-odd.sl",
-        "shallow-circuit.sl",
-        "bounded-output.sl",
-        "unsafe-loop.sl",
-        "swap-without-a-spare.sem",
-        "odd-stays-odd.uls",
+    for (engine, name) in [
+        ("range", "two-functions.sl"),
+        ("indistinguishable", "unused-parameter.sl"),
+        ("table", "coins.sl"),
+        ("affine", "max-without-ite.sl"),
+        ("bits", "two-bits-stay-equal.sl"),
+        ("pieces", "letters-go-together.sl"),
+        ("monotone", "only-increasing.sl"),
+        ("convex", "two-rooms-one-box.sl"),
+        ("finite", "shallow-circuit.sl"),
+        ("contradiction", "tax-is-unknown.sl"),
+        ("unrolling", "unsafe-loop.sl"),
+        ("linear", "three-pieces-from-one-ite.sl"),
+        ("threshold", "threshold-out-of-reach.sl"),
+        ("demand", "swap-without-a-spare.sem"),
+        ("hull", "nested-call-odd.sl"),
+        ("hull", "odd-stays-odd.uls"),
+        ("bounds", "bounded-output.sl"),
+        ("sygus", "even.sl"),
     ] {
         let sandbox = bench(name);
-        sandbox.run("--save-summaries s.smt2 p.sl").exits(0);
+        sandbox.run(&format!("-q --engines {engine} --save-summaries s.smt2 p.sl")).exits(0);
         let answer = sandbox.run("--json --summaries s.smt2 --no-infer p.sl").json();
         assert_eq!(answer["engine"], "given", "{name}: {answer}");
     }

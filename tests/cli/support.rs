@@ -111,7 +111,7 @@ impl Sandbox {
     /// `wuldo-check`, with arguments that are separated by spaces.
     #[track_caller]
     pub fn check(&self, arguments: &str) -> Run {
-        Run::of(&mut self.tool(CHECKER, arguments.split_whitespace()))
+        Run::of(&mut self.tool(CHECKER, AMPLE_TIME.into_iter().chain(arguments.split_whitespace())))
     }
 
     /// What `wuldo-check` says of `p.sl`, or of its reprint if it covers only that. `arguments` name the certificate.
@@ -140,6 +140,18 @@ impl Sandbox {
         command.args(arguments).timeout(HANG);
         command
     }
+}
+
+/// Runs the calling test again in a process that counts steps. That is how a test of the library comes by them.
+#[track_caller]
+pub fn in_steps(test: impl FnOnce()) {
+    if std::env::var_os(STEPS).is_some() {
+        return test();
+    }
+    let (program, thread) = (std::env::current_exe().unwrap(), std::thread::current());
+    let sandbox = Sandbox::new();
+    let mut again = sandbox.tool(program.to_str().unwrap(), ["--exact", thread.name().unwrap()]);
+    again.assert().success().stdout(contains(" 1 passed"));
 }
 
 /// A sandbox that holds a problem of `sygus-bench/` as `p.sl`.

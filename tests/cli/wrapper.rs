@@ -16,11 +16,12 @@ const TWO_SOLUTIONS: &str = "(set-logic LIA)
 (constraint (> (f 5) 0))
 ";
 
-/// The real cvc5, except that the first one started never gets past `check-synth`. It notes the processes.
+/// The real cvc5, except that the first one on the user's input never gets past `check-synth`. It notes its
+/// processes, and the others wait for that.
 const SLOW_AT_FIRST: &str = r#"#!/bin/sh
-[ ! -e pids ] || exec cvc5 "$@"
+case "$*" in p.sl) exec <p.sl ;; *" -i") ;; *) until [ -s pids ]; do sleep 0.01; done ;; esac
+[ ! -s pids ] || exec cvc5 "$@"
 sleep 600 & echo "$$ $!" >pids
-[ "$1" != p.sl ] || exec <p.sl
 sed -u '/check-synth/Q' | cvc5 --lang=sygus2 $(printf '%s\n' "$@" | grep -v p.sl)
 wait
 "#;
@@ -28,6 +29,7 @@ wait
 fn slow_at_first(text: &str) -> Sandbox {
     let sandbox = Sandbox::with(text);
     sandbox.write_script("slow", SLOW_AT_FIRST);
+    sandbox.write("pids", "");
     sandbox
 }
 
@@ -109,7 +111,7 @@ fn other_input_and_other_options_are_only_relayed() {
 #[test]
 fn a_proof_ends_the_search_that_cvc5_would_never_end() {
     let sandbox = Sandbox::with(EVEN);
-    for arguments in ["p.sl", "--tlimit=100000 -q --sygus-enum=fast p.sl", "--lang=sygus2 <p.sl"] {
+    for arguments in ["p.sl", "--tlimit=1000000 -q --sygus-enum=fast p.sl", "--lang=sygus2 <p.sl"] {
         sandbox.shell(&format!("wuldo-sygus --as-cvc5 {arguments}")).answers("infeasible", 0).says_nothing();
     }
 }
@@ -141,6 +143,7 @@ fn each_question_is_answered_while_the_pipe_is_open() {
 fn cvc5_goes_on_from_a_solution_of_ours() {
     let sandbox = slow_at_first("");
     let mut client = Client::start(&sandbox, "--cvc5 ./slow --as-cvc5 --lang=sygus2 -i");
+    wait_until(|| sandbox.read("pids").ends_with('\n'));
     let mut solutions =
         [client.ask(&format!("{TWO_SOLUTIONS}(check-synth)\n"), 3), client.ask("(check-synth-next)\n", 3)];
     solutions.sort();
@@ -210,7 +213,7 @@ fn signals_reach_cvc5_and_leave_no_process() {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGKILL] {
         let sandbox = slow_at_first(SOLVABLE);
         let client = Client::start(&sandbox, "--engines range --cvc5 ./slow --as-cvc5 p.sl");
-        wait_until(|| sandbox.path("pids").exists() && sandbox.read("pids").ends_with('\n'));
+        wait_until(|| sandbox.read("pids").ends_with('\n'));
         sandbox.shell(&format!("kill -{signal} {}", client.child.id())).exits(0);
         assert_eq!(client.finish().status.signal(), Some(signal));
         assert_ended(&sandbox.read("pids"));

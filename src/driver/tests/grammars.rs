@@ -62,6 +62,23 @@ pub const REALS: Theory = Theory {
     tests: "(< N N),(<= N N),(= N N),(is_int N)",
 };
 
+/// The terms of these only grow, or gain bits or letters, so that many a production is useless.
+pub const GROWING: [Theory; 3] = [
+    Theory { sort: "Int", literals: "1,2,3,7,40", operators: "(+ N N),(+ N 1),(+ N 500),(* 9 N)", tests: "(< N N)" },
+    Theory {
+        sort: "(_ BitVec 8)",
+        literals: "#x01,#x02,#x0c,#x30",
+        operators: "(bvor N N),(bvor N #x40),(bvor #x80 N)",
+        tests: "(= N N)",
+    },
+    Theory {
+        sort: "String",
+        literals: r#""a","b","cd""#,
+        operators: r#"(str.++ N N),(str.++ N "e"),(str.++ "f" N)"#,
+        tests: "(= N N)",
+    },
+];
+
 const NAMES: [&str; 3] = ["S", "T", "B"];
 
 fn pick(list: &'static str, rng: &mut Rng) -> &'static str {

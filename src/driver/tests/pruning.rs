@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::grammars::{BIT_VECTORS, BOOLEANS, Grammar, INTEGERS};
+use super::grammars::{BIT_VECTORS, BOOLEANS, GROWING, Grammar, INTEGERS};
 use crate::budget::Budget;
 use crate::check::proof::tests::script;
 use crate::check::solution::check_solution;
@@ -10,10 +10,10 @@ use crate::read::problem_from_text;
 use crate::term::FunctionKind;
 
 /// The pruned problem, of which the macro `target` must still be a solution, and the number of removals.
-fn prune_keeping_target(problem: &Problem) -> (Sygus, usize) {
-    let engines = Some(vec![EngineName::Range, EngineName::Affine]);
+fn prune_keeping_target(problem: &Problem, budget: &Budget) -> (Sygus, usize) {
+    let engines = Some(vec![EngineName::Range, EngineName::Table, EngineName::Affine, EngineName::Search]);
     let settings = Settings { engines, ..Settings::default() };
-    let text = pruned(problem, &settings, &Budget::default()).unwrap();
+    let text = pruned(problem, &settings, budget).unwrap();
     let ProblemKind::Sygus(sygus) = problem_from_text(&text).kind.clone() else { panic!("not SyGuS: {text}") };
     let target = sygus.helpers.iter().find(|helper| helper.name() == "target").unwrap();
     let FunctionKind::Defined { params, body } = &target.kind else { panic!("no target: {text}") };
@@ -27,13 +27,14 @@ fn prune_keeping_target(problem: &Problem) -> (Sygus, usize) {
 #[test]
 fn a_planted_solution_is_never_pruned_away() {
     let mut removed = 0;
-    for (seed, theory) in (0..12).zip([INTEGERS, BOOLEANS, BIT_VECTORS].iter().cycle()) {
+    for (seed, theory) in (0..24).zip([INTEGERS, BOOLEANS, BIT_VECTORS].iter().chain(&GROWING).cycle()) {
         let rng = &mut Rng::with_seed(seed);
         let grammar = Grammar::new(theory, rng);
         let (problem, _) = grammar.problem(&grammar.derive(0, 3, rng), &grammar.constraints(rng));
-        removed += prune_keeping_target(&problem).1;
+        removed += prune_keeping_target(&problem, &Budget::of_steps(800)).1;
     }
-    assert!(removed > 0, "no production was removed");
+    eprintln!("REMOVED {removed}");
+    assert!(removed >= 10, "only {removed} productions were removed");
 }
 
 /// The number of removals, and of the productions that each nonterminal is left with.
@@ -42,7 +43,7 @@ fn sizes(target: &str, grammar: &str) -> (usize, Vec<usize>) {
         "(define-fun target ((x Int)) Int {target}) (synth-fun f ((x Int)) Int ((S Int) (E Int)) ({grammar} (E Int (2 (+ E E)))))
          (constraint (= (f 1) (target 1)))"
     ));
-    let (sygus, removed) = prune_keeping_target(&problem);
+    let (sygus, removed) = prune_keeping_target(&problem, &Budget::default());
     let nonterminals = &sygus.functions[0].grammar.as_ref().unwrap().nonterminals;
     (removed, nonterminals.iter().map(|each| each.productions.len()).collect())
 }

@@ -15,22 +15,27 @@ fn explained(sandbox: &Sandbox, arguments: &str) -> Run {
 #[test]
 fn each_kind_of_summary_reads_as_mathematics() {
     let cases = [
-        ("coins.sl", "e(0) ∈ {6, 9, 12, "),
-        ("two-functions.sl", "f(0) + g(0) = 7"),
-        ("nested-call-odd.sl", "e(e("),
-        ("missing-character.sl", "does not contain \",\""),
-        ("shift-right-from-arithmetic.sl", "bit 0 of e("),
+        ("coins.sl", "table", "e(0) ∈ {6, 9, 12, "),
+        ("two-functions.sl", "range", "f(0) + g(0) = 7"),
+        ("nested-call-odd.sl", "hull", "e(e("),
+        ("missing-character.sl", "table", "does not contain \",\""),
+        ("shift-right-from-arithmetic.sl", "table", "bit 0 of e("),
     ];
-    for (name, formula) in cases {
-        bench(name).run("-v p.sl").says("grammar").says(formula);
+    for (name, engine, formula) in cases {
+        bench(name).run(&format!("-v --engines {engine} p.sl")).says("grammar").says(formula);
     }
     bench("bounded-output.sl").run("-v --engines bounds p.sl").says("∃ n: ∀ i: e(i) ≤ n");
 }
 
 #[test]
 fn a_contradiction_is_blamed_on_the_constraints() {
-    explained(&bench("contradictory.sl"), "p.sl").says("2 constraints conflict").says("  At x = ").says("line 6 needs");
-    explained(&bench("missing-argument.sl"), "--repair p.sl").says("A constraint is at fault").says("f is not given y");
+    explained(&bench("contradictory.sl"), "--engines contradiction p.sl")
+        .says("2 constraints conflict")
+        .says("  At x = ")
+        .says("line 6 needs");
+    explained(&bench("missing-argument.sl"), "--engines contradiction --repair p.sl")
+        .says("A constraint is at fault")
+        .says("f is not given y");
     // The grammar alone would do for a proof here, but no other grammar would help.
     let sandbox = Sandbox::with(EVEN.replace("(= (f 0) 3)", "(and (= (f 0) 3) (= (f 0) 5))"));
     explained(&sandbox, "--repair p.sl").says("whatever the grammar").says("f(0) = 3 and f(0) = 5").never_says("add ");
@@ -46,8 +51,11 @@ fn a_grammar_without_summaries_is_still_blamed() {
 fn a_long_trace_loses_its_middle_unless_asked_for() {
     let sandbox = bench("unsafe-loop.sl");
     sandbox.write("p.sl", sandbox.read("p.sl").replace("(= x 4)", "(= x 30)"));
-    explained(&sandbox, "p.sl").says("more states").says("inv(x = 30)").says("-v shows what was left out");
-    sandbox.run("-v p.sl").says("inv(x = 14)\n    inv(x = 16)\n").never_says("left out");
+    explained(&sandbox, "--engines unrolling p.sl")
+        .says("more states")
+        .says("inv(x = 30)")
+        .says("-v shows what was left out");
+    sandbox.run("-v --engines unrolling p.sl").says("inv(x = 14)\n    inv(x = 16)\n").never_says("left out");
 }
 
 #[test]

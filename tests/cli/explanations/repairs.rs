@@ -4,7 +4,7 @@ use serde_json::json;
 use wuldo_sygus::Prover;
 
 use crate::problems::*;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, in_steps};
 
 const MAXIMUM: &str = "; The larger of two.
 (set-logic LIA)
@@ -137,14 +137,16 @@ fn what_cannot_hold_is_not_offered_as_an_assumption() {
 
 #[test]
 fn the_library_repairs_on_request() {
-    let prover = || Prover::new().with_timeout(None);
-    let plain = prover().decide(EVEN).unwrap();
-    assert_eq!((plain.cause().unwrap().kind, plain.repair()), ("congruence", None));
-    let answer = prover().with_repairs(true).decide(EVEN).unwrap();
-    let repair = answer.repair().unwrap();
-    assert_eq!((repair.added.len(), &*repair.added[0].nonterminal, &*repair.added[0].production), (1, "S", "1"));
-    assert_eq!(prover().decide(&repair.text).unwrap().solution(), Some(&*repair.solution));
-    assert_eq!(prover().with_repairs(true).decide(SOLVABLE).unwrap().cause(), None);
+    in_steps(|| {
+        let prover = || Prover::new().with_timeout(None);
+        let plain = prover().decide(EVEN).unwrap();
+        assert_eq!((plain.cause().unwrap().kind, plain.repair()), ("congruence", None));
+        let answer = prover().with_repairs(true).decide(EVEN).unwrap();
+        let repair = answer.repair().unwrap();
+        assert_eq!((repair.added.len(), &*repair.added[0].nonterminal, &*repair.added[0].production), (1, "S", "1"));
+        assert_eq!(prover().decide(&repair.text).unwrap().solution(), Some(&*repair.solution));
+        assert_eq!(prover().with_repairs(true).decide(SOLVABLE).unwrap().cause(), None);
+    });
 }
 
 #[test]
