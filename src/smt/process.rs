@@ -21,6 +21,8 @@ use crate::budget::Budget;
 
 /// How soon a waiting caller notices that its budget was cancelled. Replies wake it at once.
 const CANCELLATION_DELAY: Duration = Duration::from_millis(3);
+/// Standard error closes as soon as the guard has run, unless a child of the solver has left its process group.
+const LAST_WORDS_MILLIS: u64 = 1000;
 const KEPT_ERROR_BYTES: u64 = 4096;
 
 /// Why no s-expression came.
@@ -83,7 +85,7 @@ impl Process {
 
     fn end(&mut self, cause: &str) -> Silence {
         self.lifeline = None;
-        let last_words = self.standard_error.recv_timeout(Duration::from_millis(250)).unwrap_or_default();
+        let last_words = receive(&self.standard_error, &Budget::default().slice(LAST_WORDS_MILLIS)).unwrap_or_default();
         Silence::Ended(match last_words.trim() {
             "" => cause.to_owned(),
             words => format!("{cause}: {words}"),
