@@ -52,7 +52,8 @@ fn try_examples(worker: &mut Worker, settings: &Settings, notes: &mut Vec<String
     for examples in preferred.into_iter().chain(others) {
         let gathered = gather(task, settings, &examples, notes);
         let (obligations, evidence) = gathered.map_err(|error| notes.push(error.to_string())).ok()??;
-        match worker.prove(&obligations, evidence.clone()) {
+        let replayed = file.and_then(|file| file.replay(worker, &obligations, &evidence));
+        match replayed.map_or_else(|| worker.prove(&obligations, evidence.clone()), Ok) {
             Ok(proof) => return Some(proof),
             Err(rejection @ (Rejection::False { origin, .. } | Rejection::Undecided { origin, .. }))
                 if origin == Origin::Goal =>

@@ -2,8 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::check::proof::{Claim, Proof, Reader, example_text, readable_names, regions, scope_with};
-use crate::engines::Task;
+use crate::check::proof::{
+    Claim, Evidence, Obligations, Proof, Reader, example_text, generated_names, readable_names, regions, scope_with,
+};
+use crate::engines::{Task, Worker};
 use crate::logic::{self, Example, Owner, Parameter};
 use crate::problem::{Lanes, Problem, StateVariable, Triple};
 use crate::read::{Definition, Diagnostic, Scope, Source, sexprs};
@@ -18,6 +20,8 @@ pub struct SummaryFile {
     definitions: Map<String, Definition>,
     /// The examples of the proof that the summaries come from, if that was of this problem.
     examples: Vec<Example>,
+    /// The text of that proof's instances, which can be read only beside their queries.
+    instances: String,
 }
 
 fn name_of(triple: &Triple, owner: Owner) -> String {
@@ -64,6 +68,7 @@ impl SummaryFile {
                     ":example" | ":example-with-points" if is_for_this_problem => {
                         file.examples.push(Reader { source, scope: &scope }.example(value, &universals)?)
                     }
+                    ":instances" if is_for_this_problem => file.instances += value.text(source),
                     _ => {}
                 },
                 Some(("set-logic", _)) => {}
@@ -88,6 +93,17 @@ impl SummaryFile {
         let relates_lanes = self.definitions.values().any(|definition| definition.params.len() > 1);
         let closed = if relates_lanes && task.pool.closed.len() <= FEW { &task.pool.closed[..] } else { &[] };
         [&self.examples[..], closed].into_iter().find(|examples| !examples.is_empty()).map(<[Example]>::to_vec)
+    }
+
+    /// The saved proof again, if it has instances. Its engine knew them, and a search may not find them.
+    pub(super) fn replay(&self, worker: &mut Worker, obligations: &Obligations, evidence: &Evidence) -> Option<Proof> {
+        if self.instances.is_empty() || obligations.claim().examples() != self.examples {
+            return None;
+        }
+        let (source, problem) = (Source::new("instances", self.instances.as_bytes()).ok()?, worker.task.problem);
+        let (commands, scope) = (sexprs(&source).ok()?, scope_with(&source, problem, generated_names(problem)));
+        let reader = Reader { source: &source, scope: &scope };
+        worker.prove_with(obligations, evidence.clone(), &reader.instances(&commands).ok()?).ok()
     }
 
     /// What the file says of the parameter, over the parameter's variables.
@@ -177,6 +193,7 @@ pub fn summary_file(proof: &Proof) -> String {
         let (params, body) = (printer.sorted_variables(&params), printer.term(&body.expand()));
         lines.push(format!("(define-fun {} {params} Bool {body})", quote(&name)));
     }
+    lines.extend(proof.instance_lines().iter().map(|line| format!("(set-info :instances {line})")));
     lines.into_iter().map(|line| line + "\n").collect()
 }
 

@@ -228,6 +228,16 @@ impl<'a> Worker<'a> {
 
     /// Hands the evidence to the kernel, searching for the witnesses that it needs.
     pub fn prove(&mut self, obligations: &Obligations, evidence: Evidence) -> Result<Proof, Rejection> {
+        self.prove_with(obligations, evidence, &|_, _| None)
+    }
+
+    /// The same, but for the conditions whose queries `given` instantiates.
+    pub fn prove_with(
+        &mut self,
+        obligations: &Obligations,
+        evidence: Evidence,
+        given: &dyn Fn(usize, &Query) -> Option<Query>,
+    ) -> Result<Proof, Rejection> {
         let (task, summaries) = (self.task, evidence.summaries.clone());
         if summaries.iter().any(Term::has_quantifiers) {
             // The kernel's solver starts while ours looks for witnesses.
@@ -235,9 +245,8 @@ impl<'a> Worker<'a> {
         }
         self.checker.set_patience(self.solver.patience());
         let mut witnesses = |position: usize, query: Query| {
-            let known = task
-                .lane_problem
-                .and_then(|lane_problem| linear::witness(lane_problem, obligations, &summaries, position, &query));
+            let known = given(position, &query)
+                .or_else(|| linear::witness(task.lane_problem?, obligations, &summaries, position, &query));
             known.unwrap_or_else(|| instantiate::witnesses(&mut self.solver, &mut self.rng, query, task.skolem))
         };
         self.checker.prove(obligations, evidence, &mut witnesses)

@@ -74,6 +74,8 @@ fn saved_summaries_prove_their_problem_without_inference() {
         ("contradiction", "tax-is-unknown.sl"),
         ("unrolling", "unsafe-loop.sl"),
         ("linear", "three-pieces-from-one-ite.sl"),
+        ("counting", "one-of-five-from-three-ites.sl"),
+        ("counting", "offset-below-zero.sl"),
         ("threshold", "threshold-out-of-reach.sl"),
         ("demand", "swap-without-a-spare.sem"),
         ("hull", "nested-call-odd.sl"),
@@ -86,6 +88,20 @@ fn saved_summaries_prove_their_problem_without_inference() {
         let answer = sandbox.run("--json --summaries s.smt2 --no-infer p.sl").json();
         assert_eq!(answer["engine"], "given", "{name}: {answer}");
     }
+}
+
+#[test]
+fn saved_instances_that_do_not_work_are_sought_again_and_prove_nothing_false() {
+    let sandbox = even_with("(define-fun S ((e Int)) Bool (exists ((k Int)) (= e (* 2 k))))");
+    sandbox.run("-q --no-infer --summaries s.smt2 --save-summaries saved p.sl").exits(0);
+    let saved = sandbox.read("saved");
+    let (summaries, _) = saved.split_once("(set-info :instances").unwrap();
+    for instances in ["(instances 1 (0 (7)))", "(instances 1 (9 (c!9)))", "(instances)", "7"] {
+        sandbox.write("edited", format!("{summaries}(set-info :instances {instances})"));
+        sandbox.run("-q --no-infer --summaries edited p.sl").answers("infeasible", 0);
+    }
+    sandbox.write("edited", saved.replacen("(* 2 ", "(* 4 ", 1));
+    sandbox.run("--no-infer --summaries edited p.sl").answers("fail", 1).says("inductive");
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub use checker::{Checker, Memory};
 pub use filling::Filling;
 pub use query::{Query, Round};
 pub use regions::{Region, regions};
-pub use symbols::{readable_names, scope_with};
+pub use symbols::{generated_names, readable_names, scope_with};
 pub use verify::{Invalid, Reader, verify};
 
 use crate::logic::{self, Condition, Effects, Example, LogicError, Origin, Owner, Parameter, Skeleton};

@@ -80,16 +80,9 @@ pub fn verify(
     if !assumed.is_empty() && (!accept_assumptions || assumed.iter().any(|&index| index >= count)) {
         return Err(Invalid::Assumes);
     }
-    let mut rounds: Map<usize, Vec<&[SExpr]>> = Map::default();
-    for command in take("instances") {
-        let (position, groups) = reader.numbered(command, 1)?;
-        rounds.entry(position).or_default().push(groups);
-    }
+    let instances = reader.instances(take("instances"))?;
     // A round that cannot be read or does not fit leaves the query to the solver as it is.
-    let mut replay = |position: usize, query: Query| {
-        let replay_one = |query: Query, groups: &&[SExpr]| query.instantiate(reader.round(groups, &query).ok()?);
-        rounds.get(&position).into_iter().flatten().try_fold(query.clone(), replay_one).unwrap_or(query)
-    };
+    let mut replay = |position: usize, query: Query| instances(position, &query).unwrap_or(query);
     Ok(checker.prove(&obligations, Evidence { summaries: summaries(&obligations, &given)?, assumed }, &mut replay)?)
 }
 
@@ -138,6 +131,22 @@ impl Reader<'_, '_> {
             Some([position, rest @ ..]) => Ok((self.position(position)?, rest)),
             _ => Err(self.source.expected(expr, "a list with a position")),
         }
+    }
+
+    /// Reads [`Proof::instance_lines`]. The result instantiates the query for a condition, if it has rounds that fit.
+    pub fn instances<'e>(
+        &'e self,
+        commands: impl IntoIterator<Item = &'e SExpr<'e>>,
+    ) -> Result<impl Fn(usize, &Query) -> Option<Query>, Diagnostic> {
+        let mut rounds: Map<usize, Vec<&[SExpr]>> = Map::default();
+        for command in commands {
+            let (position, groups) = self.numbered(command, 1)?;
+            rounds.entry(position).or_default().push(groups);
+        }
+        Ok(move |position: usize, query: &Query| {
+            let replay = |query: Query, groups: &&[SExpr]| query.instantiate(self.round(groups, &query).ok()?);
+            rounds.get(&position)?.iter().try_fold(query.clone(), replay)
+        })
     }
 
     /// Reads what [`super::example_text`] writes.

@@ -202,6 +202,13 @@ impl Proof {
             });
         }
         lines.extend(self.evidence.assumed.iter().map(|index| format!("(assume {index})")));
+        lines.extend(self.instance_lines());
+        lines
+    }
+
+    /// `(instances CONDITION (UNIVERSAL TUPLE…)…)` for each round of instantiation.
+    pub fn instance_lines(&self) -> Vec<String> {
+        let (names, mut lines) = (generated_names(self.problem()), Vec::new());
         for Refuted { condition, query, .. } in &self.queries {
             for (constants, round) in query.history() {
                 let mut printer = names.clone();
