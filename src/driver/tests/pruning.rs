@@ -33,7 +33,6 @@ fn a_planted_solution_is_never_pruned_away() {
         let (problem, _) = grammar.problem(&grammar.derive(0, 3, rng), &grammar.constraints(rng));
         removed += prune_keeping_target(&problem, &Budget::of_steps(800)).1;
     }
-    eprintln!("REMOVED {removed}");
     assert!(removed >= 10, "only {removed} productions were removed");
 }
 
