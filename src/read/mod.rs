@@ -27,6 +27,8 @@ pub use source::Source;
 
 use crate::problem::Problem;
 
+type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
 /// The content of a file.
 #[derive(Debug)]
 pub struct Parsed {
@@ -36,7 +38,7 @@ pub struct Parsed {
 }
 
 /// Reads a file of any format, which is told from its content.
-pub fn read(source: &Source) -> Result<Parsed, Diagnostic> {
+pub fn read(source: &Source) -> Result<Parsed> {
     if sexpr::skip_blanks(source.text()).starts_with(['[', '{']) {
         uls::read(source)
     } else if declares_term_types(source) {

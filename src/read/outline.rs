@@ -57,7 +57,7 @@ impl<'s> Outline<'s> {
                 ("check-synth", _) => asked += 1,
                 ("define-fun", [name, ..]) => definitions.extend(name.symbol()),
                 ("synth-fun", [name, params, _, grammar @ ..]) | ("synth-inv", [name, params, grammar @ ..]) => {
-                    outline.functions.push(function(name, params, grammar.last(), definitions.clone()));
+                    outline.functions.push(function(name, params, grammar, &definitions));
                 }
                 ("constraint", [formula]) => {
                     let keyword = command.list().map(|items| items[0].span);
@@ -122,11 +122,11 @@ fn items<'e, 's>(expr: &'e SExpr<'s>) -> &'e [SExpr<'s>] {
 fn function<'s>(
     name: &SExpr<'s>,
     params: &SExpr<'s>,
-    rules: Option<&SExpr<'s>>,
-    definitions: Set<&'s str>,
+    grammar: &[SExpr<'s>],
+    defined: &Set<&'s str>,
 ) -> FunctionPlace<'s> {
     let params = items(params).iter().filter_map(|param| items(param).first());
-    let nonterminals = rules.into_iter().flat_map(items).filter_map(|rule| {
+    let nonterminals = grammar.last().into_iter().flat_map(items).filter_map(|rule| {
         let [name, _, list] = items(rule) else { return None };
         let productions = items(list).iter().map(|production| production.span).collect();
         Some(NonterminalPlace { name: name.symbol()?, span: name.span, list: list.span, productions })
@@ -136,7 +136,7 @@ fn function<'s>(
         span: name.span,
         params: params.filter_map(|name| Some((name.symbol()?, name.span))).collect(),
         nonterminals: nonterminals.collect(),
-        definitions,
+        definitions: defined.clone(),
     }
 }
 

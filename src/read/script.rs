@@ -4,7 +4,7 @@ use super::diagnostic::quoted;
 use super::fingerprint::Fingerprint;
 use super::limits::{MAX_PROBLEMS, beyond};
 use super::sexpr::SExprs;
-use super::{Diagnostic, Parsed, SExpr, Scope, Source, Span};
+use super::{Diagnostic, Parsed, Result, SExpr, Scope, Source, Span};
 use crate::problem::{Problem, ProblemKind, Statement};
 
 const COMMANDS: &str = "assume chc-constraint check-synth constraint declare-const declare-datatype declare-datatypes \
@@ -22,7 +22,7 @@ const UNSUPPORTED: &str = "declare-oracle-fun oracle-assume oracle-constraint or
 /// The commands that are particular to a format.
 pub(super) trait Dialect: Clone + Default {
     /// Carries out the command, and says whether it is one of this format.
-    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic>;
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool>;
 
     /// Goes on without a command that is unsupported, and says whether that can be done.
     fn skip(&mut self, _command: &SExpr, _cause: &Diagnostic, _scope: &mut Scope) -> bool {
@@ -49,7 +49,7 @@ struct Script<'s, D> {
     declarations_outlive_levels: bool,
 }
 
-pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed, Diagnostic> {
+pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed> {
     let mut script = Script {
         dialect,
         scope: Scope::new(source),
@@ -70,7 +70,7 @@ pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed, Dia
 }
 
 impl<D: Dialect> Script<'_, D> {
-    fn run_all(&mut self, commands: &mut SExprs) -> Result<(), Diagnostic> {
+    fn run_all(&mut self, commands: &mut SExprs) -> Result<()> {
         let source = self.scope.source;
         let mut unchecked_constraint = None;
         while let Some(command) = commands.next().transpose()? {
@@ -103,7 +103,7 @@ impl<D: Dialect> Script<'_, D> {
         Ok(())
     }
 
-    fn run(&mut self, name: &str, command: &SExpr) -> Result<(), Diagnostic> {
+    fn run(&mut self, name: &str, command: &SExpr) -> Result<()> {
         if self.unsupported.is_none()
             && let Err(diagnostic) = self.carry_out(name, command)
         {
@@ -115,7 +115,7 @@ impl<D: Dialect> Script<'_, D> {
         Ok(())
     }
 
-    fn carry_out(&mut self, name: &str, command: &SExpr) -> Result<(), Diagnostic> {
+    fn carry_out(&mut self, name: &str, command: &SExpr) -> Result<()> {
         if self.dialect.run(command, &mut self.scope)? || self.scope.run_declaration(command)? {
             return Ok(());
         }
@@ -150,7 +150,7 @@ impl<D: Dialect> Script<'_, D> {
         Ok(())
     }
 
-    fn change_level(&mut self, name: &str, command: &SExpr) -> Result<(), Diagnostic> {
+    fn change_level(&mut self, name: &str, command: &SExpr) -> Result<()> {
         let source = self.scope.source;
         let count = match command.list() {
             Some([_]) => Some(1),
@@ -178,7 +178,7 @@ impl<D: Dialect> Script<'_, D> {
         Ok(())
     }
 
-    fn ask(&mut self, span: Span, is_last: bool) -> Result<(), Diagnostic> {
+    fn ask(&mut self, span: Span, is_last: bool) -> Result<()> {
         let source = self.scope.source;
         if self.unsupported.is_none() && !self.dialect.has_target() {
             return Err(source.error(span, "there is nothing to synthesize: no `synth-fun` comes before this point"));

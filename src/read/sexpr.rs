@@ -11,7 +11,7 @@ use nom::sequence::{delimited, preceded};
 use super::diagnostic::quoted;
 use super::limits::MAX_NESTING;
 use super::parsing::{Outcome, refuse, too_deep, unexpected_character};
-use super::{Diagnostic, Source, Span};
+use super::{Diagnostic, Result, Source, Span};
 
 /// Two are equal if their tokens are, wherever they stand.
 #[derive(Clone, Debug)]
@@ -99,34 +99,26 @@ impl Source {
         self.error(expr.span, format!("expected {what}"))
     }
 
-    pub fn expect_list<'e, 'a>(&self, expr: &'e SExpr<'a>, what: &str) -> Result<&'e [SExpr<'a>], Diagnostic> {
+    pub fn expect_list<'e, 'a>(&self, expr: &'e SExpr<'a>, what: &str) -> Result<&'e [SExpr<'a>]> {
         expr.list().ok_or_else(|| self.expected(expr, what))
     }
 
     /// The items of a list that must have exactly `N`.
-    pub fn expect_items<'e, 'a, const N: usize>(
-        &self,
-        expr: &'e SExpr<'a>,
-        what: &str,
-    ) -> Result<&'e [SExpr<'a>; N], Diagnostic> {
+    pub fn expect_items<'e, 'a, const N: usize>(&self, expr: &'e SExpr<'a>, what: &str) -> Result<&'e [SExpr<'a>; N]> {
         expr.list().and_then(|items| items.try_into().ok()).ok_or_else(|| self.expected(expr, what))
     }
 
-    pub fn expect_form<'e, 'a>(
-        &self,
-        expr: &'e SExpr<'a>,
-        what: &str,
-    ) -> Result<(&'a str, &'e [SExpr<'a>]), Diagnostic> {
+    pub fn expect_form<'e, 'a>(&self, expr: &'e SExpr<'a>, what: &str) -> Result<(&'a str, &'e [SExpr<'a>])> {
         expr.symbol_or_application().ok_or_else(|| self.expected(expr, what))
     }
 
-    pub fn expect_symbol<'a>(&self, expr: &SExpr<'a>) -> Result<&'a str, Diagnostic> {
+    pub fn expect_symbol<'a>(&self, expr: &SExpr<'a>) -> Result<&'a str> {
         expr.symbol().ok_or_else(|| self.expected(expr, "a name"))
     }
 }
 
 /// All s-expressions of the source.
-pub fn sexprs(source: &Source) -> Result<Vec<SExpr<'_>>, Diagnostic> {
+pub fn sexprs(source: &Source) -> Result<Vec<SExpr<'_>>> {
     SExprs::new(source).collect()
 }
 
@@ -148,7 +140,7 @@ impl<'a> SExprs<'a> {
 }
 
 impl<'a> Iterator for SExprs<'a> {
-    type Item = Result<SExpr<'a>, Diagnostic>;
+    type Item = Result<SExpr<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let input = std::mem::take(&mut self.rest);

@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::Result;
 use super::diagnostic::{Diagnostic, Severity, Span};
 use super::limits::{MAX_FILE_BYTES, beyond};
 
@@ -16,7 +17,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(name: &str, bytes: &[u8]) -> Result<Source, Diagnostic> {
+    pub fn new(name: &str, bytes: &[u8]) -> Result<Source> {
         if bytes.len() > MAX_FILE_BYTES {
             let message = beyond("the file is larger", MAX_FILE_BYTES >> 20, "MiB");
             return Err(Diagnostic::new(Severity::Error, name, "", Span::default(), &message));

@@ -2,12 +2,12 @@
 
 use super::Scope;
 use crate::read::limits::{MAX_EXPANSION_STEPS, beyond};
-use crate::read::{Diagnostic, Span};
+use crate::read::{Diagnostic, Result, Span};
 use crate::term::{Set, Term};
 
 impl<'s> Scope<'s> {
     /// Expands macros, drawing on the file's one allowance.
-    pub(in crate::read) fn expand(&self, term: &Term, span: Span) -> Result<Term, Diagnostic> {
+    pub(in crate::read) fn expand(&self, term: &Term, span: Span) -> Result<Term> {
         let mut steps = self.expansion_steps.get();
         let expanded = term.expand_within(&mut steps);
         self.expansion_steps.set(steps);
@@ -19,7 +19,7 @@ impl<'s> Scope<'s> {
     }
 
     /// Walks over terms share no work between the bodies of quantifiers, so each body counts afresh.
-    fn spend_on_visit<'t>(&self, term: &'t Term, seen: &mut Set<&'t Term>, span: Span) -> Result<(), Diagnostic> {
+    fn spend_on_visit<'t>(&self, term: &'t Term, seen: &mut Set<&'t Term>, span: Span) -> Result<()> {
         if term.args().is_empty() || !seen.insert(term) {
             return Ok(());
         }
@@ -29,7 +29,7 @@ impl<'s> Scope<'s> {
     }
 
     /// Draws on the same allowance for other work that may multiply the size of the input.
-    pub(in crate::read) fn spend(&self, steps: usize, span: Span) -> Result<(), Diagnostic> {
+    pub(in crate::read) fn spend(&self, steps: usize, span: Span) -> Result<()> {
         let left = self.expansion_steps.get().checked_sub(steps).ok_or_else(|| self.expansion_error(span))?;
         self.expansion_steps.set(left);
         Ok(())

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::{Bindings, Elaborator, Site, variables_of};
-use crate::read::{Diagnostic, SExpr};
+use crate::read::{Result, SExpr};
 use crate::term::{Op, Set, Sort, Term};
 
 type Binder = fn(Arc<[Term]>) -> Op;
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn quantified(&mut self, op: Binder, parts: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
+    pub(super) fn quantified(&mut self, op: Binder, parts: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term> {
         let [variables, body] = parts;
         let bound = self.scope.sorted_variables(variables)?;
         let formula = self.term_under(&bound, body)?;
@@ -17,7 +17,7 @@ impl<'a> Elaborator<'a> {
         self.under_binder(op, &bound, vec![formula], whole)
     }
 
-    pub(super) fn let_term(&mut self, [bindings, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
+    pub(super) fn let_term(&mut self, [bindings, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term> {
         let source = self.source;
         let (mut bound, mut args, mut seen) = (Vec::new(), Vec::new(), Set::default());
         for binding in source.expect_list(bindings, "a list of `(name term)`")? {
@@ -35,14 +35,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Applies a binder to `args`, of which the last is its body. Binding nothing leaves the body.
-    fn under_binder(&self, op: Binder, bound: &Bindings, args: Vec<Term>, whole: &SExpr) -> Result<Term, Diagnostic> {
+    fn under_binder(&self, op: Binder, bound: &Bindings, args: Vec<Term>, whole: &SExpr) -> Result<Term> {
         match (&bound[..], &args[..]) {
             ([], [body]) => Ok(body.clone()),
             _ => self.apply(op(variables_of(bound).into()), args, Site::at(whole)),
         }
     }
 
-    pub(super) fn term_under(&mut self, bound: &Bindings<'a>, body: &SExpr<'a>) -> Result<Term, Diagnostic> {
+    pub(super) fn term_under(&mut self, bound: &Bindings<'a>, body: &SExpr<'a>) -> Result<Term> {
         let operands_before = self.operand_count();
         self.bind_all(bound);
         let term = self.term(body)?;

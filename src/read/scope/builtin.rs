@@ -8,7 +8,7 @@ use super::literal::{natural, negated_literal, number_value};
 use super::sorts::{bit_width, too_wide};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_TERM_DEPTH, beyond};
-use crate::read::{Diagnostic, SExpr, SExprKind, Span, sexpr};
+use crate::read::{Diagnostic, Result, SExpr, SExprKind, Span, sexpr};
 use crate::term::{BitVec, LAST_CHARACTER, Op, Sort, SortError, Term, Value};
 
 /// Operators of theories and extensions that terms cannot express.
@@ -33,7 +33,7 @@ impl<'e, 'a> Site<'e, 'a> {
 
 impl<'a> Elaborator<'a> {
     /// Applies `op` to `args`, checking sorts and limits.
-    pub(super) fn apply(&self, op: Op, args: impl IntoIterator<Item = Term>, site: Site) -> Result<Term, Diagnostic> {
+    pub(super) fn apply(&self, op: Op, args: impl IntoIterator<Item = Term>, site: Site) -> Result<Term> {
         let (source, span) = (self.source, site.whole.span);
         let name = || match &op {
             Op::Call(function) => quoted(function.name().trim_start_matches('|')),
@@ -58,7 +58,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Applies the built-in operator `name`, if there is one.
-    pub(super) fn apply_builtin(&self, name: &str, args: &[Term], site: Site) -> Option<Result<Term, Diagnostic>> {
+    pub(super) fn apply_builtin(&self, name: &str, args: &[Term], site: Site) -> Option<Result<Term>> {
         let apply = |op| self.apply(op, args.iter().cloned(), site);
         let is_boolean_pair = args.len() == 2 && args.iter().all(|arg| *arg.sort() == Sort::Bool);
         Some(match (Op::from_name(name), args) {
@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The meaning of a symbol that nothing in the file declares, if it has one.
-    pub(super) fn builtin_constant(&self, name: &str, whole: &SExpr) -> Result<Option<Term>, Diagnostic> {
+    pub(super) fn builtin_constant(&self, name: &str, whole: &SExpr) -> Result<Option<Term>> {
         let span = whole.span;
         Ok(match (name, name.strip_prefix('-').and_then(sexpr::number)) {
             ("true" | "false", _) => Some(Term::bool(name == "true")),
@@ -103,7 +103,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(_ name indices...)`, which has no arguments if it is a constant.
-    pub(super) fn indexed(&mut self, identifier: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+    pub(super) fn indexed(&mut self, identifier: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term> {
         let source = self.source;
         let Some([head, indices @ ..]) = identifier.arguments_of("_") else {
             return Err(source.expected(identifier, "`(_ name index ...)`"));

@@ -8,21 +8,21 @@ use super::instances::{Shape, Template};
 use super::sorts::SortName;
 use super::{Bindings, Elaborator, Global, Scope, Site, variables_of};
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, SExpr, Span};
+use crate::read::{Diagnostic, Result, SExpr, Span};
 use crate::term::{Constructor, Function, Map, Naming, Op, Printer, Set, Sort, SortDeclaration, Term, quote};
 
 /// A datatype as it is written: its name, parameters and constructors.
 type Written<'e, 'a> = (&'e SExpr<'a>, &'e [SExpr<'a>], &'e [SExpr<'a>]);
 
 impl Scope<'_> {
-    pub(super) fn declare_datatype(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn declare_datatype(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let [name, body] = args else {
             return Err(self.source.expected(command, "`(declare-datatype Name (constructors))`"));
         };
         self.declare_group(&[self.written(name, body)?])
     }
 
-    pub(super) fn declare_datatypes(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn declare_datatypes(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let shape = || self.source.expected(command, "`(declare-datatypes ((Name 0) ...) ((constructors) ...))`");
         let [heads, bodies] = args else { return Err(shape()) };
         let (heads, bodies) = heads.list().zip(bodies.list()).ok_or_else(shape)?;
@@ -45,7 +45,7 @@ impl Scope<'_> {
         if group.is_empty() { Err(shape()) } else { self.declare_group(&group) }
     }
 
-    fn written<'e, 'a>(&self, name: &'e SExpr<'a>, body: &'e SExpr<'a>) -> Result<Written<'e, 'a>, Diagnostic> {
+    fn written<'e, 'a>(&self, name: &'e SExpr<'a>, body: &'e SExpr<'a>) -> Result<Written<'e, 'a>> {
         let (params, body) = match body.arguments_of("par") {
             Some([params, body]) => (self.source.expect_list(params, "a list of sort parameters")?, body),
             _ => (&[][..], body),
@@ -53,7 +53,7 @@ impl Scope<'_> {
         Ok((name, params, self.source.expect_list(body, "a list of constructors")?))
     }
 
-    fn declare_group(&mut self, group: &[Written]) -> Result<(), Diagnostic> {
+    fn declare_group(&mut self, group: &[Written]) -> Result<()> {
         for (name, params, _) in group {
             match params.len() {
                 0 => self.declare_sort_name(name).map(drop)?,
@@ -69,7 +69,7 @@ impl Scope<'_> {
                 let spans = [expr].into_iter().chain(expr.list().unwrap_or_default().iter().skip(1)).map(|it| it.span);
                 if params.is_empty() {
                     let constructor = Constructor::new(constructor, fields, &Sort::Named(name.into()));
-                    plain.push(self.declare_constructor(constructor, spans)?);
+                    plain.push(self.declare_constructor(constructor, spans.collect())?);
                 } else {
                     let mut names =
                         [constructor].into_iter().chain(fields.iter().map(|(selector, _)| selector)).zip(spans);
@@ -84,7 +84,7 @@ impl Scope<'_> {
         self.declare_wanted(datatypes, group[0].0.span)
     }
 
-    fn shape(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Shape, Diagnostic> {
+    fn shape(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Shape> {
         let (name, fields) = self.source.expect_form(expr, "`(constructor (selector Sort) ...)`")?;
         let field = |field| {
             let [selector, sort] = self.source.expect_items(field, "`(selector Sort)`")?;
@@ -94,11 +94,7 @@ impl Scope<'_> {
     }
 
     /// `spans` are those of the constructor and then of its selectors.
-    fn declare_constructor(
-        &mut self,
-        constructor: Constructor,
-        spans: impl IntoIterator<Item = Span>,
-    ) -> Result<Constructor, Diagnostic> {
+    fn declare_constructor(&mut self, constructor: Constructor, spans: Vec<Span>) -> Result<Constructor> {
         for (function, span) in [&constructor.function].into_iter().chain(&constructor.selectors).zip(spans) {
             self.declare_function(span, function)?;
         }
@@ -107,12 +103,12 @@ impl Scope<'_> {
     }
 
     /// `(define-sort Name (Enum (A B)))` of SyGuS 1, whose values are written `Name::A`.
-    pub(super) fn declare_enum(&mut self, name: &SExpr, members: &SExpr) -> Result<(), Diagnostic> {
+    pub(super) fn declare_enum(&mut self, name: &SExpr, members: &SExpr) -> Result<()> {
         let (sort, text) = (self.declare_sort_name(name)?, self.source.expect_symbol(name)?);
         let mut constructors = Vec::new();
         for member in self.source.expect_list(members, "a list of names")? {
             let constructor = Constructor::new(&format!("{text}::{}", self.source.expect_symbol(member)?), &[], &sort);
-            constructors.push(self.declare_constructor(constructor, [member.span])?);
+            constructors.push(self.declare_constructor(constructor, vec![member.span])?);
         }
         self.declare_wanted(vec![(text.into(), constructors)], name.span)
     }
@@ -155,15 +151,15 @@ impl Scope<'_> {
     pub(super) fn instance_of(
         &self,
         name: &str,
-        ascribed: Option<&Sort>,
+        sort: Option<&Sort>,
         args: &[Term],
         span: Span,
-    ) -> Result<Arc<Function>, Diagnostic> {
+    ) -> Result<Arc<Function>> {
         let of_argument = args.first().and_then(|first| self.constructors_of(first.sort())).unwrap_or_default();
         if let Some(selector) = of_argument.iter().flat_map(|each| &each.selectors).find(|it| it.name() == name) {
             return Ok(selector.clone());
         }
-        let sort = match ascribed {
+        let sort = match sort {
             Some(sort) => Some(sort.clone()),
             None => self.inferred_sort(name, args, span)?,
         };
@@ -174,7 +170,7 @@ impl Scope<'_> {
     }
 
     /// The sort that a constructor's arguments give it, or else the only instance so far that has it.
-    fn inferred_sort(&self, name: &str, args: &[Term], span: Span) -> Result<Option<Sort>, Diagnostic> {
+    fn inferred_sort(&self, name: &str, args: &[Term], span: Span) -> Result<Option<Sort>> {
         for (head, template) in &self.templates {
             let Some((_, fields)) = template.shapes.iter().flatten().find(|(own, _)| own == name) else { continue };
             let mut inferred = vec![None; template.arity];
@@ -202,7 +198,7 @@ struct Pattern<'a> {
 
 impl<'a> Elaborator<'a> {
     /// A `match` as a chain of `ite`s under a `let` that names the matched value.
-    pub(super) fn match_term(&mut self, whole: &SExpr<'a>, args: &[SExpr<'a>]) -> Result<Term, Diagnostic> {
+    pub(super) fn match_term(&mut self, whole: &SExpr<'a>, args: &[SExpr<'a>]) -> Result<Term> {
         let source = self.source;
         let [subject, arms] = args else { return Err(source.expected(whole, "`(match term ((pattern term) ...))`")) };
         let value = self.term(subject)?;
@@ -233,7 +229,7 @@ impl<'a> Elaborator<'a> {
         self.apply(Op::Let([matched].into()), [value, result], Site::at(whole))
     }
 
-    fn pattern(&self, expr: &SExpr<'a>, matched: &Term) -> Result<Pattern<'a>, Diagnostic> {
+    fn pattern(&self, expr: &SExpr<'a>, matched: &Term) -> Result<Pattern<'a>> {
         let source = self.source;
         let (name, fields) = source.expect_form(expr, "a pattern")?;
         match &self.scope.constructor_named(name, matched.sort()) {

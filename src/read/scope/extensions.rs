@@ -9,7 +9,7 @@ use super::instances::{FUNCTION, TUPLE};
 use super::{Elaborator, Site, variables_of};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::MAX_BIT_WIDTH;
-use crate::read::{Diagnostic, SExpr};
+use crate::read::{Result, SExpr};
 use crate::term::{Constructor, Function, FunctionKind, Op, Sort, Term, Value};
 
 const ON_BIT_VECTORS: &str = "bvnego bvuaddo bvsaddo bvusubo bvssubo bvumulo bvsmulo bvsdivo sbv_to_int \
@@ -36,7 +36,7 @@ impl<'a> Elaborator<'a> {
         ascribed: Option<&Sort>,
         args: &[Term],
         site: Site,
-    ) -> Result<Term, Diagnostic> {
+    ) -> Result<Term> {
         let (source, span) = (self.source, site.whole.span);
         let apply = |op| self.apply(op, args.iter().cloned(), site);
         let sorts = args.iter().map(|arg| arg.sort().clone()).collect_vec();
@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The constructor of a sort of tuples or functions.
-    fn built_in(&self, head: &str, args: Vec<Sort>, site: Site) -> Result<Constructor, Diagnostic> {
+    fn built_in(&self, head: &str, args: Vec<Sort>, site: Site) -> Result<Constructor> {
         let span = site.whole.span;
         if self.scope.sort_names.contains_key(head) {
             return Err(self.source.unsupported(span, format!("the built-in sort `{head}` beside a declared one")));
@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
         (constructor.function == Constructor::of_tuple(&constructor.function.domain).function).then_some(constructor)
     }
 
-    fn power(&self, name: &str, base: &Term, exponent: &Term, site: Site) -> Result<Term, Diagnostic> {
+    fn power(&self, name: &str, base: &Term, exponent: &Term, site: Site) -> Result<Term> {
         let count = match exponent.literal() {
             Some(Value::Int(count)) => usize::try_from(count).ok(),
             Some(Value::Real(count)) if count.denominator().is_one() => usize::try_from(count.numerator()).ok(),
@@ -120,7 +120,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `((_ update selector) record value)`, which leaves a value of another constructor as it is.
-    pub(super) fn update(&self, selector: &SExpr, args: &[Term], site: Site) -> Result<Term, Diagnostic> {
+    pub(super) fn update(&self, selector: &SExpr, args: &[Term], site: Site) -> Result<Term> {
         let (source, name) = (self.source, self.source.expect_symbol(selector)?);
         let [record, _] = args else { return Err(source.expected(site.whole, "`((_ update selector) term value)`")) };
         let constructors = self.scope.constructors_of(record.sort()).unwrap_or_default();
@@ -136,7 +136,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Applies a term of a function sort.
-    pub(super) fn apply_value(&self, function: &Term, args: &[Term], site: Site) -> Result<Term, Diagnostic> {
+    pub(super) fn apply_value(&self, function: &Term, args: &[Term], site: Site) -> Result<Term> {
         let level = |sort: &Sort| Some(self.scope.constructors_of(sort)?[0].clone());
         let next = |outer: &Constructor| match &outer.function.domain[..] {
             [Sort::Array(parts)] => level(&parts.1),
@@ -158,14 +158,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(lambda ((x S) ...) body)`.
-    pub(super) fn lambda(&mut self, [variables, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term, Diagnostic> {
+    pub(super) fn lambda(&mut self, [variables, body]: &[SExpr<'a>; 2], whole: &SExpr) -> Result<Term> {
         let bound = self.scope.sorted_variables(variables)?;
         let body = self.term_under(&bound, body)?;
         self.function_value(&variables_of(&bound), body, whole)
     }
 
     /// A function's name where a value is needed.
-    pub(super) fn eta_expansion(&self, function: &Arc<Function>, whole: &SExpr) -> Result<Term, Diagnostic> {
+    pub(super) fn eta_expansion(&self, function: &Arc<Function>, whole: &SExpr) -> Result<Term> {
         let params = match &function.kind {
             FunctionKind::Defined { params, .. } => params.clone(),
             _ => function.domain.iter().map(|sort| Term::fresh("x", sort.clone())).collect(),
@@ -173,7 +173,7 @@ impl<'a> Elaborator<'a> {
         self.function_value(&params, function.call(params.clone()), whole)
     }
 
-    fn function_value(&self, params: &[Term], body: Term, whole: &SExpr) -> Result<Term, Diagnostic> {
+    fn function_value(&self, params: &[Term], body: Term, whole: &SExpr) -> Result<Term> {
         // The logic makes a lane of each call of a function to synthesize, and of each operand.
         if self.grammar.is_some() || self.scope.calls_target(&self.scope.expand(&body, whole.span)?) {
             let feature = "a function as a value, in a grammar or made of one to synthesize,";

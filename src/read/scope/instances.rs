@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::Scope;
 use crate::read::limits::{MAX_INSTANCE_LENGTH, beyond};
-use crate::read::{Diagnostic, Span};
+use crate::read::{Result, Span};
 use crate::term::{Constructor, Function, Map, Set, Sort, SortDeclaration, quote, spelt};
 
 pub(super) const TUPLE: &str = "Tuple";
@@ -57,7 +57,7 @@ impl Scope<'_> {
     }
 
     /// The sort `(head args...)`, which is declared by the next [`Scope::declare_wanted`].
-    pub(super) fn instance(&self, head: &str, args: Vec<Sort>, span: Span) -> Result<Sort, Diagnostic> {
+    pub(super) fn instance(&self, head: &str, args: Vec<Sort>, span: Span) -> Result<Sort> {
         let is_built_in = !self.templates.contains_key(head);
         let sort = match (head, &args[..]) {
             (TUPLE, _) if is_built_in => Sort::tuple(&args),
@@ -78,13 +78,13 @@ impl Scope<'_> {
     }
 
     /// The instance, declared at once.
-    pub(super) fn declared_instance(&self, head: &str, args: Vec<Sort>, span: Span) -> Result<Sort, Diagnostic> {
+    pub(super) fn declared_instance(&self, head: &str, args: Vec<Sort>, span: Span) -> Result<Sort> {
         let sort = self.instance(head, args, span)?;
         self.declare_wanted(Vec::new(), span).map(|()| sort)
     }
 
     /// `pattern` with each parameter replaced by the argument at its position.
-    pub(super) fn substitute(&self, pattern: &Sort, args: &[Sort], span: Span) -> Result<Sort, Diagnostic> {
+    pub(super) fn substitute(&self, pattern: &Sort, args: &[Sort], span: Span) -> Result<Sort> {
         let part = |part: &Sort| self.substitute(part, args, span);
         let application = self.datatypes.borrow().applications.get(pattern).cloned();
         match (pattern, application) {
@@ -116,7 +116,7 @@ impl Scope<'_> {
     }
 
     /// Declares `group` together with the instances that have been mentioned, since they may hold each other.
-    pub(super) fn declare_wanted(&self, mut group: Vec<Datatype>, span: Span) -> Result<(), Diagnostic> {
+    pub(super) fn declare_wanted(&self, mut group: Vec<Datatype>, span: Span) -> Result<()> {
         let next = || self.datatypes.borrow_mut().wanted.pop();
         while let Some(sort) = next() {
             let (Sort::Named(name), (head, args)) = (&sort, self.datatypes.borrow().applications[&sort].clone()) else {
@@ -150,7 +150,7 @@ impl Scope<'_> {
         datatypes.declarations.push(declaration);
     }
 
-    fn instantiate(&self, shape: &Shape, args: &[Sort], sort: &Sort, span: Span) -> Result<Constructor, Diagnostic> {
+    fn instantiate(&self, shape: &Shape, args: &[Sort], sort: &Sort, span: Span) -> Result<Constructor> {
         let (name, fields) = shape;
         let (mut instances, mut inferred) = (Vec::new(), vec![None; args.len()]);
         for (selector, pattern) in fields {
@@ -164,7 +164,7 @@ impl Scope<'_> {
         Ok(Constructor::made_by(Function::new, in_terms, name, &instances, sort))
     }
 
-    fn check_well_founded(&self, group: &[Datatype], span: Span) -> Result<(), Diagnostic> {
+    fn check_well_founded(&self, group: &[Datatype], span: Span) -> Result<()> {
         let mut empty: Set<Sort> = group.iter().map(|(name, _)| Sort::Named(name.clone())).collect();
         while !empty.is_empty() {
             let before = empty.len();

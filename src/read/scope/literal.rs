@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::sorts::too_wide;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_DIGITS, beyond};
-use crate::read::{Diagnostic, SExprKind, Source, Span};
+use crate::read::{Result, SExprKind, Source, Span};
 use crate::term::{BitVec, LAST_CHARACTER, Term, UBig, Value};
 
 const MALFORMED: &str = "malformed number";
@@ -37,7 +37,7 @@ pub(super) fn natural(digits: &str) -> Result<UBig, String> {
 }
 
 /// The string that the text between a literal's quotes means.
-pub(super) fn string_value(source: &Source, text: &str, span: Span) -> Result<Value, Diagnostic> {
+pub(super) fn string_value(source: &Source, text: &str, span: Span) -> Result<Value> {
     if source.encoding_is_guessed() && !text.is_ascii() {
         let error = source.error(span, "the file is not UTF-8, so the characters of this string are uncertain");
         return Err(error.with_help("save the file as UTF-8, or write each such character as `\\u{e9}`"));

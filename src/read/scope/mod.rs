@@ -27,7 +27,7 @@ pub(super) use terms::{Elaborator, Local};
 
 use super::diagnostic::{Warnings, quoted};
 use super::limits::MAX_EXPANSION_STEPS;
-use super::{Diagnostic, SExpr, Source, Span};
+use super::{Diagnostic, Result, SExpr, Source, Span};
 use crate::problem::Problem;
 use crate::term::{Constructor, Function, FunctionKind, Map, Naming, Printer, Set, Sort, SortDeclaration, Term};
 
@@ -139,7 +139,7 @@ impl<'s> Scope<'s> {
     }
 
     /// Reads a term in which each name of `locals` stands for its term.
-    pub fn term(&self, expr: &SExpr, locals: &[(String, Term)]) -> Result<Term, Diagnostic> {
+    pub fn term(&self, expr: &SExpr, locals: &[(String, Term)]) -> Result<Term> {
         let mut elaborator = Elaborator::new(self);
         locals.iter().for_each(|(name, term)| elaborator.bind(name, Local::Term(term.clone())));
         let term = elaborator.term(expr)?;
@@ -147,7 +147,7 @@ impl<'s> Scope<'s> {
     }
 
     /// Reads a whole `(define-fun ...)` command. Later terms may call it, even if the name was taken.
-    pub fn define_fun(&mut self, command: &SExpr) -> Result<Definition, Diagnostic> {
+    pub fn define_fun(&mut self, command: &SExpr) -> Result<Definition> {
         let (definition, _) = self.definition(command)?;
         self.expand(&definition.body, command.span)?;
         let function = Function::defined(&definition.name, definition.params.clone(), definition.body.clone());
@@ -156,7 +156,7 @@ impl<'s> Scope<'s> {
     }
 
     /// The definition, and whether it mentions a declared variable.
-    fn definition(&self, command: &SExpr) -> Result<(Definition, bool), Diagnostic> {
+    fn definition(&self, command: &SExpr) -> Result<(Definition, bool)> {
         let Some(("define-fun" | "define-fun-rec", [name, params, sort, body])) = command.application() else {
             return Err(self.source.expected(command, "`(define-fun name ((parameter Sort) ...) Sort body)`"));
         };
@@ -169,7 +169,7 @@ impl<'s> Scope<'s> {
     }
 
     /// Carries out a command that declares sorts or defines a function, and says if it was one.
-    pub(super) fn run_declaration(&mut self, command: &SExpr) -> Result<bool, Diagnostic> {
+    pub(super) fn run_declaration(&mut self, command: &SExpr) -> Result<bool> {
         match command.application() {
             Some(("declare-sort", args)) => self.declare_sort(command, args)?,
             Some(("define-sort", args)) => self.define_sort(command, args)?,
@@ -195,7 +195,7 @@ impl<'s> Scope<'s> {
         Ok(true)
     }
 
-    fn declare_helper(&mut self, name: &SExpr, function: Arc<Function>, is_open: bool) -> Result<(), Diagnostic> {
+    fn declare_helper(&mut self, name: &SExpr, function: Arc<Function>, is_open: bool) -> Result<()> {
         if is_open {
             self.open_definitions.insert(function.clone());
         }
@@ -203,16 +203,16 @@ impl<'s> Scope<'s> {
         self.declare_function(name.span, &function)
     }
 
-    pub(super) fn declare_function(&mut self, span: Span, function: &Arc<Function>) -> Result<(), Diagnostic> {
+    pub(super) fn declare_function(&mut self, span: Span, function: &Arc<Function>) -> Result<()> {
         self.declare(span, function.name(), Global::Function(function.clone()))
     }
 
-    pub(super) fn declare_variable(&mut self, span: Span, name: &str, sort: Sort) -> Result<Term, Diagnostic> {
+    pub(super) fn declare_variable(&mut self, span: Span, name: &str, sort: Sort) -> Result<Term> {
         let variable = Term::fresh(name, sort);
         self.declare(span, name, Global::Variable(variable.clone())).map(|()| variable)
     }
 
-    pub(super) fn declare(&mut self, span: Span, name: &str, global: Global) -> Result<(), Diagnostic> {
+    pub(super) fn declare(&mut self, span: Span, name: &str, global: Global) -> Result<()> {
         match self.globals.insert(name.to_owned(), global) {
             Some(_) => Err(self.source.error(span, format!("{} is already declared", quoted(name)))),
             None => Ok(()),
@@ -234,7 +234,7 @@ impl<'s> Scope<'s> {
     }
 
     /// The declared or defined function that `expr` names.
-    pub(super) fn function(&self, expr: &SExpr) -> Result<Arc<Function>, Diagnostic> {
+    pub(super) fn function(&self, expr: &SExpr) -> Result<Arc<Function>> {
         let name = self.source.expect_symbol(expr)?;
         match self.globals.get(name) {
             Some(Global::Function(function)) => Ok(function.clone()),
@@ -247,7 +247,7 @@ impl<'s> Scope<'s> {
     }
 
     /// New variables for `((name Sort) ...)`.
-    pub(super) fn sorted_variables<'a>(&self, list: &SExpr<'a>) -> Result<Bindings<'a>, Diagnostic> {
+    pub(super) fn sorted_variables<'a>(&self, list: &SExpr<'a>) -> Result<Bindings<'a>> {
         self.variables_with(list, Scope::sort)
     }
 
@@ -255,8 +255,8 @@ impl<'s> Scope<'s> {
     pub(super) fn variables_with<'a>(
         &self,
         list: &SExpr<'a>,
-        read_sort: fn(&Self, &SExpr) -> Result<Sort, Diagnostic>,
-    ) -> Result<Bindings<'a>, Diagnostic> {
+        read_sort: fn(&Self, &SExpr) -> Result<Sort>,
+    ) -> Result<Bindings<'a>> {
         let mut seen = Set::default();
         let variable = |item: &SExpr<'a>| {
             let [name, sort] = self.source.expect_items(item, "`(name Sort)`")?;
@@ -267,7 +267,7 @@ impl<'s> Scope<'s> {
     }
 
     /// New variables for the fields of a pattern, among which `_` may repeat.
-    pub(super) fn fields<'a>(&self, names: &[SExpr<'a>], sorts: &[Sort]) -> Result<Bindings<'a>, Diagnostic> {
+    pub(super) fn fields<'a>(&self, names: &[SExpr<'a>], sorts: &[Sort]) -> Result<Bindings<'a>> {
         let mut seen = Set::default();
         let field = |(name, sort): (&SExpr<'a>, &Sort)| {
             seen.remove("_");
@@ -277,7 +277,7 @@ impl<'s> Scope<'s> {
     }
 
     /// A name that must differ from those `seen` in the same list.
-    pub(super) fn distinct_name<'a>(&self, expr: &SExpr<'a>, seen: &mut Set<&'a str>) -> Result<&'a str, Diagnostic> {
+    pub(super) fn distinct_name<'a>(&self, expr: &SExpr<'a>, seen: &mut Set<&'a str>) -> Result<&'a str> {
         let name = self.source.expect_symbol(expr)?;
         if seen.insert(name) {
             Ok(name)

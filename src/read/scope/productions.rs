@@ -3,7 +3,7 @@
 use super::{Bindings, Elaborator, Scope};
 use crate::problem::Operand;
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, SExpr, Span};
+use crate::read::{Diagnostic, Result, SExpr, Span};
 use crate::term::{OrderedMap, OrderedSet, Set, Sort, Term};
 
 /// What is gathered while the productions of one grammar are read.
@@ -43,7 +43,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(Constant S)`, or one of the kinds of `(Variable S)` inside a larger production.
-    pub(super) fn wildcard(&mut self, kind: &str, sort: &SExpr, span: Span) -> Result<Term, Diagnostic> {
+    pub(super) fn wildcard(&mut self, kind: &str, sort: &SExpr, span: Span) -> Result<Term> {
         let sort = self.scope.sort(sort)?;
         if kind == "Constant" {
             return Ok(self.hole(Operand::Constant(sort.clone()), sort, span));
@@ -59,7 +59,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A name that is unknown here, if another production's `let` binds it.
-    pub(super) fn escaped_let_variable(&self, name: &str, span: Span) -> Option<Result<Term, Diagnostic>> {
+    pub(super) fn escaped_let_variable(&self, name: &str, span: Span) -> Option<Result<Term>> {
         let variable = self.grammar.as_ref()?.let_variables.get(name)?;
         Some(variable.clone().ok_or_else(|| shared_variable(self.scope, name, span)))
     }

@@ -5,17 +5,17 @@ use itertools::Itertools;
 use super::termination::{Member, has_solution};
 use super::{Elaborator, Scope, variables_of};
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, SExpr};
+use crate::read::{Result, SExpr};
 use crate::term::{Equation, Function, FunctionKind};
 
 impl Scope<'_> {
-    pub(super) fn define_fun_rec(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn define_fun_rec(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let shape = || self.source.expected(command, "`(define-fun-rec name ((parameter Sort) ...) Sort body)`");
         let (body, head) = args.split_last().ok_or_else(shape)?;
         self.define_recursively(&[head.try_into().map_err(|_| shape())?], std::slice::from_ref(body))
     }
 
-    pub(super) fn define_funs_rec(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn define_funs_rec(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let (heads, bodies) = self.recursive_group(command, args)?;
         self.define_recursively(&heads, bodies)
     }
@@ -25,14 +25,14 @@ impl Scope<'_> {
         &self,
         command: &SExpr,
         args: &'e [SExpr<'a>],
-    ) -> Result<(Vec<&'e [SExpr<'a>; 3]>, &'e [SExpr<'a>]), Diagnostic> {
+    ) -> Result<(Vec<&'e [SExpr<'a>; 3]>, &'e [SExpr<'a>])> {
         let shape = || self.source.expected(command, "`(define-funs-rec (declarations) (bodies))`, of equal lengths");
         let (heads, bodies) = parallel_lists(args).ok_or_else(shape)?;
         let head = |head| self.source.expect_items(head, "`(name ((parameter Sort) ...) Sort)`");
         Ok((heads.iter().map(head).try_collect()?, bodies))
     }
 
-    fn define_recursively(&mut self, heads: &[&[SExpr; 3]], bodies: &[SExpr]) -> Result<(), Diagnostic> {
+    fn define_recursively(&mut self, heads: &[&[SExpr; 3]], bodies: &[SExpr]) -> Result<()> {
         let mut declared = Vec::new();
         for [name, params, range] in heads {
             let bindings = self.sorted_variables(params)?;

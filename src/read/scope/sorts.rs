@@ -6,7 +6,7 @@ use super::Scope;
 use super::instances::{FUNCTION, TUPLE, Template, instance_name, parameter};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::{MAX_BIT_WIDTH, MAX_SORT_SIZE, beyond};
-use crate::read::{Diagnostic, SExpr, SExprKind, Source, Span};
+use crate::read::{Diagnostic, Result, SExpr, SExprKind, Source, Span};
 use crate::term::{Collection, Map, Set, Sort, SortDeclaration};
 
 const BUILT_IN: &str = "Bool Int Real String RegLan Array BitVec";
@@ -26,12 +26,12 @@ pub(super) enum SortName {
 }
 
 impl Scope<'_> {
-    pub fn sort(&self, expr: &SExpr) -> Result<Sort, Diagnostic> {
+    pub fn sort(&self, expr: &SExpr) -> Result<Sort> {
         let sort = self.sort_over(expr, &Map::default())?;
         self.declare_wanted(Vec::new(), expr.span).map(|()| sort)
     }
 
-    pub(in crate::read) fn sort_or_term_type(&self, expr: &SExpr) -> Result<Sort, Diagnostic> {
+    pub(in crate::read) fn sort_or_term_type(&self, expr: &SExpr) -> Result<Sort> {
         self.term_type(expr).map_or_else(|| self.sort(expr), Ok)
     }
 
@@ -41,7 +41,7 @@ impl Scope<'_> {
     }
 
     /// The instances in it are not yet declared.
-    pub(super) fn sort_over(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Sort, Diagnostic> {
+    pub(super) fn sort_over(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Sort> {
         let (head, args) = match expr.list() {
             Some([underscore, head, indices @ ..]) if underscore.symbol() == Some("_") => (head, indices),
             Some([head, args @ ..]) if !args.is_empty() => (head, args),
@@ -51,7 +51,7 @@ impl Scope<'_> {
         if let (Some(param), []) = (params.get(name), args) {
             return Ok(param.clone());
         }
-        let sorts = || args.iter().map(|arg| self.sort_over(arg, params)).collect::<Result<Vec<Sort>, Diagnostic>>();
+        let sorts = || args.iter().map(|arg| self.sort_over(arg, params)).collect::<Result<Vec<Sort>>>();
         let tuple = || self.instance(TUPLE, sorts()?, expr.span);
         let has_tuples = !self.sort_names.contains_key(TUPLE);
         let sort = match (self.sort_names.get(name), name, args) {
@@ -96,7 +96,7 @@ impl Scope<'_> {
         Ok(sort)
     }
 
-    fn known_instance(&self, head: &str, args: impl Fn() -> Result<Vec<Sort>, Diagnostic>) -> Option<Sort> {
+    fn known_instance(&self, head: &str, args: impl Fn() -> Result<Vec<Sort>>) -> Option<Sort> {
         let Sort::Named(name) = instance_name(head, &args().ok()?) else { return None };
         self.sort_names.contains_key(&*name).then_some(Sort::Named(name))
     }
@@ -116,18 +116,17 @@ impl Scope<'_> {
     }
 
     /// Declares a sort that stands for itself.
-    pub(in crate::read) fn declare_sort_name(&mut self, name: &SExpr) -> Result<Sort, Diagnostic> {
+    pub(in crate::read) fn declare_sort_name(&mut self, name: &SExpr) -> Result<Sort> {
         let sort = Sort::Named(self.source.expect_symbol(name)?.into());
         self.name_sort(name, SortName::Alias(0, sort.clone())).map(|()| sort)
     }
 
-    pub(super) fn declare_template(&mut self, name: &SExpr, template: Template) -> Result<(), Diagnostic> {
+    pub(super) fn declare_template(&mut self, name: &SExpr, template: Template) -> Result<()> {
         let text = self.source.expect_symbol(name)?;
         let is_in_use = || self.sorts().iter().flat_map(SortDeclaration::names).any(|known| known.contains(text));
         if [TUPLE, FUNCTION].contains(&text) && is_in_use() {
-            return Err(self
-                .source
-                .unsupported(name.span, format!("a declared sort `{text}` beside the built-in one")));
+            let feature = format!("a declared sort `{text}` beside the built-in one");
+            return Err(self.source.unsupported(name.span, feature));
         }
         self.name_sort(name, SortName::Template(template.arity))?;
         self.templates.insert(text.to_owned(), template);
@@ -135,12 +134,12 @@ impl Scope<'_> {
     }
 
     /// A placeholder for each of the names.
-    pub(super) fn sort_parameters<'a>(&self, names: &[SExpr<'a>]) -> Result<Map<&'a str, Sort>, Diagnostic> {
+    pub(super) fn sort_parameters<'a>(&self, names: &[SExpr<'a>]) -> Result<Map<&'a str, Sort>> {
         let mut seen = Set::default();
         names.iter().zip(0..).map(|(name, at)| Ok((self.distinct_name(name, &mut seen)?, parameter(at)))).collect()
     }
 
-    fn name_sort(&mut self, name: &SExpr, meaning: SortName) -> Result<(), Diagnostic> {
+    fn name_sort(&mut self, name: &SExpr, meaning: SortName) -> Result<()> {
         let text = self.source.expect_symbol(name)?;
         if BUILT_IN.split(' ').contains(&text) || self.sort_names.insert(text.to_owned(), meaning).is_some() {
             return Err(self.source.error(name.span, format!("the sort {} is already declared", quoted(text))));
@@ -148,7 +147,7 @@ impl Scope<'_> {
         Ok(())
     }
 
-    pub(super) fn declare_sort(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn declare_sort(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let (name, arity) = match args {
             [name] => (name, 0),
             [name, arity] if let Some(arity) = arity.number::<u32>() => (name, arity),
@@ -162,7 +161,7 @@ impl Scope<'_> {
         Ok(())
     }
 
-    pub(super) fn define_sort(&mut self, command: &SExpr, args: &[SExpr]) -> Result<(), Diagnostic> {
+    pub(super) fn define_sort(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
         let (name, names, body) = match args {
             [name, body] => (name, &[][..], body),
             [name, params, body] => (name, self.source.expect_list(params, "a list of sort parameters")?, body),
@@ -177,7 +176,7 @@ impl Scope<'_> {
     }
 }
 
-pub(super) fn bit_width(source: &Source, expr: &SExpr) -> Result<u32, Diagnostic> {
+pub(super) fn bit_width(source: &Source, expr: &SExpr) -> Result<u32> {
     match (&expr.kind, expr.number::<u32>()) {
         (_, Some(width @ 1..=MAX_BIT_WIDTH)) => Ok(width),
         (SExprKind::Numeral(_), None | Some(1..)) => Err(source.error(expr.span, too_wide())),

@@ -10,7 +10,7 @@ use super::unmodelled::labels;
 use super::{Bindings, Global, Scope, Site};
 use crate::problem::Operand;
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, SExpr, SExprKind, Source};
+use crate::read::{Result, SExpr, SExprKind, Source};
 use crate::term::{Function, Map, Op, Sort, Term};
 
 /// What a name means inside a definition, binder or grammar.
@@ -72,25 +72,25 @@ impl<'a> Elaborator<'a> {
         self.locals.get(name)?.last()
     }
 
-    pub fn formula(&mut self, expr: &SExpr<'a>) -> Result<Term, Diagnostic> {
+    pub fn formula(&mut self, expr: &SExpr<'a>) -> Result<Term> {
         self.term_of_sort(expr, &Sort::Bool)
     }
 
-    pub fn term_of_sort(&mut self, expr: &SExpr<'a>, sort: &Sort) -> Result<Term, Diagnostic> {
+    pub fn term_of_sort(&mut self, expr: &SExpr<'a>, sort: &Sort) -> Result<Term> {
         let term = self.term(expr)?;
         self.converted(&term, sort, expr)
     }
 
-    pub(super) fn converted(&self, term: &Term, sort: &Sort, expr: &SExpr) -> Result<Term, Diagnostic> {
+    pub(super) fn converted(&self, term: &Term, sort: &Sort, expr: &SExpr) -> Result<Term> {
         let mismatch = || format!("this term has sort {}, expected {sort}", term.sort());
         term.promoted_to(sort).ok_or_else(|| self.source.error(expr.span, mismatch()))
     }
 
-    pub(super) fn terms(&mut self, exprs: &[SExpr<'a>]) -> Result<SmallVec<[Term; 4]>, Diagnostic> {
+    pub(super) fn terms(&mut self, exprs: &[SExpr<'a>]) -> Result<SmallVec<[Term; 4]>> {
         exprs.iter().map(|expr| self.term(expr)).collect()
     }
 
-    pub fn term(&mut self, expr: &SExpr<'a>) -> Result<Term, Diagnostic> {
+    pub fn term(&mut self, expr: &SExpr<'a>) -> Result<Term> {
         let source = self.source;
         match &expr.kind {
             SExprKind::Symbol(name) => self.symbol(name, expr),
@@ -103,7 +103,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn symbol(&mut self, name: &'a str, expr: &SExpr) -> Result<Term, Diagnostic> {
+    fn symbol(&mut self, name: &'a str, expr: &SExpr) -> Result<Term> {
         match self.local(name).cloned() {
             Some(Local::Term(term)) => return Ok(term),
             Some(Local::Nonterminal(at, sort)) => return Ok(self.hole(Operand::Nonterminal(at), sort, expr.span)),
@@ -155,7 +155,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `(! term attributes...)`. A term that is `:named` becomes a macro, unless it depends on where it stands.
-    fn annotated(&mut self, expr: &SExpr<'a>, attributes: &[SExpr]) -> Result<Term, Diagnostic> {
+    fn annotated(&mut self, expr: &SExpr<'a>, attributes: &[SExpr]) -> Result<Term> {
         let term = self.term(expr)?;
         let is_declared = |variable: &Term| {
             let global = variable.name().and_then(|name| self.scope.globals.get(name));
@@ -180,12 +180,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn value_application(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+    fn value_application(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term> {
         let (function, args) = (self.term(head)?, self.terms(site.written)?);
         self.apply_value(&function, &args, site)
     }
 
-    fn compound(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+    fn compound(&mut self, head: &SExpr<'a>, site: Site<'_, 'a>) -> Result<Term> {
         let (source, Site { whole, written: args }) = (self.source, site);
         let Some(name) = head.symbol() else {
             return match head.application() {
@@ -234,7 +234,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `((as name Sort) args...)`.
-    fn qualified(&mut self, name: &SExpr<'a>, sort: &SExpr, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+    fn qualified(&mut self, name: &SExpr<'a>, sort: &SExpr, site: Site<'_, 'a>) -> Result<Term> {
         let (text, ascribed) = (self.source.expect_symbol(name)?, self.scope.sort(sort)?);
         if text == "const" && !matches!(ascribed, Sort::Array(_)) {
             return Err(self.source.expected(sort, "an array sort"));
@@ -252,7 +252,7 @@ impl<'a> Elaborator<'a> {
         self.converted(&term?, &ascribed, site.whole)
     }
 
-    fn application(&mut self, name: &'a str, head: &SExpr, site: Site<'_, 'a>) -> Result<Term, Diagnostic> {
+    fn application(&mut self, name: &'a str, head: &SExpr, site: Site<'_, 'a>) -> Result<Term> {
         let global = self.scope.globals.get(name);
         if global.is_none() && Op::from_name(name).is_none() && is_foreign(name) {
             return Err(self.unknown("function", name, head.span, Vec::new()));
@@ -290,7 +290,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Applies a constructor or selector of a datatype with parameters.
-    fn apply_generic(&self, name: &str, sort: Option<&Sort>, args: &[Term], site: Site) -> Result<Term, Diagnostic> {
+    fn apply_generic(&self, name: &str, sort: Option<&Sort>, args: &[Term], site: Site) -> Result<Term> {
         self.apply(Op::Call(self.scope.instance_of(name, sort, args, site.whole.span)?), args.iter().cloned(), site)
     }
 }

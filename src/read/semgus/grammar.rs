@@ -6,7 +6,7 @@ use super::SemgusReader;
 use crate::problem::{TermNonterminal, TermProduction, TermType};
 use crate::read::diagnostic::quoted;
 use crate::read::sygus::{groups, warn_of_unproductive};
-use crate::read::{Diagnostic, SExpr, Scope};
+use crate::read::{Result, SExpr, Scope};
 use crate::term::{Map, Sort};
 
 impl SemgusReader {
@@ -29,12 +29,7 @@ impl SemgusReader {
         grammar
     }
 
-    pub(super) fn grammar(
-        &self,
-        scope: &Scope,
-        parts: &[SExpr],
-        sort: &Sort,
-    ) -> Result<Vec<TermNonterminal>, Diagnostic> {
+    pub(super) fn grammar(&self, scope: &Scope, parts: &[SExpr], sort: &Sort) -> Result<Vec<TermNonterminal>> {
         let groups = groups(scope, parts, sort)?;
         let given = groups.iter().enumerate().map(|(index, group)| (group.name, index)).collect();
         let mut builder = GrammarBuilder { reader: self, scope, given, nonterminals: Vec::new() };
@@ -70,7 +65,7 @@ struct GrammarBuilder<'r> {
 }
 
 impl GrammarBuilder<'_> {
-    fn production(&mut self, expr: &SExpr, term_type: usize) -> Result<TermProduction, Diagnostic> {
+    fn production(&mut self, expr: &SExpr, term_type: usize) -> Result<TermProduction> {
         let source = self.scope.source;
         let (name, args) = source.expect_form(expr, "a production")?;
         if let Some(&index) = expr.symbol().and_then(|name| self.given.get(name)) {
@@ -86,7 +81,7 @@ impl GrammarBuilder<'_> {
     }
 
     /// The nonterminal that `expr` is, or a new one whose only production it is.
-    fn child(&mut self, expr: &SExpr, term_type: usize) -> Result<usize, Diagnostic> {
+    fn child(&mut self, expr: &SExpr, term_type: usize) -> Result<usize> {
         let production = self.production(expr, term_type)?;
         if production.constructor.is_none() {
             return Ok(production.children[0]);

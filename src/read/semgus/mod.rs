@@ -12,7 +12,7 @@ use super::diagnostic::quoted;
 use super::scope::{Elaborator, parallel_lists};
 use super::script::Dialect;
 use super::sygus::usage;
-use super::{Diagnostic, SExpr, Scope, Source, Span};
+use super::{Result, SExpr, Scope, Source, Span};
 use crate::problem::{ProblemKind, Relation, Semgus, TermNonterminal, TermType};
 use crate::term::{Function, Map, OrderedMap, Sort, Term};
 
@@ -32,7 +32,7 @@ pub(super) struct SemgusReader {
 }
 
 impl Dialect for SemgusReader {
-    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic> {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool> {
         let source = scope.source;
         let Some((keyword, args)) = command.application() else { return Ok(false) };
         match (keyword, args) {
@@ -98,7 +98,7 @@ fn takes_term(scope: &Scope, [_, params, _]: &[SExpr; 3]) -> bool {
 }
 
 impl SemgusReader {
-    fn declare_term_types(&mut self, scope: &mut Scope, heads: &[SExpr], bodies: &[SExpr]) -> Result<(), Diagnostic> {
+    fn declare_term_types(&mut self, scope: &mut Scope, heads: &[SExpr], bodies: &[SExpr]) -> Result<()> {
         let source = scope.source;
         let first = self.term_types.len();
         for head in heads {
@@ -139,7 +139,7 @@ impl SemgusReader {
         Ok(())
     }
 
-    fn synth_fun(&mut self, scope: &mut Scope, head: &[SExpr; 3], grammar: &[SExpr]) -> Result<(), Diagnostic> {
+    fn synth_fun(&mut self, scope: &mut Scope, head: &[SExpr; 3], grammar: &[SExpr]) -> Result<()> {
         let (source, [name, params, sort]) = (scope.source, head);
         if self.target.is_some() {
             return Err(source.unsupported(name.span, "a second `synth-fun` in a SemGuS file"));
@@ -154,7 +154,7 @@ impl SemgusReader {
         Ok(())
     }
 
-    fn constrain(&mut self, scope: &Scope, formula: &Term, span: Span) -> Result<(), Diagnostic> {
+    fn constrain(&mut self, scope: &Scope, formula: &Term, span: Span) -> Result<()> {
         let formula =
             scope.expand(formula, span)?.transform(Term::has_uninterpreted, |term| match self.split_call(&term) {
                 Some((relation, subject, args)) if Some(subject) == self.target.as_ref() => {
@@ -185,7 +185,7 @@ impl SemgusReader {
     }
 
     /// The constructor that a pattern or production applies, which must get all its children.
-    fn applied(&self, source: &Source, term_type: usize, expr: &SExpr) -> Result<(usize, &[usize]), Diagnostic> {
+    fn applied(&self, source: &Source, term_type: usize, expr: &SExpr) -> Result<(usize, &[usize])> {
         let TermType { name: type_name, constructors, .. } = &self.term_types[term_type];
         let (name, arity) = source.expect_form(expr, "a pattern").map(|(name, args)| (name, args.len()))?;
         match self.constructor(term_type, name) {

@@ -7,7 +7,7 @@ use super::rules::Flattener;
 use crate::problem::{Relation, Rule, Subject};
 use crate::read::diagnostic::quoted;
 use crate::read::scope::{Bindings, Elaborator, variables_of};
-use crate::read::{Diagnostic, SExpr, Scope};
+use crate::read::{Result, SExpr, Scope};
 use crate::term::{Function, Map, Sort, Term};
 
 /// A relation whose body is not yet read.
@@ -25,7 +25,7 @@ impl SemgusReader {
         scope: &mut Scope,
         heads: &[&[SExpr; 3]],
         bodies: &[SExpr],
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<()> {
         let declared: Vec<Declared> = heads.iter().map(|head| self.declare_relation(scope, head)).try_collect()?;
         for (declared, body) in declared.iter().zip(bodies) {
             let (body, attributes) = match body.arguments_of("!") {
@@ -44,7 +44,7 @@ impl SemgusReader {
         &mut self,
         scope: &mut Scope,
         [name, params, range]: &[SExpr<'a>; 3],
-    ) -> Result<Declared<'a>, Diagnostic> {
+    ) -> Result<Declared<'a>> {
         let text = scope.source.expect_symbol(name)?;
         let bindings = scope.variables_with(params, Scope::sort_or_term_type)?;
         let mut params = variables_of(&bindings);
@@ -68,12 +68,7 @@ impl SemgusReader {
     }
 
     /// For each constructor, the rules that `body` gives it.
-    fn rules<'a>(
-        &self,
-        scope: &'a Scope<'a>,
-        declared: &Declared<'a>,
-        body: &SExpr<'a>,
-    ) -> Result<Vec<Vec<Rule>>, Diagnostic> {
+    fn rules<'a>(&self, scope: &'a Scope<'a>, declared: &Declared<'a>, body: &SExpr<'a>) -> Result<Vec<Vec<Rule>>> {
         let source = scope.source;
         let (subject_name, subject) = &declared.bindings[declared.position];
         let term_type = self.relations[declared.index].term_type;
@@ -126,12 +121,7 @@ impl SemgusReader {
     }
 
     /// The children that a constructor's pattern binds, and the constructor.
-    fn pattern<'a>(
-        &self,
-        scope: &Scope,
-        term_type: usize,
-        pattern: &SExpr<'a>,
-    ) -> Result<(Bindings<'a>, usize), Diagnostic> {
+    fn pattern<'a>(&self, scope: &Scope, term_type: usize, pattern: &SExpr<'a>) -> Result<(Bindings<'a>, usize)> {
         let (constructor, types) = self.applied(scope.source, term_type, pattern)?;
         let sorts = types.iter().map(|&child| Sort::Named(self.term_types[child].name.as_str().into())).collect_vec();
         Ok((scope.fields(pattern.list().map_or(&[], |items| &items[1..]), &sorts)?, constructor))
@@ -144,7 +134,7 @@ impl SemgusReader {
         names: &Bindings<'a>,
         subjects: &Map<Term, Subject>,
         bodies: &[SExpr<'a>],
-    ) -> Result<Vec<Rule>, Diagnostic> {
+    ) -> Result<Vec<Rule>> {
         let scope = elaborator.scope;
         let mut rules = Vec::new();
         elaborator.bind_all(names);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::SemgusReader;
 use crate::problem::{Call, Rule, Subject};
-use crate::read::{Diagnostic, Scope, Span};
+use crate::read::{Diagnostic, Result, Scope, Span};
 use crate::term::{Map, Op, Substitution, Term};
 
 /// A rule in the making: for some `locals`, all `literals` hold. Each is a call or holds none.
@@ -35,13 +35,13 @@ pub(super) struct Flattener<'f> {
 
 impl Flattener<'_> {
     /// The rules whose disjunction `formula` is. It has no macros.
-    pub fn rules(&self, formula: &Term) -> Result<Vec<Rule>, Diagnostic> {
+    pub fn rules(&self, formula: &Term) -> Result<Vec<Rule>> {
         let alternatives = self.alternatives(formula)?;
         let share_locals = alternatives.len() > 1;
         alternatives.into_iter().map(|conjunction| self.rule(conjunction, share_locals)).collect()
     }
 
-    fn alternatives(&self, formula: &Term) -> Result<Vec<Conjunction>, Diagnostic> {
+    fn alternatives(&self, formula: &Term) -> Result<Vec<Conjunction>> {
         self.scope.spend(1, self.span)?;
         let has_calls = formula.has_uninterpreted();
         match (formula.op(), formula.args()) {
@@ -64,7 +64,7 @@ impl Flattener<'_> {
         }
     }
 
-    fn product(&self, mut left: Vec<Conjunction>, right: &[Conjunction]) -> Result<Vec<Conjunction>, Diagnostic> {
+    fn product(&self, mut left: Vec<Conjunction>, right: &[Conjunction]) -> Result<Vec<Conjunction>> {
         if let [only] = right {
             self.scope.spend(left.len() * only.size(), self.span)?;
             left.iter_mut().for_each(|conjunction| conjunction.add(only));
@@ -79,7 +79,7 @@ impl Flattener<'_> {
         left.iter().cartesian_product(right).map(both).collect()
     }
 
-    fn rule(&self, Conjunction { locals, literals }: Conjunction, share_locals: bool) -> Result<Rule, Diagnostic> {
+    fn rule(&self, Conjunction { locals, literals }: Conjunction, share_locals: bool) -> Result<Rule> {
         let mut locals = locals.into_iter().unique().collect_vec();
         let mut renaming = Substitution::default();
         if share_locals {
@@ -102,7 +102,7 @@ impl Flattener<'_> {
     }
 
     /// Checks that `term` speaks of values alone.
-    fn check_plain(&self, term: &Term) -> Result<(), Diagnostic> {
+    fn check_plain(&self, term: &Term) -> Result<()> {
         if term.has_uninterpreted() {
             return Err(self.unsupported("a relation under `not`, `forall` or the like in a rule"));
         }

@@ -2,7 +2,7 @@
 
 use crate::read::diagnostic::quoted;
 use crate::read::scope::Scope;
-use crate::read::{Diagnostic, SExpr, Span};
+use crate::read::{Result, SExpr, Span};
 use crate::term::{Map, Set, Sort};
 
 /// A nonterminal whose productions are not yet read.
@@ -27,7 +27,7 @@ pub(in crate::read) fn groups<'e, 'a>(
     scope: &Scope,
     parts: &'e [SExpr<'a>],
     range: &Sort,
-) -> Result<Vec<Group<'e, 'a>>, Diagnostic> {
+) -> Result<Vec<Group<'e, 'a>>> {
     let source = scope.source;
     let (predeclared, rules) = match parts {
         [predeclared, rules] => {

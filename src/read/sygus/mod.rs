@@ -16,7 +16,7 @@ pub(super) use grammar::{groups, warn_of_unproductive};
 use super::diagnostic::quoted;
 use super::scope::{Elaborator, variables_of};
 use super::script::Dialect;
-use super::{Diagnostic, SExpr, Scope, Span};
+use super::{Diagnostic, Result, SExpr, Scope, Span};
 use crate::problem::{ProblemKind, SpelledFunction, SpelledProductions, Spelling, Sygus, SynthFun};
 use crate::term::{Function, FunctionKind, Map, Op, Set, Sort, Substitution, Term};
 
@@ -35,7 +35,7 @@ pub(super) struct SygusReader {
 }
 
 impl Dialect for SygusReader {
-    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool, Diagnostic> {
+    fn run(&mut self, command: &SExpr, scope: &mut Scope) -> Result<bool> {
         let source = scope.source;
         let Some((keyword, args)) = command.application() else { return Ok(false) };
         let text = command.text(source);
@@ -136,7 +136,7 @@ pub(super) fn usage(command: &str) -> Option<String> {
 }
 
 impl SygusReader {
-    fn variable(&mut self, scope: &mut Scope, name: &SExpr, suffix: &str, sort: &SExpr) -> Result<(), Diagnostic> {
+    fn variable(&mut self, scope: &mut Scope, name: &SExpr, suffix: &str, sort: &SExpr) -> Result<()> {
         let text = [scope.source.expect_symbol(name)?, suffix].concat();
         let sort = scope.sort(sort)?;
         self.problem.variables.push(scope.declare_variable(name.span, &text, sort)?);
@@ -144,7 +144,7 @@ impl SygusReader {
     }
 
     /// Declares a function. Without arguments it is a variable, so that examples give it values.
-    fn function(&mut self, scope: &mut Scope, name: &SExpr, domain: &[SExpr], range: &SExpr) -> Result<(), Diagnostic> {
+    fn function(&mut self, scope: &mut Scope, name: &SExpr, domain: &[SExpr], range: &SExpr) -> Result<()> {
         let sorts = domain.iter().map(|sort| scope.sort(sort)).try_collect()?;
         let (text, range) = (scope.source.expect_symbol(name)?, scope.sort(range)?);
         let function = Function::new(text, sorts, range.clone(), FunctionKind::Uninterpreted);
@@ -173,7 +173,7 @@ impl SygusReader {
         }
     }
 
-    fn constrain(&mut self, scope: &Scope, mut formula: Term, span: Span) -> Result<(), Diagnostic> {
+    fn constrain(&mut self, scope: &Scope, mut formula: Term, span: Span) -> Result<()> {
         scope.expand(&formula, span)?;
         while let (Op::Forall(bound), [body]) = (formula.op(), formula.args()) {
             self.problem.variables.extend(bound.iter().cloned());
@@ -190,7 +190,7 @@ impl SygusReader {
         params: &SExpr,
         written_range: Option<&SExpr>,
         parts: &[SExpr],
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<()> {
         let range = written_range.map_or(Ok(Sort::Bool), |sort| scope.sort(sort))?;
         let bindings = scope.sorted_variables(params)?;
         let mut spelled = SpelledFunction {
@@ -224,7 +224,7 @@ impl SygusReader {
         Ok(())
     }
 
-    fn inv_constraint(&mut self, scope: &Scope, parts: &[SExpr; 4], span: Span) -> Result<(), Diagnostic> {
+    fn inv_constraint(&mut self, scope: &Scope, parts: &[SExpr; 4], span: Span) -> Result<()> {
         let [invariant, pre, transition, post] = parts;
         let target = self.targets.get(&scope.function(invariant)?);
         let target = target.ok_or_else(|| scope.source.expected(invariant, "a function to synthesize"))?;

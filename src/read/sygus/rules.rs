@@ -10,7 +10,7 @@ use super::spelling;
 use super::widen::Widener;
 use crate::problem::{Grammar, Nonterminal, Operand, Production, SpelledProductions, SynthFun};
 use crate::read::scope::{Bindings, Elaborator, Local, Scope, shared_variable, variables_of};
-use crate::read::{Diagnostic, SExpr, Span};
+use crate::read::{Result, SExpr, Span};
 use crate::term::{Function, Map, Set, Sort, Term};
 
 const TIE_TO_EARLIER: &str = "the tie between a grammar and an earlier function";
@@ -32,7 +32,7 @@ pub(super) struct Inexact {
 
 struct Rule<'a> {
     /// Or the diagnostic that says why it is unsupported.
-    production: Result<Production, Diagnostic>,
+    production: Result<Production>,
     /// The variables that it binds around an operand.
     capturing: Vec<(&'a str, Sort, Span)>,
     span: Span,
@@ -59,7 +59,7 @@ pub(super) fn read<'a>(
     params: &Bindings<'a>,
     parts: &[SExpr<'a>],
     earlier: &[SynthFun],
-) -> Result<Reading, Diagnostic> {
+) -> Result<Reading> {
     let groups = groups(scope, parts, &function.range)?;
     let mut reader = Reader {
         elaborator: Elaborator::with_variables(scope, params),
@@ -82,7 +82,7 @@ pub(super) fn read<'a>(
 }
 
 impl<'a> Reader<'a, '_> {
-    fn read_groups(&mut self, groups: &[Group<'_, 'a>]) -> Result<(), Diagnostic> {
+    fn read_groups(&mut self, groups: &[Group<'_, 'a>]) -> Result<()> {
         let scope = self.elaborator.scope;
         self.elaborator.state().given = groups.len();
         for (index, group) in groups.iter().enumerate() {
@@ -111,14 +111,14 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn params_of(&self, sort: &Sort, span: Span) -> Result<Vec<Rule<'a>>, Diagnostic> {
+    fn params_of(&self, sort: &Sort, span: Span) -> Result<Vec<Rule<'a>>> {
         self.elaborator.scope.spend(self.params.len(), span)?;
         let fitting = self.params.iter().filter(|(_, param)| param.sort() == sort);
         let leaf = |param: &Term| Production { template: param.clone(), operands: Vec::new() };
         Ok(fitting.map(|(_, param)| Rule { production: Ok(leaf(param)), capturing: Vec::new(), span }).collect())
     }
 
-    fn rule(&mut self, nonterminal: usize, expr: &SExpr<'a>, sort: &Sort) -> Result<Rule<'a>, Diagnostic> {
+    fn rule(&mut self, nonterminal: usize, expr: &SExpr<'a>, sort: &Sort) -> Result<Rule<'a>> {
         let (scope, span) = (self.elaborator.scope, expr.span);
         let template = self.elaborator.term_of_sort(expr, sort);
         let state = self.elaborator.state();
@@ -157,7 +157,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Adds a nonterminal for each `(Variable S)` that stands inside a larger production.
-    fn add_variable_sets(&mut self, span: Span) -> Result<(), Diagnostic> {
+    fn add_variable_sets(&mut self, span: Span) -> Result<()> {
         let sets = std::mem::take(&mut self.elaborator.state().variable_sets);
         let is_free = |name: &String| !self.param_names.contains(&**name) && !self.nonterminal_names.contains(&**name);
         let names = (1..).map(|number| format!("Variable{number}")).filter(is_free).take(sets.len()).collect_vec();
@@ -203,7 +203,7 @@ impl<'a> Reader<'a, '_> {
         variables.filter(is_shared).map(|(_, variable)| variable.clone()).collect()
     }
 
-    fn finish(mut self, earlier: &[SynthFun], span: Span) -> Result<Reading, Diagnostic> {
+    fn finish(mut self, earlier: &[SynthFun], span: Span) -> Result<Reading> {
         let (scope, shared, params) = (self.elaborator.scope, self.shared_variables(), variables_of(self.params));
         let empty = |(name, sort, _): &(String, Sort, _)| Nonterminal {
             name: name.clone(),

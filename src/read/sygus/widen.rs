@@ -9,7 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::problem::{Grammar, Nonterminal, Operand, Production, SynthFun};
-use crate::read::{Diagnostic, Scope, Span};
+use crate::read::{Result, Scope, Span};
 use crate::term::{Function, Map, Op, Sort, Term};
 
 /// Nodes of a production that is rewritten. A larger one may stand for anything.
@@ -57,7 +57,7 @@ impl Widener<'_> {
         Production { template: unknown.call(args), operands: vec![Operand::Constant(Sort::Int)] }
     }
 
-    pub fn widen(&mut self, production: &Production) -> Result<Production, Diagnostic> {
+    pub fn widen(&mut self, production: &Production) -> Result<Production> {
         let template = self.with_calls_in_sight(&production.template);
         let is_quantifier = |term: &Term| !term.op().bound().is_empty() && !matches!(term.op(), Op::Let(_));
         let hides_call = |term: &Term| term.macro_body().is_some_and(|body| self.scope.calls_target(body));
@@ -74,14 +74,14 @@ impl Widener<'_> {
         })
     }
 
-    fn production(&mut self, term: &Term, leaves: &Leaves) -> Result<Production, Diagnostic> {
+    fn production(&mut self, term: &Term, leaves: &Leaves) -> Result<Production> {
         let mut operands = Vec::new();
         let template = self.rebuild(term, leaves, &mut operands)?;
         Ok(Production { template, operands })
     }
 
     /// The term with a new hole for each operand, which is added to `operands`.
-    fn rebuild(&mut self, term: &Term, leaves: &Leaves, operands: &mut Vec<Operand>) -> Result<Term, Diagnostic> {
+    fn rebuild(&mut self, term: &Term, leaves: &Leaves, operands: &mut Vec<Operand>) -> Result<Term> {
         self.scope.spend(1, self.span)?;
         let earlier = self.earlier.iter().find(|target| term.callee() == Some(&target.function));
         let operand = match (term.op(), term.args(), earlier) {
@@ -113,7 +113,7 @@ impl Widener<'_> {
     }
 
     /// Copies the callee's grammar, with a nonterminal for each parameter, and gives the copy's start symbol.
-    fn inline(&mut self, callee: &SynthFun, args: &[Term], leaves: &Leaves) -> Result<usize, Diagnostic> {
+    fn inline(&mut self, callee: &SynthFun, args: &[Term], leaves: &Leaves) -> Result<usize> {
         let (name, range) = (callee.function.name(), &callee.function.range);
         let is_plain = |rule: &Production| rule.template.size() <= MAX_NODES && !rule.template.has_quantifiers();
         let is_copied = |grammar: &&Grammar| grammar.nonterminals.iter().flat_map(|it| &it.productions).all(is_plain);

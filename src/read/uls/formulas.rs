@@ -6,24 +6,15 @@ use super::Builder;
 use super::survey::sort_clash;
 use super::syntax::{Claim, Name, Node, result_name};
 use crate::problem::{Lanes, Vector};
-use crate::read::Diagnostic;
+use crate::read::Result;
 use crate::read::diagnostic::quoted;
 use crate::term::{Map, Op, OrderedMap, Set, Sort, Substitution, Term};
 
-/// What a name stands for.
+/// What a name stands for: the entries of a vector, or one variable.
 #[derive(Clone)]
-pub(super) enum Meaning {
-    Scalar(Term),
-    Vector(Vector),
-}
-
-impl Meaning {
-    fn variables(&self) -> &[Term] {
-        match self {
-            Meaning::Scalar(variable) => std::slice::from_ref(variable),
-            Meaning::Vector(entries) => entries,
-        }
-    }
+pub(super) struct Meaning {
+    variables: Vec<Term>,
+    is_vector: bool,
 }
 
 /// The names that are particular to one formula.
@@ -50,11 +41,11 @@ impl<'a> Setting<'a> {
 
 impl<'a> Builder<'a> {
     /// A summary or invariant, unless it is a hole.
-    pub(super) fn annotation(&mut self, node: &Node<'a>, mut setting: Setting<'a>) -> Result<Option<Term>, Diagnostic> {
+    pub(super) fn annotation(&mut self, node: &Node<'a>, mut setting: Setting<'a>) -> Result<Option<Term>> {
         if node.has_hole() { Ok(None) } else { self.formula(node, &mut setting).map(Some) }
     }
 
-    pub(super) fn formula(&mut self, node: &Node<'a>, setting: &mut Setting<'a>) -> Result<Term, Diagnostic> {
+    pub(super) fn formula(&mut self, node: &Node<'a>, setting: &mut Setting<'a>) -> Result<Term> {
         match node {
             Node::Literal(literal) => Ok(literal.clone()),
             Node::Variable(name, index) => self.entry(name, index.as_deref(), setting),
@@ -66,7 +57,7 @@ impl<'a> Builder<'a> {
                 let mut variables = Vec::new();
                 for bound in bound {
                     let meaning = self.fresh_meaning(&bound.name, bound.is_vector)?;
-                    variables.extend_from_slice(meaning.variables());
+                    variables.extend_from_slice(&meaning.variables);
                     setting.quantified.entry(bound.name.text).or_default().push((bound.name.sort.clone(), meaning));
                 }
                 let body = self.formula(body, setting)?;
@@ -79,20 +70,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn fresh_meaning(&mut self, name: &Name, is_vector: bool) -> Result<Meaning, Diagnostic> {
-        if !is_vector {
-            return Ok(Meaning::Scalar(Term::fresh(name.text, name.sort.clone())));
-        }
-        self.fresh_vector(name.text, &name.sort, name.text).map(Meaning::Vector)
+    fn fresh_meaning(&mut self, name: &Name, is_vector: bool) -> Result<Meaning> {
+        let scalar = || vec![Term::fresh(name.text, name.sort.clone())];
+        let variables = if is_vector { self.fresh_vector(name.text, &name.sort, name.text)? } else { scalar() };
+        Ok(Meaning { variables, is_vector })
     }
 
     /// The term for `name` or `name[index]`.
-    fn entry(
-        &mut self,
-        name: &Name<'a>,
-        index: Option<&Node<'a>>,
-        setting: &mut Setting<'a>,
-    ) -> Result<Term, Diagnostic> {
+    fn entry(&mut self, name: &Name<'a>, index: Option<&Node<'a>>, setting: &mut Setting<'a>) -> Result<Term> {
         let subscript = index.map(|index| self.formula(index, setting)).transpose()?;
         let is_logical = !name.is_result()
             && !self.state.contains_key(name.text)
@@ -122,7 +107,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Marks the problem as unsupported, and gives a term with which the rest can still be checked.
-    fn stand_in(&mut self, name: &Name, circumstance: &str) -> Result<Term, Diagnostic> {
+    fn stand_in(&mut self, name: &Name, circumstance: &str) -> Result<Term> {
         if self.unsupported.is_none() {
             let feature = format!("{} {circumstance}", quoted(name.text));
             self.unsupported = Some(self.source.unsupported(self.source.span_of(name.text), feature).reason());
@@ -131,8 +116,8 @@ impl<'a> Builder<'a> {
     }
 
     /// The variables that a name stands for, and whether they are a vector. `e_t` and `b_t` may have none.
-    fn look_up<'s>(&'s self, name: &Name, setting: &'s Setting) -> Result<Option<(&'s [Term], bool)>, Diagnostic> {
-        let of_meaning = |meaning: &'s Meaning| (meaning.variables(), matches!(meaning, Meaning::Vector(_)));
+    fn look_up<'s>(&'s self, name: &Name, setting: &'s Setting) -> Result<Option<(&'s [Term], bool)>> {
+        let of_meaning = |meaning: &'s Meaning| (&meaning.variables[..], meaning.is_vector);
         let of_sort = |sort: &Sort| if *sort == name.sort { Ok(()) } else { Err(sort_clash(self.source, name, sort)) };
         if let Some((sort, meaning)) = setting.quantified.get(name.text).and_then(|meanings| meanings.last()) {
             of_sort(sort).map(|()| Some(of_meaning(meaning)))
@@ -150,12 +135,12 @@ impl<'a> Builder<'a> {
     }
 
     /// What a context triple says of its nonterminal, which yields `results`, as a summary.
-    pub(super) fn context_summary(&mut self, claim: &Claim<'a>, results: &[Vector]) -> Result<Term, Diagnostic> {
+    pub(super) fn context_summary(&mut self, claim: &Claim<'a>, results: &[Vector]) -> Result<Term> {
         let mut before = Setting { is_before: true, own: Some(OrderedMap::default()), ..Setting::default() };
         let pre = self.formula(&claim.pre, &mut before)?;
         let mut after = Setting { own: before.own, ..Setting::after(claim.kind.as_ref(), results, &[]) };
         let post = self.formula(&claim.post, &mut after)?;
-        let logical = after.own.iter().flatten().flat_map(|(_, meaning)| meaning.variables()).collect_vec();
+        let logical = after.own.iter().flatten().flat_map(|(_, meaning)| &meaning.variables).collect_vec();
 
         let is_logical: Set<&Term> = logical.iter().copied().collect();
         let mut solved = Substitution::default();

@@ -16,11 +16,11 @@ use syntax::{File, Kind, Node, keyword, result_name};
 use super::diagnostic::{Warnings, quoted};
 use super::fingerprint::Fingerprint;
 use super::limits::{MAX_VECTOR_ENTRIES, beyond};
-use super::{Diagnostic, Parsed, Source};
+use super::{Parsed, Result, Source};
 use crate::problem::{Lanes, ProblemKind, Program, ProgramSet, StateVariable, Statement, Triple, Vector};
 use crate::term::{OrderedMap, Sort, Term};
 
-pub(super) fn read(source: &Source) -> Result<Parsed, Diagnostic> {
+pub(super) fn read(source: &Source) -> Result<Parsed> {
     let text = source.text().trim_ascii_end();
     let (_, (tokens, file)) =
         (peek(tokens::all), outline::file).parse(text).finish().map_err(|fault| fault.in_source(source))?;
@@ -46,20 +46,12 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(source: &'a Source, file: &File<'a>) -> Result<Builder<'a>, Diagnostic> {
-        let survey = survey::survey(source, file)?;
-        let mut builder = Builder {
-            source,
-            lanes: survey.lanes,
-            state: OrderedMap::default(),
-            logical: OrderedMap::default(),
-            kinds: OrderedMap::default(),
-            invariants: Vec::new(),
-            vector_entries: 0,
-            unsupported: None,
-            warnings: Warnings::default(),
-        };
-        for (name, sort) in survey.state {
+    fn new(source: &'a Source, file: &File<'a>) -> Result<Builder<'a>> {
+        let (lanes, sorts) = survey::survey(source, file)?;
+        let (state, logical, kinds, invariants, vector_entries, unsupported, warnings) = Default::default();
+        let mut builder =
+            Builder { source, lanes, state, logical, kinds, invariants, vector_entries, unsupported, warnings };
+        for (name, sort) in sorts {
             let width = builder.reserve_vector(file.goal.text)?;
             builder.state.insert(name, builder.lanes.state_variable(name, &sort, width));
         }
@@ -72,7 +64,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The width of a vector, which counts against the limit.
-    fn reserve_vector(&mut self, place: &str) -> Result<usize, Diagnostic> {
+    fn reserve_vector(&mut self, place: &str) -> Result<usize> {
         let width = if let Lanes::Finite(labels) = &self.lanes { labels.len() } else { 1 };
         self.vector_entries += width;
         if self.vector_entries > MAX_VECTOR_ENTRIES {
@@ -81,15 +73,15 @@ impl<'a> Builder<'a> {
         Ok(width)
     }
 
-    fn fresh_vector(&mut self, name: &str, sort: &Sort, place: &str) -> Result<Vector, Diagnostic> {
+    fn fresh_vector(&mut self, name: &str, sort: &Sort, place: &str) -> Result<Vector> {
         self.reserve_vector(place).map(|width| self.lanes.fresh_vector(name, sort, width))
     }
 
-    fn results(&mut self, kind: &Kind, place: &str) -> Result<Vec<Vector>, Diagnostic> {
+    fn results(&mut self, kind: &Kind, place: &str) -> Result<Vec<Vector>> {
         kind.iter().map(|sort| self.fresh_vector(result_name(sort), sort, place)).collect()
     }
 
-    fn triple(&mut self, file: &File<'a>) -> Result<Triple, Diagnostic> {
+    fn triple(&mut self, file: &File<'a>) -> Result<Triple> {
         let mut nonterminals = Vec::new();
         for definition in &file.nonterminals {
             let results = self.results(&definition.kind, definition.name)?;
@@ -111,7 +103,7 @@ impl<'a> Builder<'a> {
         Ok(Triple { sorts: Vec::new(), lanes, variables, nonterminals, invariants, pre, program, results, post })
     }
 
-    fn add_context(&mut self, file: &File<'a>, nonterminals: &mut [ProgramSet]) -> Result<(), Diagnostic> {
+    fn add_context(&mut self, file: &File<'a>, nonterminals: &mut [ProgramSet]) -> Result<()> {
         let mut claims = vec![Vec::new(); nonterminals.len()];
         for claim in &file.context {
             let Node::Nonterminal(name, kind) = &claim.program else {
@@ -129,7 +121,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn nonterminal(&self, name: &str, kind: &Kind) -> Result<usize, Diagnostic> {
+    fn nonterminal(&self, name: &str, kind: &Kind) -> Result<usize> {
         match self.kinds.get_full(name) {
             Some((index, _, own)) if own == kind => Ok(index),
             Some((_, _, own)) => {
@@ -143,11 +135,11 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn programs(&mut self, nodes: &[Node<'a>]) -> Result<Vec<Program>, Diagnostic> {
+    fn programs(&mut self, nodes: &[Node<'a>]) -> Result<Vec<Program>> {
         nodes.iter().map(|node| self.program(node)).collect()
     }
 
-    fn program(&mut self, node: &Node<'a>) -> Result<Program, Diagnostic> {
+    fn program(&mut self, node: &Node<'a>) -> Result<Program> {
         let leaf = |template: &Term| Program::Operator { template: template.clone(), operands: Vec::new() };
         Ok(match node {
             Node::Literal(literal) => leaf(literal),

@@ -26,43 +26,32 @@ pub(super) enum Place {
     Annotation,
 }
 
-struct Operator {
-    name: &'static str,
-    op: Op,
-    arity: RangeInclusive<usize>,
-    argument: Sort,
-    result: Sort,
-}
-
-const fn operator(name: &'static str, op: Op, arity: RangeInclusive<usize>, argument: Sort, result: Sort) -> Operator {
-    Operator { name, op, arity, argument, result }
-}
-
 const MANY: RangeInclusive<usize> = 2..=usize::MAX;
 
-static OPERATORS: [Operator; 22] = [
-    operator("not", Op::Not, 1..=1, Sort::Bool, Sort::Bool),
-    operator("and", Op::And, MANY, Sort::Bool, Sort::Bool),
-    operator("or", Op::Or, MANY, Sort::Bool, Sort::Bool),
-    operator("=>", Op::Implies, 2..=2, Sort::Bool, Sort::Bool),
-    operator("<->", Op::Eq, 2..=2, Sort::Bool, Sort::Bool),
-    operator("=", Op::Eq, 2..=2, Sort::Int, Sort::Bool),
-    operator("<", Op::Lt, 2..=2, Sort::Int, Sort::Bool),
-    operator("<=", Op::Le, 2..=2, Sort::Int, Sort::Bool),
-    operator(">", Op::Gt, 2..=2, Sort::Int, Sort::Bool),
-    operator(">=", Op::Ge, 2..=2, Sort::Int, Sort::Bool),
-    operator("+", Op::Add, MANY, Sort::Int, Sort::Int),
-    operator("*", Op::Mul, MANY, Sort::Int, Sort::Int),
-    operator("-", Op::Sub, 1..=2, Sort::Int, Sort::Int),
-    operator("bv=", Op::Eq, 2..=2, BIT_VECTOR, Sort::Bool),
-    operator("bv<", Op::BvUlt, 2..=2, BIT_VECTOR, Sort::Bool),
-    operator("bvnot", Op::BvNot, 1..=1, BIT_VECTOR, BIT_VECTOR),
-    operator("bvand", Op::BvAnd, 2..=2, BIT_VECTOR, BIT_VECTOR),
-    operator("bvor", Op::BvOr, 2..=2, BIT_VECTOR, BIT_VECTOR),
-    operator("bvxor", Op::BvXor, 2..=2, BIT_VECTOR, BIT_VECTOR),
-    operator("bvadd", Op::BvAdd, 2..=2, BIT_VECTOR, BIT_VECTOR),
-    operator("bvsub", Op::BvSub, 2..=2, BIT_VECTOR, BIT_VECTOR),
-    operator("bvmult", Op::BvMul, 2..=2, BIT_VECTOR, BIT_VECTOR),
+/// Name, meaning, number of arguments, their sort, and that of the result.
+static OPERATORS: [(&str, Op, RangeInclusive<usize>, Sort, Sort); 22] = [
+    ("not", Op::Not, 1..=1, Sort::Bool, Sort::Bool),
+    ("and", Op::And, MANY, Sort::Bool, Sort::Bool),
+    ("or", Op::Or, MANY, Sort::Bool, Sort::Bool),
+    ("=>", Op::Implies, 2..=2, Sort::Bool, Sort::Bool),
+    ("<->", Op::Eq, 2..=2, Sort::Bool, Sort::Bool),
+    ("=", Op::Eq, 2..=2, Sort::Int, Sort::Bool),
+    ("<", Op::Lt, 2..=2, Sort::Int, Sort::Bool),
+    ("<=", Op::Le, 2..=2, Sort::Int, Sort::Bool),
+    (">", Op::Gt, 2..=2, Sort::Int, Sort::Bool),
+    (">=", Op::Ge, 2..=2, Sort::Int, Sort::Bool),
+    ("+", Op::Add, MANY, Sort::Int, Sort::Int),
+    ("*", Op::Mul, MANY, Sort::Int, Sort::Int),
+    ("-", Op::Sub, 1..=2, Sort::Int, Sort::Int),
+    ("bv=", Op::Eq, 2..=2, BIT_VECTOR, Sort::Bool),
+    ("bv<", Op::BvUlt, 2..=2, BIT_VECTOR, Sort::Bool),
+    ("bvnot", Op::BvNot, 1..=1, BIT_VECTOR, BIT_VECTOR),
+    ("bvand", Op::BvAnd, 2..=2, BIT_VECTOR, BIT_VECTOR),
+    ("bvor", Op::BvOr, 2..=2, BIT_VECTOR, BIT_VECTOR),
+    ("bvxor", Op::BvXor, 2..=2, BIT_VECTOR, BIT_VECTOR),
+    ("bvadd", Op::BvAdd, 2..=2, BIT_VECTOR, BIT_VECTOR),
+    ("bvsub", Op::BvSub, 2..=2, BIT_VECTOR, BIT_VECTOR),
+    ("bvmult", Op::BvMul, 2..=2, BIT_VECTOR, BIT_VECTOR),
 ];
 
 #[derive(Clone, Copy)]
@@ -150,12 +139,12 @@ impl Context {
                 let variables = cond(head == "Hole", list(",", listed_variable));
                 (expect(":"), identifier, variables).map(|_| Node::Hole).parse(rest)
             }
-            _ => match OPERATORS.iter().find(|operator| operator.name == head) {
-                Some(Operator { op, arity, argument, result, .. }) if Some(result) == kind.as_ref() => {
+            _ => match OPERATORS.iter().find(|(name, ..)| *name == head) {
+                Some((_, op, arity, argument, result)) if Some(result) == kind.as_ref() => {
                     self.phrases(Some(argument.clone()), arity).map(|args| application(op, args)).parse(rest)
                 }
                 None if is_identifier(head) => {
-                    let known = OPERATORS.iter().map(|operator| operator.name).chain(["if", "while"]).collect();
+                    let known = OPERATORS.iter().map(|(name, ..)| *name).chain(["if", "while"]).collect();
                     let message = format!("unknown operator {}", quoted(head));
                     Err(nom::Err::Failure(Fault { part: head, message, known }))
                 }

@@ -5,13 +5,8 @@ use std::collections::BTreeSet;
 use super::syntax::{Definition, File, Name, Node, keyword};
 use crate::problem::Lanes;
 use crate::read::diagnostic::quoted;
-use crate::read::{Diagnostic, Source};
+use crate::read::{Diagnostic, Result, Source};
 use crate::term::{Map, OrderedMap, Set, Sort};
-
-pub(super) struct Survey<'a> {
-    pub lanes: Lanes,
-    pub state: OrderedMap<&'a str, Sort>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -21,10 +16,13 @@ enum Role {
     Context,
 }
 
+/// The state variables, with their sorts.
+type State<'a> = OrderedMap<&'a str, Sort>;
+
 struct Surveyor<'a> {
     source: &'a Source,
     sorts: Map<&'a str, Sort>,
-    state: OrderedMap<&'a str, Sort>,
+    state: State<'a>,
     in_programs: Set<&'a str>,
     /// How many quantifiers or ghost lists now hide each name.
     hidden: Map<&'a str, usize>,
@@ -32,16 +30,9 @@ struct Surveyor<'a> {
     has_variable_index: bool,
 }
 
-pub(super) fn survey<'a>(source: &'a Source, file: &File<'a>) -> Result<Survey<'a>, Diagnostic> {
-    let mut surveyor = Surveyor {
-        source,
-        sorts: Map::default(),
-        state: OrderedMap::default(),
-        in_programs: Set::default(),
-        hidden: Map::default(),
-        indices: BTreeSet::new(),
-        has_variable_index: false,
-    };
+pub(super) fn survey<'a>(source: &'a Source, file: &File<'a>) -> Result<(Lanes, State<'a>)> {
+    let (sorts, state, in_programs, hidden, indices, has_variable_index) = Default::default();
+    let mut surveyor = Surveyor { source, sorts, state, in_programs, hidden, indices, has_variable_index };
     let productions = file.nonterminals.iter().flat_map(|definition| &definition.productions);
     productions.chain([&file.goal.program]).try_for_each(|program| surveyor.visit(program, Role::Program))?;
     file.nonterminals.iter().try_for_each(|definition| surveyor.summary(definition))?;
@@ -54,11 +45,11 @@ pub(super) fn survey<'a>(source: &'a Source, file: &File<'a>) -> Result<Survey<'
         indices if indices.is_empty() => Lanes::Single,
         indices => Lanes::Finite(indices.into_iter().collect()),
     };
-    Ok(Survey { lanes, state: surveyor.state })
+    Ok((lanes, surveyor.state))
 }
 
 impl<'a> Surveyor<'a> {
-    fn summary(&mut self, definition: &Definition<'a>) -> Result<(), Diagnostic> {
+    fn summary(&mut self, definition: &Definition<'a>) -> Result<()> {
         let mut taken: Set<&str> = definition.ghosts.iter().map(|(variable, _)| variable.text).collect();
         for (variable, ghost) in &definition.ghosts {
             self.mention(variable, true)?;
@@ -71,7 +62,7 @@ impl<'a> Surveyor<'a> {
         definition.summary.iter().try_for_each(|summary| self.visit_hiding(ghosts.clone(), summary, Role::Formula))
     }
 
-    fn mention(&mut self, name: &Name<'a>, is_state: bool) -> Result<(), Diagnostic> {
+    fn mention(&mut self, name: &Name<'a>, is_state: bool) -> Result<()> {
         if name.is_result() || self.hidden.get(name.text).is_some_and(|&count| count > 0) {
             return Ok(());
         }
@@ -90,14 +81,14 @@ impl<'a> Surveyor<'a> {
         names: impl Iterator<Item = &'a str> + Clone,
         node: &Node<'a>,
         role: Role,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<()> {
         names.clone().for_each(|name| *self.hidden.entry(name).or_default() += 1);
         self.visit(node, role)?;
         names.for_each(|name| *self.hidden.entry(name).or_default() -= 1);
         Ok(())
     }
 
-    fn visit(&mut self, node: &Node<'a>, role: Role) -> Result<(), Diagnostic> {
+    fn visit(&mut self, node: &Node<'a>, role: Role) -> Result<()> {
         match node {
             Node::Variable(name, None) | Node::Assign(name, _) if role == Role::Program => {
                 self.in_programs.insert(name.text);
