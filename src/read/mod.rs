@@ -9,6 +9,7 @@ pub mod fuzzing;
 pub mod limits;
 mod outline;
 mod parsing;
+mod response;
 mod scope;
 mod script;
 mod semgus;
@@ -21,6 +22,7 @@ mod uls;
 
 pub use diagnostic::{Diagnostic, Span, head, printable};
 pub use outline::{FunctionPlace, NonterminalPlace, Outline};
+pub use response::bodies;
 pub use scope::{Definition, Scope};
 pub use sexpr::{SExpr, SExprKind, sexprs};
 pub use source::Source;

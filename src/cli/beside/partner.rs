@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use super::asked::{Asked, Lack};
 use super::early::may_mention_declared;
-use super::responses::{are_alike, bodies};
+use super::responses::are_alike;
 use super::script::Script;
 use super::translation::as_sygus;
 use crate::budget::Budget;
@@ -19,7 +19,7 @@ use crate::cli::diagnose::Case;
 use crate::cli::supervisor::{Event, Reporter};
 use crate::driver::{self, Decision, EngineName, Outcome};
 use crate::problem::Sygus;
-use crate::read::{Diagnostic, Source};
+use crate::read::{Diagnostic, Source, bodies};
 use crate::report::{Answer, Verdict};
 use crate::smt::{RealCvc5, SolverError, Solvers, Synthesis};
 use crate::term::Term;
@@ -195,7 +195,7 @@ impl Partner {
     fn accept(&self, case: &Case, solution: &[u8], budget: &Budget) -> Result<Found, Lack> {
         let as_it_is = |why: &str| Ok(Found::Unchecked(unchecked(solution, why)));
         let Some(sygus) = as_sygus(case.problem) else { return as_it_is("we cannot state the problem exactly") };
-        let bodies = match bodies(case.problem, sygus, solution) {
+        let bodies = match bodies(case.problem, solution) {
             Some(bodies) => bodies,
             None if may_mention_declared(sygus, &self.script) => return as_it_is("it mentions what the file declares"),
             None => return Err(Lack::Refused(not_accepted(&"it cannot be read"))),

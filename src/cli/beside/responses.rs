@@ -1,11 +1,6 @@
-//! What cvc5 prints: its answers to questions, told from its other lines, and its solutions as terms.
-
-use itertools::Itertools;
+//! What cvc5 prints: its answers to questions, told from its other lines.
 
 use super::script::Script;
-use crate::problem::{Problem, Sygus};
-use crate::read::{Definition, Scope, Source, sexprs};
-use crate::term::Term;
 
 pub enum Response {
     /// A solution, `infeasible` or `fail`.
@@ -49,17 +44,4 @@ pub fn is_error(line: &[u8]) -> bool {
 pub fn are_alike(this: &[u8], that: &[u8]) -> bool {
     let printed = |text| <[u8]>::iter(text).filter(|byte| !byte.is_ascii_whitespace());
     printed(this).eq(printed(that))
-}
-
-/// For each function, the body that the solution gives it. Nothing is checked but the sorts.
-pub fn bodies(problem: &Problem, sygus: &Sygus, solution: &[u8]) -> Option<Vec<Term>> {
-    let source = Source::new("the solution", solution).ok()?;
-    let (list, mut scope) = (sexprs(&source).ok()?, Scope::for_problem(&source, problem));
-    let definitions: Vec<Definition> =
-        list.first()?.list()?.iter().map(|it| scope.define_fun(it)).try_collect().ok()?;
-    let bodies = sygus.functions.iter().map(|target| {
-        let Definition { params, body, .. } = definitions.iter().find(|it| it.name == target.function.name())?;
-        params.iter().map(Term::sort).eq(&target.function.domain).then(|| body.instantiate(params, &target.params))
-    });
-    bodies.collect()
 }

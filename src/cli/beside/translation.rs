@@ -1,9 +1,8 @@
 //! SyGuS 1, which cvc5 cannot read, as SyGuS 2.
 
-use super::responses::bodies;
 use super::script::Script;
 use crate::problem::{Problem, Sygus};
-use crate::read::{Source, read};
+use crate::read::{Source, bodies, read};
 use crate::term::{Printer, Term};
 use crate::threads::on_deep_stack;
 
@@ -47,7 +46,7 @@ impl Translation {
                 |term: &Term| term.callee().is_some_and(|it| self.added.iter().any(|name| name == it.name()));
             let unfold = |term: Term| if is_added(&term) { term.unfolded().unwrap_or(term) } else { term };
             let sygus = as_sygus(&problem)?;
-            let definitions = sygus.functions.iter().zip(bodies(&problem, sygus, answer)?).map(|(target, body)| {
+            let definitions = sygus.functions.iter().zip(bodies(&problem, answer)?).map(|(target, body)| {
                 let body = body.transform(Term::has_macros, unfold);
                 Printer::verbatim().definition(&target.function, &target.params, &body) + "\n"
             });

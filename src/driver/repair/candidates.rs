@@ -84,7 +84,7 @@ pub fn of_semgus(problem: &Semgus, outline: &Outline) -> Vec<Candidate> {
             let is_known = written.iter().any(|other| other.0.term_type == nonterminal.term_type && has(other.0));
             let earlier = candidates.iter().filter(|candidate| candidate.symbol == symbol).count();
             candidates.push(Candidate {
-                addition: Addition::new(outline, function, place, production, false),
+                addition: Addition::new(outline, function, place, production),
                 symbol,
                 odds: if is_known { Odds::Usual } else { Odds::Likely },
                 rank: usize::from(is_known) * KNOWN_SYMBOL + earlier * LATER_PLACE,
@@ -253,7 +253,7 @@ impl<'a> Site<'a> {
         let place = |index: usize| self.places[self.grammar.nonterminals[index].name.as_str()];
         let production = symbol.show_with(|hole| self.outline.text(place(operands[hole]).span).to_owned());
         let is_nested = symbol.args().iter().any(|arg| !arg.is_variable());
-        Addition::new(self.outline, self.place, place(*nonterminal), production, is_nested)
+        Addition { is_nested, ..Addition::new(self.outline, self.place, place(*nonterminal), production) }
     }
 }
 

@@ -32,15 +32,9 @@ pub struct Addition {
 }
 
 impl Addition {
-    fn new(
-        outline: &Outline,
-        function: &FunctionPlace,
-        place: &NonterminalPlace,
-        production: String,
-        is_nested: bool,
-    ) -> Self {
+    fn new(outline: &Outline, function: &FunctionPlace, place: &NonterminalPlace, production: String) -> Self {
         let [function, nonterminal] = [function.span, place.span].map(|span| outline.text(span).to_owned());
-        Addition { function, nonterminal, production, is_nested, list: place.list }
+        Addition { function, nonterminal, production, is_nested: false, list: place.list }
     }
 }
 

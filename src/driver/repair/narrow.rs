@@ -8,24 +8,11 @@ use itertools::Itertools;
 use super::candidates::{Candidate, symbol_of};
 use crate::budget::Budget;
 use crate::check::solution::{Solution, accepts};
-use crate::problem::{Problem, ProblemKind, Sygus};
-use crate::read::{Scope, Source, sexprs};
+use crate::problem::Sygus;
 use crate::term::{Set, Term};
 
-/// The bodies of a SyGuS response, in the terms of `problem`.
-pub fn bodies(problem: &Problem, solution: &Solution) -> Option<Vec<Term>> {
-    let ProblemKind::Sygus(sygus) = &problem.kind else { return None };
-    let source = Source::new("solution", solution.response().as_bytes()).ok()?;
-    let (response, scope) = (sexprs(&source).ok()?, Scope::for_problem(&source, problem));
-    let bodies = response.first()?.list()?.iter().zip(&sygus.functions).map(|(definition, target)| {
-        let params = target.params.iter().map(|param| (param.name().unwrap_or_default().to_owned(), param.clone()));
-        scope.term(definition.list()?.last()?, &params.collect_vec()).ok()
-    });
-    bodies.collect()
-}
-
 /// The positions of the candidates whose symbol occurs in the bodies.
-pub fn mentioned(candidates: &[Candidate], bodies: &[Term]) -> Vec<usize> {
+fn mentioned(candidates: &[Candidate], bodies: &[Term]) -> Vec<usize> {
     let parts = bodies.iter().flat_map(Term::subterms).collect_vec();
     // `(- 1)` and `(/ 1.0 2.0)` may have been read as applications.
     let literals = parts.iter().filter(|part| part.size() <= 4 && !part.has_variables()).map(Term::to_string);
@@ -39,45 +26,23 @@ pub fn named(candidates: &[Candidate], chosen: &[usize], solution: &Solution) ->
     chosen.iter().copied().filter(|&it| words.contains(&format!(" {} ", candidates[it].symbol))).collect()
 }
 
-/// Few of the candidates at `chosen`, with which the grammars still derive `bodies`.
-pub fn needed(
-    problem: &Sygus,
-    candidates: &[Candidate],
-    mut chosen: Vec<usize>,
-    bodies: &[Term],
-    budget: &Budget,
-) -> Option<Vec<usize>> {
+/// Few of the candidates, with which the grammars derive `bodies`.
+pub fn needed(problem: &Sygus, candidates: &[Candidate], bodies: &[Term], budget: &Budget) -> Option<Vec<usize>> {
     let suffices = |chosen: &[usize]| !budget.is_over() && derives(problem, candidates, chosen, bodies);
-    let without =
-        |chosen: &[usize], gone: &[usize]| chosen.iter().copied().filter(|it| !gone.contains(it)).collect_vec();
-    if !suffices(&chosen) {
-        return None;
-    }
+    // Puts `new` in the place of `old`, if that suffices.
+    let exchange = |chosen: &mut Vec<usize>, old: &[usize], new: &[usize]| {
+        let changed = chosen.iter().filter(|it| !old.contains(it)).chain(new).copied().collect_vec();
+        suffices(&changed).then(|| *chosen = changed).is_some()
+    };
+    let mut chosen = Some(mentioned(candidates, bodies)).filter(|all| suffices(all))?;
     let key = |position: usize| (&candidates[position].addition.function, &candidates[position].symbol);
     let symbols = chosen.iter().map(|&position| key(position)).unique().collect_vec();
-    let groups =
-        symbols.iter().rev().map(|symbol| chosen.iter().copied().filter(|&it| key(it) == *symbol).collect_vec());
-    let mut groups = groups.collect_vec();
-    groups.retain(|group| {
-        let rest = without(&chosen, group);
-        let is_needed = !suffices(&rest);
-        if !is_needed {
-            chosen = rest;
-        }
-        is_needed
-    });
+    let places = |symbol| chosen.iter().copied().filter(|&it| key(it) == symbol).collect_vec();
+    let mut groups = symbols.into_iter().rev().map(places).collect_vec();
+    groups.retain(|group| !exchange(&mut chosen, group, &[]));
     for group in &groups {
-        let rest = without(&chosen, group);
-        match group.iter().map(|&only| [&rest[..], &[only]].concat()).find(|fewer| suffices(fewer)) {
-            Some(fewer) => chosen = fewer,
-            None => {
-                for gone in group.iter().rev() {
-                    let fewer = without(&chosen, &[*gone]);
-                    if suffices(&fewer) {
-                        chosen = fewer;
-                    }
-                }
-            }
+        if !group.iter().any(|&only| exchange(&mut chosen, group, &[only])) {
+            group.iter().rev().for_each(|&gone| _ = exchange(&mut chosen, &[gone], &[]));
         }
     }
     // Of equally small repairs, the one that stretches the grammar least is closest to what its author meant.

@@ -18,7 +18,7 @@ use crate::check::solution::{Solution, check_solution};
 use crate::driver::questions::Questions;
 use crate::driver::{EngineName, Outcome, Settings, decide};
 use crate::problem::{Problem, ProblemKind};
-use crate::read::Outline;
+use crate::read::{self, Outline};
 use crate::term::{Map, Set};
 
 /// The least time for an attempt is this share of the whole, within [`SLICES`].
@@ -201,10 +201,8 @@ impl Repairer<'_> {
         }
         self.allowed.insert(choice.clone(), time);
         if let Some(progress) = &self.settings.progress {
-            let mut added = choice
-                .iter()
-                .map(|&it| &self.candidates[it].addition)
-                .map(|it| format!("{} to {}", it.production, it.nonterminal));
+            let added = choice.iter().map(|&it| &self.candidates[it].addition);
+            let mut added = added.map(|it| format!("{} to {}", it.production, it.nonterminal));
             let added = if choice.len() > FEW { format!("{} productions", choice.len()) } else { added.join(", ") };
             progress(&format!("repair, adding {added}"));
         }
@@ -246,12 +244,11 @@ impl Repairer<'_> {
 
     /// Keeps the additions that the solution needs, if they are the fewest so far.
     fn adopt(&mut self, choice: &Choice, text: String, solution: Solution) -> bool {
-        let found = match self.narrowed(choice, &solution) {
+        let (choice, text, solution) = match self.narrowed(choice, &solution) {
             Some(narrowed) => narrowed,
             None if choice.len() <= FEW => (choice.clone(), text, solution),
             None => return false,
         };
-        let (choice, text, solution) = found;
         let is_better =
             !choice.is_empty() && self.best.as_ref().is_none_or(|(best, _)| self.size(&choice) < self.size(best));
         if is_better {
@@ -263,18 +260,10 @@ impl Repairer<'_> {
 
     /// A better choice for this solution, its text, and the solution as checked against that.
     fn narrowed(&self, choice: &Choice, solution: &Solution) -> Option<(Choice, String, Solution)> {
-        let needed = match &self.problem.kind {
-            ProblemKind::Sygus(sygus) => {
-                let bodies = narrow::bodies(self.problem, solution)?;
-                narrow::needed(
-                    sygus,
-                    self.candidates,
-                    narrow::mentioned(self.candidates, &bodies),
-                    &bodies,
-                    self.budget,
-                )?
-            }
-            _ => narrow::named(self.candidates, choice, solution),
+        let bodies = |problem: &Problem| read::bodies(problem, solution.response().as_bytes());
+        let needed = match self.problem.as_sygus() {
+            Some(sygus) => narrow::needed(sygus, self.candidates, &bodies(self.problem)?, self.budget)?,
+            None => narrow::named(self.candidates, choice, solution),
         };
         if needed.len() > choice.len() {
             return None;
@@ -284,7 +273,7 @@ impl Repairer<'_> {
         let solution = match &changed.kind {
             _ if needed == *choice => solution.clone(),
             ProblemKind::Sygus(sygus) => {
-                check_solution(sygus, &narrow::bodies(&changed, solution)?, &self.settings.solvers, self.budget).ok()?
+                check_solution(sygus, &bodies(&changed)?, &self.settings.solvers, self.budget).ok()?
             }
             _ => match decide(&changed, &only(vec![EngineName::Search], self.settings), self.budget).outcome {
                 Outcome::Solved { solution, .. } => solution,

@@ -120,8 +120,7 @@ fn a_solution_keeps_the_fewest_additions_and_the_shape_where_it_can() {
             let source = Source::new("body", body.as_bytes()).unwrap();
             let params = sygus.functions[0].params.iter().map(|it| (it.name().unwrap().to_owned(), it.clone()));
             let body = Scope::for_problem(&source, problem).term(&sexprs(&source).unwrap()[0], &params.collect_vec());
-            let all = (0..candidates.len()).collect();
-            let needed = narrow::needed(sygus, candidates, all, &[body.unwrap()], &Budget::default()).unwrap();
+            let needed = narrow::needed(sygus, candidates, &[body.unwrap()], &Budget::default()).unwrap();
             needed.iter().map(|&position| shown(&candidates[position])).join(", ")
         })
     };
