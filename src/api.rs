@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::budget::Budget;
 use crate::check::proof::Memory;
 use crate::driver::{self, Diagnosis, Outcome, Patience, Settings, SummaryFile};
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::Problem;
 use crate::read::{self, Outline, Source};
 use crate::report::explain;
 use crate::smt::Solvers;
@@ -225,17 +225,9 @@ impl Prover {
             let source = Source::new("problem", text.as_bytes()).map_err(Error::of)?;
             let parsed = read::read(&source).map_err(Error::of)?;
             let problem = parsed.problems.last().expect("a file has a problem");
-            let summaries = self
-                .summaries
-                .as_ref()
-                .map(|source| SummaryFile::read(source, problem))
-                .transpose()
-                .map_err(Error::of)?;
-            let settings = Settings {
-                solvers: Solvers::new(self.cvc5.clone(), self.z3.clone()),
-                summaries,
-                ..Settings::default()
-            };
+            let summaries = self.summaries.as_ref().map(|source| SummaryFile::read(source, problem).map_err(Error::of));
+            let solvers = Solvers::new(self.cvc5.clone(), self.z3.clone());
+            let settings = Settings { solvers, summaries: summaries.transpose()?, ..Settings::default() };
             let driver::Decision { outcome, mut notes } =
                 driver::decide_remembering(problem, &settings, &budget, Some(&mut self.memory));
             if let Outcome::Undecided { reason, .. } = &outcome {
@@ -262,7 +254,7 @@ impl Prover {
 
 fn verdict(problem: &Problem, outcome: &Outcome) -> Result<Verdict, Error> {
     Ok(match outcome {
-        Outcome::Proved { .. } if matches!(problem.kind, ProblemKind::Triple(_)) => Verdict::Proved,
+        Outcome::Proved { .. } if problem.is_triple() => Verdict::Proved,
         Outcome::Proved { .. } => Verdict::Unrealizable,
         Outcome::Solved { .. } => Verdict::Realizable,
         Outcome::Refuted(_) => Verdict::Refuted,

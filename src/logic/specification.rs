@@ -59,11 +59,8 @@ pub struct Instance {
 impl Instance {
     /// Each lane with its function.
     pub fn calls<'a>(&'a self, problem: &'a Sygus) -> impl Iterator<Item = (&'a SynthFun, &'a Lane)> {
-        problem
-            .functions
-            .iter()
-            .zip(&self.lanes)
-            .flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)))
+        let lanes = problem.functions.iter().zip(&self.lanes);
+        lanes.flat_map(|(target, lanes)| lanes.iter().map(move |lane| (target, lane)))
     }
 }
 

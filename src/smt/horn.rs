@@ -64,31 +64,21 @@ impl Solvers {
                 Sat::Unsat => return Ok(Horn::Unsolvable),
                 Sat::Unknown => return Ok(Horn::Unknown),
             }
-            let model = dialogue.reply(budget, split::elements)?;
-            Ok(interpretations(model, sorts, predicates, clauses, &mut script).map_or(Horn::Unknown, Horn::Solved))
+            let mut model = dialogue.reply(budget, split::elements)?;
+            model.retain(|element| element != "model");
+            let printer = &mut script.printer;
+            let Ok(definitions) = Vocabulary::new(sorts, [], printer).definitions(&model) else {
+                return Ok(Horn::Unknown);
+            };
+            let called = Term::and(clauses.iter().map(Term::expand)).callees();
+            let bodies = predicates.iter().map(|(predicate, params)| {
+                match body_of(&definitions, &printer.function_name(predicate), predicate, params) {
+                    Some(body) => body.expand_within(&mut { MAX_EXPANSION_STEPS }),
+                    None => (!called.contains(predicate)).then(|| Term::bool(true)),
+                }
+            });
+            Ok(bodies.collect::<Option<_>>().map_or(Horn::Unknown, Horn::Solved))
         };
         self.settle(solve(), budget, Horn::Unknown)
     }
-}
-
-fn interpretations(
-    mut model: Vec<String>,
-    sorts: &[SortDeclaration],
-    predicates: &[Predicate],
-    clauses: &[Term],
-    script: &mut Script,
-) -> Option<Vec<Term>> {
-    model.retain(|element| element != "model");
-    let definitions = Vocabulary::new(sorts, [], &mut script.printer).definitions(&model).ok()?;
-    let called = Term::and(clauses.iter().map(Term::expand)).callees();
-    let interpret = |(predicate, params): &Predicate| match body_of(
-        &definitions,
-        &script.printer.function_name(predicate),
-        predicate,
-        params,
-    ) {
-        Some(body) => body.expand_within(&mut { MAX_EXPANSION_STEPS }),
-        None => (!called.contains(predicate)).then(|| Term::bool(true)),
-    };
-    predicates.iter().map(interpret).collect()
 }

@@ -12,6 +12,8 @@ use super::protocol::excerpt;
 use crate::term::{BitVec, Function, Generated, IBig, Map, Op, Printer, Sort, SortDeclaration, Term, UBig, Value};
 
 type Converted<T> = Result<T, String>;
+/// By their generated names.
+type Functions = Map<String, Arc<Function>>;
 
 /// Wider bit-vectors in a reply could only serve to exhaust memory.
 const MAX_WIDTH: u32 = 1 << 20;
@@ -20,9 +22,9 @@ const MAX_WIDTH: u32 = 1 << 20;
 #[derive(Default)]
 pub struct Vocabulary {
     sorts: Map<String, Sort>,
-    functions: Map<String, Arc<Function>>,
+    functions: Functions,
     /// By the name of the constructor.
-    testers: Map<String, Arc<Function>>,
+    testers: Functions,
 }
 
 impl Vocabulary {
@@ -64,7 +66,7 @@ impl Vocabulary {
     }
 
     /// Reads `define-fun`s, which may use each other in any order, as macros by their names.
-    pub fn definitions(mut self, texts: &[String]) -> Converted<Map<String, Arc<Function>>> {
+    pub fn definitions(mut self, texts: &[String]) -> Converted<Functions> {
         let mut pending: Vec<_> = texts.iter().map(|text| parse(text)).try_collect()?;
         let mut defined = Map::default();
         while !pending.is_empty() {
@@ -121,12 +123,7 @@ impl Vocabulary {
 }
 
 /// The body that `definitions` give to `function`, printed as `name`, over `params`.
-pub fn body_of(
-    definitions: &Map<String, Arc<Function>>,
-    name: &str,
-    function: &Function,
-    params: &[Term],
-) -> Option<Term> {
+pub fn body_of(definitions: &Functions, name: &str, function: &Function, params: &[Term]) -> Option<Term> {
     let found = definitions.get(name).filter(|found| found.domain == function.domain && found.range == function.range);
     found?.call(params.iter().cloned()).unfolded()
 }
@@ -212,17 +209,14 @@ impl Scope<'_> {
     }
 
     fn apply(&self, head: &QualIdentifier, args: Vec<Term>) -> Option<Term> {
-        match head {
-            QualIdentifier::Simple { identifier } => self.apply_identifier(identifier, args),
-            QualIdentifier::Sorted { identifier, sort: written } => {
-                match (&*identifier.to_string(), self.vocabulary.sort(written).ok()?) {
-                    ("const", array) => Term::try_app(Op::ConstArray(array), args).ok(),
-                    (name, sort) if let Some(op) = Op::of_theory(name, &[], Some(&sort)) => {
-                        Term::try_app(op, args).ok()
-                    }
-                    (_, wanted) => self.apply_identifier(identifier, args)?.promoted_to(&wanted),
-                }
-            }
+        let (identifier, sort) = match head {
+            QualIdentifier::Simple { identifier } => return self.apply_identifier(identifier, args),
+            QualIdentifier::Sorted { identifier, sort } => (identifier, self.vocabulary.sort(sort).ok()?),
+        };
+        match &*identifier.to_string() {
+            "const" => Term::try_app(Op::ConstArray(sort), args).ok(),
+            name if let Some(op) = Op::of_theory(name, &[], Some(&sort)) => Term::try_app(op, args).ok(),
+            _ => self.apply_identifier(identifier, args)?.promoted_to(&sort),
         }
     }
 

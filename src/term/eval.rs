@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::{Assignment, BitVec, FunctionKind, IBig, Map, Op, Term, Value, collections, recursion, strings};
+use super::{Assignment, BitVec, FunctionKind, IBig, Map, Op, Sort, Term, Value, collections, recursion, strings};
 
 /// Larger products are left unevaluated, so that repeated squaring cannot exhaust memory.
 const MAX_BITS: usize = 1 << 16;
@@ -91,6 +91,7 @@ impl Op {
         let ordered = |accepts: fn(Ordering) -> bool| {
             all(args.windows(2).map(|pair| compare(pair[0], pair[1]).map(accepts))).map(Bool)
         };
+        let as_term = || Some(Opaque(Term::app(self.clone(), args.iter().copied().cloned().map(Term::constant))));
         match (self, args) {
             (Op::Const(value), _) => Some(value.clone()),
             (Op::And | Op::Or | Op::Implies | Op::Ite, _) => {
@@ -120,25 +121,10 @@ impl Op {
             },
             (Op::Theory(op), _) => collections::apply(self, op.name(), args),
             (Op::Select, [Opaque(array), index]) => select(array, index),
-            (
-                Op::Store
-                | Op::ConstArray(_)
-                | Op::StrToRe
-                | Op::ReNone
-                | Op::ReAll
-                | Op::ReAllChar
-                | Op::ReConcat
-                | Op::ReUnion
-                | Op::ReInter
-                | Op::ReDiff
-                | Op::ReComp
-                | Op::ReStar
-                | Op::RePlus
-                | Op::ReOpt
-                | Op::ReRange
-                | Op::ReLoop(..),
-                _,
-            ) => Some(Opaque(Term::app(self.clone(), args.iter().copied().cloned().map(Term::constant)))),
+            // Arrays and regular expressions are kept as the terms that make them.
+            (Op::Store | Op::ConstArray(_), _) => as_term(),
+            (Op::StrToRe | Op::ReRange | Op::ReNone | Op::ReAll | Op::ReAllChar, _) => as_term(),
+            (_, [Opaque(first), ..]) if *first.sort() == Sort::RegLan && self.bound().is_empty() => as_term(),
             (Op::StrFromInt | Op::StrFromCode, _) | (_, [Value::String(_), ..]) => strings::apply(self, args),
             (Op::Sub, [Int(number)]) => Some(Int(-number)),
             (Op::Sub, [Real(number)]) => Some(Value::real(-&**number)),

@@ -167,10 +167,10 @@ impl Matcher<'_> {
             Op::ReAll => everything,
             Op::ReAllChar => one_if(!rest.is_empty(), 1),
             Op::StrToRe => one_if(rest.starts_with(literal(0)?), literal(0)?.len()),
-            Op::ReRange => one_if(
-                matches!((literal(0)?, literal(1)?, rest), ([low], [high], [next, ..]) if low <= next && next <= high),
-                1,
-            ),
+            Op::ReRange => match (literal(0)?, literal(1)?, rest) {
+                ([low], [high], [next, ..]) => one_if(low <= next && next <= high, 1),
+                _ => Ends::new(),
+            },
             Op::ReConcat => args.iter().try_fold(Ends::from([start]), |starts, part| self.step(part, &starts))?,
             Op::ReUnion => args.iter().try_fold(Ends::new(), |all, part| Some(&all | &self.ends(part, start)?))?,
             Op::ReInter => args.iter().try_fold(everything, |all, part| Some(&all & &self.ends(part, start)?))?,

@@ -56,11 +56,8 @@ pub fn argument(term: &Term, room: usize) -> String {
 
 /// `x = 1, y = 2` in about `room` characters, of which a name or a value gets at most `each`.
 pub fn valuation<'t>(pairs: impl Iterator<Item = (&'t Term, &'t Term)>, each: usize, room: usize) -> String {
-    abridged(
-        &pairs.map(|(name, value)| format!("{} = {}", math(name, each), math(value, each))).collect_vec(),
-        ", ",
-        room,
-    )
+    let equations = pairs.map(|(name, value)| format!("{} = {}", math(name, each), math(value, each)));
+    abridged(&equations.collect_vec(), ", ", room)
 }
 
 /// `a, b and c`, with about `each` characters for each.
