@@ -36,14 +36,6 @@ pub fn obligations_to_show(problem: &Problem, settings: &Settings, budget: &Budg
     Claim::new(problem, &examples)?.obligations()
 }
 
-/// The system whose unknowns are the summaries that the file does not give, or all if it gives all.
-fn system(obligations: &Obligations) -> Result<System, LogicError> {
-    let given = Some(given_in_file(obligations)).filter(|given| given.iter().any(Option::is_none));
-    let infinite =
-        || LogicError::Unsupported("conditions over infinite vectors cannot be written for a solver".to_owned());
-    System::new(obligations, &given.unwrap_or_default()).ok_or_else(infinite)
-}
-
 /// What the `sygus` engine sends to cvc5: a SyGuS problem whose solutions give summaries that prove the triple.
 pub fn pvc_sygus(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<String, LogicError> {
     let limit = Duration::from_millis(SYGUS_MILLIS).min(budget.remaining().map_or(Duration::MAX, |left| left / 2));
@@ -53,8 +45,11 @@ pub fn pvc_sygus(problem: &Problem, settings: &Settings, budget: &Budget) -> Res
     })
 }
 
-/// Horn clauses that are satisfiable if there are summaries that prove the triple.
+/// Horn clauses that are satisfiable if there are summaries that prove the triple. The unknowns are the summaries
+/// that the file does not give, or all if it gives all.
 pub fn pvc_horn(obligations: &Obligations) -> Result<String, LogicError> {
-    let system = system(obligations)?;
+    let given = Some(given_in_file(obligations)).filter(|given| given.iter().any(Option::is_none));
+    let infinite = "conditions over infinite vectors cannot be written for a solver".to_owned();
+    let system = System::new(obligations, &given.unwrap_or_default()).ok_or(LogicError::Unsupported(infinite))?;
     Ok(horn_script(&obligations.triple().sorts, &system.predicates, &system.formulas()))
 }

@@ -61,13 +61,13 @@ pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proo
     if cause.kind == Kind::UnsafeSystem {
         trace::explain(page, problem, &instance);
     } else if cause.kind == Kind::ConflictingConstraints {
-        let mut story = Story::new(problem, proof, &instance);
+        let mut story = Story::new(&specification, proof, &instance);
         let mut needs = Vec::new();
         for example in &conflict.examples {
             let place = outline.constraints.get(example.constraints[0]);
             let line = place
                 .map_or("a constraint".to_owned(), |place| format!("line {}", line_of(outline.source, place.formula)));
-            for mut need in story.needs(&specification, std::slice::from_ref(example), true) {
+            for mut need in story.needs(std::slice::from_ref(example), true) {
                 need.lead = match need.lead.strip_suffix(&PLAIN_NEED.to_lowercase()) {
                     Some(values) => format!("{}, {line} needs", values.trim_end_matches([' ', ','])),
                     None => format!("{}{} needs", line[..1].to_uppercase(), &line[1..]),

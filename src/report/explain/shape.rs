@@ -39,11 +39,9 @@ pub enum Shape {
     Between(Option<IBig>, Option<IBig>),
     /// No lane has any of these characters.
     Lacks(Vec<Term>),
-    Congruences,
-    Bounds,
+    /// No more is seen than the argument that makes such summaries.
+    Like(Argument),
     Lengths,
-    FixedBits,
-    EqualBits,
     /// Equations between lanes, or congruences by this modulus.
     Linear(Option<IBig>),
     /// The values are listed.
@@ -56,10 +54,8 @@ impl Shape {
     pub fn argument(&self) -> Option<Argument> {
         Some(match self {
             Shape::Ordered(_) => Argument::Monotone,
-            Shape::Congruences | Shape::Congruent(_) => Argument::Congruence,
-            Shape::Bounds => Argument::Interval,
-            Shape::FixedBits => Argument::FixedBits,
-            Shape::EqualBits => Argument::EqualBits,
+            Shape::Congruent(_) => Argument::Congruence,
+            Shape::Like(argument) => *argument,
             Shape::Linear(_) => Argument::Affine,
             Shape::Listed => Argument::FewValues,
             _ => return None,
@@ -160,8 +156,8 @@ fn of_all(facts: &[Term], lanes: &[Term]) -> Shape {
     let is_congruence = |fact: &Term| congruence(fact).is_some_and(|(subject, ..)| is_lane(subject));
     match () {
         _ if all(&|fact| is_list(fact, lanes)) => Shape::Listed,
-        _ if all(&is_bound) => Shape::Bounds,
-        _ if all(&|fact| is_bound(fact) || is_congruence(fact)) => Shape::Congruences,
+        _ if all(&is_bound) => Shape::Like(Argument::Interval),
+        _ if all(&|fact| is_bound(fact) || is_congruence(fact)) => Shape::Like(Argument::Congruence),
         _ if all(&|fact| missing_character(fact).is_some_and(|(subject, _)| is_lane(subject))) => {
             let of_lane = |lane: &Term| {
                 facts.iter().filter_map(missing_character).filter(|it| it.0 == lane).map(|it| it.1).collect_vec()
@@ -173,8 +169,8 @@ fn of_all(facts: &[Term], lanes: &[Term]) -> Shape {
         _ if all(&|fact| fact.subterms().iter().all(|it| *it.op() == Op::StrLen || !it.args().iter().any(is_lane))) => {
             Shape::Lengths
         }
-        _ if all(&|fact| bits(fact) == Some(1)) => Shape::FixedBits,
-        _ if all(&|fact| bits(fact).is_some()) => Shape::EqualBits,
+        _ if all(&|fact| bits(fact) == Some(1)) => Shape::Like(Argument::FixedBits),
+        _ if all(&|fact| bits(fact).is_some()) => Shape::Like(Argument::EqualBits),
         _ if lanes.len() > 1 && all(&is_linear_equation) => {
             Shape::Linear(facts.iter().find_map(congruence).map(|it| it.2.clone()))
         }
@@ -189,11 +185,11 @@ fn of_table(table: &Table, lanes: &[Term]) -> Shape {
     };
     match table.columns.as_slice() {
         [first, _] if all(|op| *op == Op::Mod) && table.is_diagonal() && lanes.len() == 2 => {
-            first.args()[1].as_int().cloned().map_or(Shape::Congruences, Shape::Congruent)
+            first.args()[1].as_int().cloned().map_or(Shape::Like(Argument::Congruence), Shape::Congruent)
         }
-        _ if all(|op| *op == Op::Mod) => Shape::Congruences,
+        _ if all(|op| *op == Op::Mod) => Shape::Like(Argument::Congruence),
         _ if all(|op| *op == Op::StrLen) => Shape::Lengths,
-        _ if all(|op| matches!(op, Op::Extract(..))) && table.is_diagonal() => Shape::EqualBits,
+        _ if all(|op| matches!(op, Op::Extract(..))) && table.is_diagonal() => Shape::Like(Argument::EqualBits),
         _ => Shape::Other,
     }
 }
@@ -258,8 +254,8 @@ fn bound(fact: &Term) -> Option<(&Term, IBig, bool)> {
 /// The subject, the remainder and the modulus.
 fn congruence(fact: &Term) -> Option<(&Term, &IBig, &IBig)> {
     let (Op::Eq, [left, remainder]) = (fact.op(), fact.args()) else { return None };
-    let (Op::Mod, [subject, modulus]) = (left.op(), left.args()) else { return None };
-    Some((subject, remainder.as_int()?, modulus.as_int()?))
+    let (subject, modulus) = left.as_remainder()?;
+    Some((subject, remainder.as_int()?, modulus))
 }
 
 fn missing_character(fact: &Term) -> Option<(&Term, &Term)> {

@@ -21,6 +21,7 @@ pub(super) struct Story<'a> {
     sygus: &'a Sygus,
     proof: &'a Proof,
     triple: &'a Triple,
+    specification: &'a Specification<'a>,
     /// The user's names, which ours avoid.
     taken: Set<String>,
     /// Names for lists of arguments that are too long to repeat.
@@ -30,14 +31,14 @@ pub(super) struct Story<'a> {
 }
 
 impl<'a> Story<'a> {
-    pub fn new(sygus: &'a Sygus, proof: &'a Proof, instance: &Instance) -> Self {
-        let triple = proof.triple();
+    pub fn new(specification: &'a Specification<'a>, proof: &'a Proof, instance: &Instance) -> Self {
+        let (sygus, triple) = (specification.problem(), proof.triple());
         let variables = sygus.variables.iter().chain(sygus.functions.iter().flat_map(|target| &target.params));
         let functions = sygus.helpers.iter().chain(sygus.functions.iter().map(|target| &target.function));
         let names = variables.filter_map(Term::name).chain(functions.map(|function| function.name()));
         let taken = names.chain(triple.nonterminals.iter().map(|set| set.name.as_str())).map(str::to_owned).collect();
-        let mut story =
-            Story { sygus, proof, triple, taken, points: OrderedMap::default(), functions: OrderedMap::default() };
+        let (points, functions) = Default::default();
+        let mut story = Story { sygus, proof, triple, specification, taken, points, functions };
 
         let inputs = instance.lanes.iter().flatten().map(|lane| &lane.inputs);
         let inputs = inputs.filter(|inputs| !inputs.iter().any(Term::has_variables)).unique().collect_vec();
@@ -65,12 +66,12 @@ impl<'a> Story<'a> {
     }
 
     /// What the constraints need on the examples. Without `values`, only the calls tell the examples apart.
-    pub fn needs(&mut self, specification: &Specification, examples: &[Example], values: bool) -> Vec<Fact> {
+    pub fn needs(&mut self, examples: &[Example], values: bool) -> Vec<Fact> {
         let mut merged: OrderedMap<(_, Vec<Vec<Term>>), Vec<Example>> = OrderedMap::default();
         for example in examples {
             for &position in &example.constraints {
                 let single = Example { constraints: vec![position], values: example.values.clone() };
-                let Instance { lanes, requirement } = specification.instantiate(std::slice::from_ref(&single));
+                let Instance { lanes, requirement } = self.specification.instantiate(std::slice::from_ref(&single));
                 // Without variables, it is the calls that tell examples apart.
                 let lanes = if example.values.is_empty() { lanes } else { Vec::new() };
                 let calls = lanes.into_iter().flatten().map(|lane| lane.inputs);
@@ -80,7 +81,7 @@ impl<'a> Story<'a> {
             }
         }
         let mut introduced = Set::default();
-        let needs = merged.values().map(|examples| self.need(specification, examples, &mut introduced, values));
+        let needs = merged.values().map(|examples| self.need(examples, &mut introduced, values));
         let (plain, mut needs): (Vec<Fact>, Vec<Fact>) = needs.partition(|need| need.lead == PLAIN_NEED);
         if !plain.is_empty() {
             needs.push(Fact::new(PLAIN_NEED.to_owned(), Term::and(plain.into_iter().map(|need| need.formula))));
@@ -88,14 +89,8 @@ impl<'a> Story<'a> {
         needs
     }
 
-    fn need(
-        &mut self,
-        specification: &Specification,
-        examples: &[Example],
-        introduced: &mut Set<Term>,
-        with_values: bool,
-    ) -> Fact {
-        let instance = specification.instantiate(examples);
+    fn need(&mut self, examples: &[Example], introduced: &mut Set<Term>, with_values: bool) -> Fact {
+        let instance = self.specification.instantiate(examples);
         let mut calls = Substitution::default();
         let mut lanes = instance.calls(self.sygus).collect_vec();
         let mut definitions = Vec::new();
@@ -115,7 +110,7 @@ impl<'a> Story<'a> {
         let formula = tidy(&needs::simplified(&Term::and(facts))).substitute(&calls);
 
         let positions = examples.iter().flat_map(|example| &example.constraints);
-        let constraints = Term::and(positions.map(|&position| specification.constraint(position).clone()));
+        let constraints = Term::and(positions.map(|&position| self.specification.constraint(position).clone()));
         let mut worth_telling = constraints.free_variables();
         if !with_values && !examples[0].is_infinite() && formula.as_bool().is_none() {
             worth_telling.clear();

@@ -28,7 +28,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
     }
     let specification = Specification::new(sygus);
     let instance = specification.instantiate(proof.examples());
-    let mut story = Story::new(sygus, proof, &instance);
+    let mut story = Story::new(&specification, proof, &instance);
     let (mut shapes, mut yields) = (story.shapes(), story.yields(&instance));
     if cause.is_whole && !page.is_whole {
         (shapes, yields) = Default::default();
@@ -45,7 +45,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
     match cause.pair.as_ref().and_then(|pair| needed_of_pair(&instance, pair)) {
         Some(sentence) if !page.is_whole => page.say(&sentence, 2),
         _ => {
-            let mut needs = story.needs(&specification, proof.examples(), page.is_whole);
+            let mut needs = story.needs(proof.examples(), page.is_whole);
             if let [only] = needs.as_mut_slice() {
                 only.tail = cited(outline, &specification, proof.examples());
             }

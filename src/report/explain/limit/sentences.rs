@@ -41,10 +41,10 @@ impl Subject<'_> {
                 whole(Kind::MissingCharacter, format!("cannot make the {noun} {}", series(characters, ROOM)))
             }
             Shape::Values(values) => whole(Kind::FewValues, format!("makes only {}", series(values, ROOM))),
-            Shape::AsMany(this, that) => whole(
-                Kind::LetterCounts,
-                format!("makes only strings with as many {} as {}", math(this, ROOM), math(that, ROOM)),
-            ),
+            Shape::AsMany(this, that) => {
+                let [this, that] = [this, that].map(|character| math(character, ROOM));
+                whole(Kind::LetterCounts, format!("makes only strings with as many {this} as {that}"))
+            }
             Shape::TwoBits(this, that) => {
                 whole(Kind::EqualBits, format!("cannot make bits {this} and {that} of its result differ"))
             }
