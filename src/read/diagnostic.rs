@@ -5,8 +5,6 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
-use super::limits::MAX_WARNINGS;
-
 /// Characters of the line that an excerpt keeps on each side of the place.
 const CONTEXT: usize = 60;
 /// Characters of a name that a message quotes.
@@ -136,18 +134,6 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
-
-/// The first few warnings about a file, each message once.
-#[derive(Clone, Default)]
-pub(super) struct Warnings(pub Vec<Diagnostic>);
-
-impl Warnings {
-    pub fn add(&mut self, source: &super::Source, span: Span, message: &str) {
-        if self.0.len() < MAX_WARNINGS && self.0.iter().all(|warning| warning.message() != message) {
-            self.0.push(source.warning(span, message));
-        }
-    }
-}
 
 /// A name from the file, as messages quote it.
 pub(super) fn quoted(name: &str) -> String {

@@ -6,20 +6,20 @@ use nom::error::{ErrorKind, ParseError};
 use super::limits::{MAX_NESTING, beyond};
 use super::{Diagnostic, Source};
 
-pub(super) type Outcome<'a, T> = IResult<&'a str, T, Fault<'a>>;
+pub(super) type Outcome<'a, T> = IResult<&'a str, T, Mistake<'a>>;
 
 /// A part of the source and what is wrong with it. An alternative that merely does not match has no message.
 #[derive(Default)]
-pub(super) struct Fault<'a> {
+pub(super) struct Mistake<'a> {
     pub part: &'a str,
     pub message: String,
     /// What a misspelt part may have meant.
     pub known: Vec<&'static str>,
 }
 
-impl<'a> ParseError<&'a str> for Fault<'a> {
+impl<'a> ParseError<&'a str> for Mistake<'a> {
     fn from_error_kind(part: &'a str, _: ErrorKind) -> Self {
-        Fault { part, ..Fault::default() }
+        Mistake { part, ..Mistake::default() }
     }
 
     fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {
@@ -27,15 +27,15 @@ impl<'a> ParseError<&'a str> for Fault<'a> {
     }
 }
 
-impl Fault<'_> {
+impl Mistake<'_> {
     pub fn in_source(self, source: &Source) -> Diagnostic {
         source.error_at(self.part, self.message).suggesting(self.part, self.known)
     }
 }
 
 /// Ends the parse: no other alternative is tried.
-pub(super) fn refuse<T>(part: &str, message: impl Into<String>) -> Result<T, nom::Err<Fault<'_>>> {
-    Err(nom::Err::Failure(Fault { part, message: message.into(), known: Vec::new() }))
+pub(super) fn refuse<T>(part: &str, message: impl Into<String>) -> Result<T, nom::Err<Mistake<'_>>> {
+    Err(nom::Err::Failure(Mistake { part, message: message.into(), known: Vec::new() }))
 }
 
 pub(super) fn too_deep<T>(part: &str) -> Outcome<'_, T> {

@@ -35,7 +35,7 @@ pub(super) trait Dialect: Clone + Default {
     fn into_problem(self, scope: &Scope) -> ProblemKind;
 }
 
-struct Script<'s, D> {
+struct Interpreter<'s, D> {
     dialect: D,
     scope: Scope<'s>,
     fingerprint: Fingerprint,
@@ -50,7 +50,7 @@ struct Script<'s, D> {
 }
 
 pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed> {
-    let mut script = Script {
+    let mut interpreter = Interpreter {
         dialect,
         scope: Scope::new(source),
         fingerprint: Fingerprint::default(),
@@ -65,11 +65,11 @@ pub(super) fn read(source: &Source, dialect: impl Dialect) -> Result<Parsed> {
         return Err(source.error(source.end(), "the file is empty"));
     }
     // A stray parenthesis further on is the likely cause of any other error.
-    script.run_all(&mut commands).map_err(|error| commands.find_map(Result::err).unwrap_or(error))?;
-    Ok(Parsed { problems: script.problems, warnings: script.scope.warnings.take().0 })
+    interpreter.run_all(&mut commands).map_err(|error| commands.find_map(Result::err).unwrap_or(error))?;
+    Ok(Parsed { problems: interpreter.problems, warnings: interpreter.scope.warnings.take().0 })
 }
 
-impl<D: Dialect> Script<'_, D> {
+impl<D: Dialect> Interpreter<'_, D> {
     fn run_all(&mut self, commands: &mut SExprs) -> Result<()> {
         let source = self.scope.source;
         let mut unchecked_constraint = None;

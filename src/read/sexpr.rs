@@ -150,7 +150,7 @@ impl<'a> Iterator for SExprs<'a> {
                 self.rest = rest;
                 Ok(expr)
             }
-            Err(nom::Err::Failure(fault)) => Err(fault.in_source(self.source)),
+            Err(nom::Err::Failure(mistake)) => Err(mistake.in_source(self.source)),
             Err(_) if first == ")" => Err(self.source.error_at(first, "this `)` closes nothing")),
             Err(_) => Err(self.source.error_at(first, "this `(` is never closed")),
         })

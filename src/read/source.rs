@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Result;
 use super::diagnostic::{Diagnostic, Severity, Span};
-use super::limits::{MAX_FILE_BYTES, beyond};
+use super::limits::{MAX_FILE_BYTES, MAX_WARNINGS, beyond};
 
 /// Decoded text whose lines end in a line feed, and the name by which diagnostics call it.
 #[derive(Clone, Debug)]
@@ -82,14 +82,22 @@ impl Source {
         self.error(self.span_of(part), message)
     }
 
-    pub fn warning(&self, span: Span, message: impl AsRef<str>) -> Diagnostic {
-        Diagnostic::new(Severity::Warning, &self.name, &self.text, span, message.as_ref())
-    }
-
     /// Says that `feature`, a noun phrase, is well-formed but cannot be reasoned about.
     pub(super) fn unsupported(&self, span: Span, feature: impl AsRef<str>) -> Diagnostic {
         let message = format!("{} is not supported", feature.as_ref());
         Diagnostic::new(Severity::Unsupported, &self.name, &self.text, span, &message)
+    }
+}
+
+/// The first few warnings about a file, each message once.
+#[derive(Clone, Default)]
+pub(super) struct Warnings(pub Vec<Diagnostic>);
+
+impl Warnings {
+    pub fn add(&mut self, source: &Source, span: Span, message: &str) {
+        if self.0.len() < MAX_WARNINGS && self.0.iter().all(|warning| warning.message() != message) {
+            self.0.push(Diagnostic::new(Severity::Warning, &source.name, &source.text, span, message));
+        }
     }
 }
 

@@ -61,7 +61,7 @@ impl Vocabulary {
             _ => {}
         }
         let Command::Assert { term } = parse(&format!("(assert {text})"))? else { return Err(unreadable(text)) };
-        let term = Scope { vocabulary: self, variables: Vec::new() }.term(&term)?;
+        let term = Converter { vocabulary: self, variables: Vec::new() }.term(&term)?;
         term.promoted_to(sort).and_then(|term| term.value()).map(Term::constant).ok_or_else(|| unreadable(text))
     }
 
@@ -116,7 +116,7 @@ impl Vocabulary {
     fn definition(&self, command: &Command) -> Converted<Arc<Function>> {
         let Command::DefineFun { sig, term } = command else { return Err("expected a define-fun".to_owned()) };
         let (params, range) = (self.variables(&sig.parameters)?, self.sort(&sig.result)?);
-        let body = Scope { vocabulary: self, variables: params.clone() }.term(term)?;
+        let body = Converter { vocabulary: self, variables: params.clone() }.term(term)?;
         let body = body.promoted_to(&range).ok_or_else(|| format!("the body of {} is not of its sort", sig.name))?;
         Ok(Function::defined(&sig.name.0, params, body))
     }
@@ -166,13 +166,13 @@ fn literal(constant: &Constant) -> Option<Value> {
     }
 }
 
-struct Scope<'a> {
+struct Converter<'a> {
     vocabulary: &'a Vocabulary,
     /// Innermost last.
     variables: Vec<Term>,
 }
 
-impl Scope<'_> {
+impl Converter<'_> {
     fn term(&mut self, written: &syntax::Term) -> Converted<Term> {
         match written {
             syntax::Term::Constant(constant) => {

@@ -49,8 +49,7 @@ struct Split {
 impl Evaluator {
     /// True only if the facts cannot all hold. False says nothing.
     pub fn refutes(&mut self, facts: &[Term], budget: &Budget) -> bool {
-        let mut cases =
-            CaseTree { splits: Vec::new(), checks: Vec::new(), scope: Scope::default(), visited: 0, budget };
+        let mut cases = CaseTree { splits: Vec::new(), checks: Vec::new(), case: Case::default(), visited: 0, budget };
         for fact in facts.iter().flat_map(|fact| without_double_negation(fact).conjuncts()) {
             let split = self.splits.entry(fact.clone()).or_insert_with(|| Arc::new(Split::new(&fact))).clone();
             // The regions of a summary's table say all that it does, and are cheaper.
@@ -59,7 +58,7 @@ impl Evaluator {
             }
             match split.regions.as_slice() {
                 [] => return true,
-                [only] if !cases.scope.restrict(only, &mut Vec::new()) => return true,
+                [only] if !cases.case.restrict(only, &mut Vec::new()) => return true,
                 [_] => {}
                 _ => cases.splits.push(Some(split)),
             }
@@ -78,38 +77,38 @@ impl Evaluator {
         // Splitting a fact into regions evaluates its closed parts.
         let subterms = Term::and(facts.iter().map(Term::expand)).subterms();
         for closed in subterms.iter().filter(|term| term.has_recursion() && !term.has_variables()) {
-            evaluator.evaluate(closed, &mut Scope::default());
+            evaluator.evaluate(closed, &mut Case::default());
         }
         evaluator.refutes(facts, &Budget::default());
         evaluator.unfoldings.into_iter().flatten().collect()
     }
 
-    fn evaluate(&mut self, term: &Term, scope: &mut Scope) -> Approx {
+    fn evaluate(&mut self, term: &Term, case: &mut Case) -> Approx {
         match term.op() {
             Op::Const(value) => return Approx::Exact(value.clone()),
-            Op::Var(_) | Op::Hole(_) => return scope.look_up(term),
+            Op::Var(_) | Op::Hole(_) => return case.look_up(term),
             op if !op.bound().is_empty() => return Approx::Any,
-            _ if term.size() < SMALLEST_REMEMBERED => return self.apply(term, scope),
+            _ if term.size() < SMALLEST_REMEMBERED => return self.apply(term, case),
             _ => {}
         }
-        if let Some(known) = scope.known.get(term) {
+        if let Some(known) = case.known.get(term) {
             return known.clone();
         }
-        let result = self.apply(term, scope);
-        scope.known.insert(term.clone(), result.clone());
+        let result = self.apply(term, case);
+        case.known.insert(term.clone(), result.clone());
         result
     }
 
     /// Evaluates only the arguments that matter, so that only their variables are split.
-    fn apply(&mut self, term: &Term, scope: &mut Scope) -> Approx {
+    fn apply(&mut self, term: &Term, case: &mut Case) -> Approx {
         let mut args = Arguments::new();
         for arg in term.args() {
-            let value = self.evaluate(arg, scope);
+            let value = self.evaluate(arg, case);
             match (term.op(), value.as_bool()) {
                 (Op::And, Some(false)) | (Op::Or, Some(true)) => return value,
                 (Op::And, Some(true)) | (Op::Or, Some(false)) => {}
                 (Op::Ite, Some(taken)) if args.is_empty() => {
-                    return self.evaluate(&term.args()[if taken { 1 } else { 2 }], scope);
+                    return self.evaluate(&term.args()[if taken { 1 } else { 2 }], case);
                 }
                 _ => args.push(value),
             }
@@ -127,8 +126,7 @@ impl Evaluator {
         if let Some(result) = self.calls.get(&call) {
             return result.clone();
         }
-        let mut inner =
-            Scope { sets: params.iter().cloned().zip(call.1.iter().cloned()).collect(), ..Scope::default() };
+        let mut inner = Case { sets: params.iter().cloned().zip(call.1.iter().cloned()).collect(), ..Case::default() };
         let result = self.evaluate(body, &mut inner);
         self.calls.insert(call, result.clone());
         result
@@ -160,14 +158,14 @@ impl Split {
 
 /// The current case.
 #[derive(Default)]
-struct Scope {
+struct Case {
     sets: Map<Term, Approx>,
     known: Map<Term, Approx>,
     /// The variables without one value that evaluation has met, in order.
     open: Vec<Term>,
 }
 
-impl Scope {
+impl Case {
     fn look_up(&mut self, variable: &Term) -> Approx {
         let set = self.sets.get(variable).cloned().unwrap_or(Approx::Any);
         if set.exact().is_none() {
@@ -191,7 +189,7 @@ struct CaseTree<'a> {
     /// `None` while in use.
     splits: Vec<Option<Arc<Split>>>,
     checks: Vec<Term>,
-    scope: Scope,
+    case: Case,
     visited: usize,
     budget: &'a Budget,
 }
@@ -204,12 +202,12 @@ impl CaseTree<'_> {
         {
             return false;
         }
-        self.scope.known.clear();
-        self.scope.open.clear();
-        if self.checks.iter().any(|check| evaluator.evaluate(check, &mut self.scope).as_bool() == Some(false)) {
+        self.case.known.clear();
+        self.case.open.clear();
+        if self.checks.iter().any(|check| evaluator.evaluate(check, &mut self.case).as_bool() == Some(false)) {
             return true;
         }
-        let open = std::mem::take(&mut self.scope.open);
+        let open = std::mem::take(&mut self.case.open);
         if let Some(forced) = self.forced_by_equations(evaluator) {
             return self.refute_each(&[forced], evaluator);
         }
@@ -228,7 +226,7 @@ impl CaseTree<'_> {
         if let Some(position) = self.splits.iter().position(Option::is_some) {
             return self.refute_split(position, evaluator);
         }
-        let members = |variable: &Term| self.scope.sets.get(variable)?.range().members(MAX_MEMBERS);
+        let members = |variable: &Term| self.case.sets.get(variable)?.range().members(MAX_MEMBERS);
         let few = open.iter().find_map(|variable| Some((variable, members(variable)?)));
         few.is_some_and(|(variable, members)| {
             self.refute_each(&one_by_one(variable, members.into_iter().map(Value::Int).collect()), evaluator)
@@ -241,8 +239,8 @@ impl CaseTree<'_> {
         for check in &self.checks {
             let (Op::Eq, [left, right]) = (check.op(), check.args()) else { continue };
             for (variable, term) in [(left, right), (right, left)] {
-                if variable.is_variable() && self.scope.sets.get(variable).is_none_or(|set| *set == Approx::Any) {
-                    let set = evaluator.evaluate(term, &mut self.scope);
+                if variable.is_variable() && self.case.sets.get(variable).is_none_or(|set| *set == Approx::Any) {
+                    let set = evaluator.evaluate(term, &mut self.case);
                     forced.extend((set != Approx::Any).then(|| (variable.clone(), set)));
                 }
             }
@@ -260,8 +258,8 @@ impl CaseTree<'_> {
     fn refute_each(&mut self, regions: &[Region], evaluator: &mut Evaluator) -> bool {
         let mut undo = Region::new();
         regions.iter().all(|region| {
-            let refuted = !self.scope.restrict(region, &mut undo) || self.refute(evaluator);
-            self.scope.sets.extend(undo.drain(..).rev());
+            let refuted = !self.case.restrict(region, &mut undo) || self.refute(evaluator);
+            self.case.sets.extend(undo.drain(..).rev());
             refuted
         })
     }

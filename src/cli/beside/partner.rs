@@ -35,7 +35,7 @@ const CHECK_MILLIS: u64 = 5_000;
 const POLL: Duration = Duration::from_millis(2);
 
 /// A solution of cvc5's.
-enum Found {
+enum Offer {
     Checked(Decision),
     Unchecked(Answer),
 }
@@ -159,7 +159,7 @@ impl Partner {
             let found = loop {
                 let solution = unused.take().map_or_else(|| self.reply(case.budget), Ok);
                 let found = solution.and_then(|solution| self.accept(case, &solution, case.budget));
-                let text = if let Ok(Found::Checked(decision)) = &found { solution_of(decision) } else { None };
+                let text = if let Ok(Offer::Checked(decision)) = &found { solution_of(decision) } else { None };
                 if given.take_if(|given| text.is_some_and(|text| are_alike(given, text))).is_none() {
                     break found;
                 }
@@ -192,8 +192,8 @@ impl Partner {
         unannounced.map_or(Ok(()), |_| Err(error.into()))
     }
 
-    fn accept(&self, case: &Case, solution: &[u8], budget: &Budget) -> Result<Found, Lack> {
-        let as_it_is = |why: &str| Ok(Found::Unchecked(unchecked(solution, why)));
+    fn accept(&self, case: &Case, solution: &[u8], budget: &Budget) -> Result<Offer, Lack> {
+        let as_it_is = |why: &str| Ok(Offer::Unchecked(unchecked(solution, why)));
         let Some(sygus) = as_sygus(case.problem) else { return as_it_is("we cannot state the problem exactly") };
         let bodies = match bodies(case.problem, solution) {
             Some(bodies) => bodies,
@@ -211,7 +211,7 @@ impl Partner {
     }
 
     /// For SyGuS 1, and for text that cvc5 is stricter about than we are.
-    fn solve_reprint(&self, case: &Case, sygus: &Sygus, budget: &Budget) -> Result<Found, Lack> {
+    fn solve_reprint(&self, case: &Case, sygus: &Sygus, budget: &Budget) -> Result<Offer, Lack> {
         match self.solvers.synthesize(sygus, &self.flags, budget).map_err(|error| Lack::of(error, &self.flags))? {
             Synthesis::Solved(bodies) => {
                 checked(case, sygus, &bodies, budget).map_err(|it| Lack::Other(not_accepted(&it)))
@@ -231,15 +231,15 @@ fn end_within(race: &Budget, millis: u64, is_done: impl Fn() -> bool) {
     race.cancel();
 }
 
-fn checked(case: &Case, sygus: &Sygus, bodies: &[Term], budget: &Budget) -> Result<Found, Rejection> {
+fn checked(case: &Case, sygus: &Sygus, bodies: &[Term], budget: &Budget) -> Result<Offer, Rejection> {
     let solution = check_solution(sygus, bodies, &case.settings.solvers, budget)?;
-    Ok(Found::Checked(Decision { outcome: Outcome::Solved { engine: EngineName::Cvc5, solution }, notes: Vec::new() }))
+    Ok(Offer::Checked(Decision { outcome: Outcome::Solved { engine: EngineName::Cvc5, solution }, notes: Vec::new() }))
 }
 
-fn report(case: &Case, found: Found) -> Result<()> {
+fn report(case: &Case, found: Offer) -> Result<()> {
     match found {
-        Found::Checked(decision) => case.report(&decision)?,
-        Found::Unchecked(answer) => case.send(answer),
+        Offer::Checked(decision) => case.report(&decision)?,
+        Offer::Unchecked(answer) => case.send(answer),
     }
     Ok(())
 }

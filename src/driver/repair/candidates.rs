@@ -55,8 +55,9 @@ pub struct Meaning {
 }
 
 pub fn of_sygus(problem: &Sygus, outline: &Outline) -> Vec<Candidate> {
-    let sites = problem.functions.iter().enumerate().filter_map(|(index, target)| Site::new(index, target, outline));
-    sites.flat_map(|site| site.candidates(problem)).sorted_by_key(|candidate| candidate.rank).collect()
+    let layouts =
+        problem.functions.iter().enumerate().filter_map(|(index, target)| Layout::new(index, target, outline));
+    layouts.flat_map(|layout| layout.candidates(problem)).sorted_by_key(|candidate| candidate.rank).collect()
 }
 
 /// The constructors that each nonterminal leaves out. Children are the nonterminal itself where it fits.
@@ -99,8 +100,8 @@ pub fn of_semgus(problem: &Semgus, outline: &Outline) -> Vec<Candidate> {
     candidates
 }
 
-/// One function's grammar, as a place for additions.
-struct Site<'a> {
+/// How one function's grammar is laid out, which decides where additions go.
+struct Layout<'a> {
     function: usize,
     target: &'a SynthFun,
     grammar: &'a Grammar,
@@ -118,8 +119,8 @@ struct Site<'a> {
 /// A nonterminal, and the operands of the production that it would get.
 type Placement = (usize, Vec<usize>);
 
-impl<'a> Site<'a> {
-    fn new(function: usize, target: &'a SynthFun, outline: &'a Outline<'a>) -> Option<Site<'a>> {
+impl<'a> Layout<'a> {
+    fn new(function: usize, target: &'a SynthFun, outline: &'a Outline<'a>) -> Option<Layout<'a>> {
         let (grammar, place) = (target.grammar.as_ref()?, outline.function(target.function.name())?);
         let places: Map<_, _> = place.nonterminals.iter().map(|place| (place.name, place)).collect();
         let mut found = grammar.reached(|_| true);
@@ -137,7 +138,7 @@ impl<'a> Site<'a> {
             let included = grammar.nonterminals[index].productions.iter().filter_map(unit);
             depths.extend(included.map(|included| (included, below)));
         }
-        Some(Site { function, target, grammar, outline, place, places, order, reached, depths })
+        Some(Layout { function, target, grammar, outline, place, places, order, reached, depths })
     }
 
     fn candidates(&self, problem: &Sygus) -> Vec<Candidate> {

@@ -25,8 +25,9 @@ pub(super) use recursive::parallel_lists;
 use sorts::SortName;
 pub(super) use terms::{Elaborator, Local};
 
-use super::diagnostic::{Warnings, quoted};
+use super::diagnostic::quoted;
 use super::limits::MAX_EXPANSION_STEPS;
+use super::source::Warnings;
 use super::{Diagnostic, Result, SExpr, Source, Span};
 use crate::problem::Problem;
 use crate::term::{Constructor, Function, FunctionKind, Map, Naming, Printer, Set, Sort, SortDeclaration, Term};

@@ -1,4 +1,4 @@
-//! The outline of a grammar, in the syntax of either version of SyGuS, or of SemGuS.
+//! The nonterminals of a grammar, in the syntax of either version of SyGuS, or of SemGuS.
 
 use crate::read::diagnostic::quoted;
 use crate::read::scope::Scope;

@@ -1,7 +1,7 @@
 //! The `.uls` format of the tool Wuldo: `[nonterminals] [context]? {|pre|} Kind program {|post|}`.
 
+mod file;
 mod formulas;
-mod outline;
 mod phrases;
 mod survey;
 mod syntax;
@@ -13,9 +13,10 @@ use nom::{Finish, Parser};
 use formulas::{Meaning, Setting};
 use syntax::{File, Kind, Node, keyword, result_name};
 
-use super::diagnostic::{Warnings, quoted};
+use super::diagnostic::quoted;
 use super::fingerprint::Fingerprint;
 use super::limits::{MAX_VECTOR_ENTRIES, beyond};
+use super::source::Warnings;
 use super::{Parsed, Result, Source};
 use crate::problem::{Lanes, ProblemKind, Program, ProgramSet, StateVariable, Statement, Triple, Vector};
 use crate::term::{OrderedMap, Sort, Term};
@@ -23,7 +24,7 @@ use crate::term::{OrderedMap, Sort, Term};
 pub(super) fn read(source: &Source) -> Result<Parsed> {
     let text = source.text().trim_ascii_end();
     let (_, (tokens, file)) =
-        (peek(tokens::all), outline::file).parse(text).finish().map_err(|fault| fault.in_source(source))?;
+        (peek(tokens::all), file::file).parse(text).finish().map_err(|mistake| mistake.in_source(source))?;
     let mut builder = Builder::new(source, &file)?;
     let triple = builder.triple(&file)?;
     let mut fingerprint = Fingerprint::default();

@@ -11,7 +11,7 @@ use super::syntax::{BIT_VECTOR, Bound, Kind, Name, Node, keyword};
 use super::tokens::{Yields, expect, expected, identifier, is_identifier, list, token, word};
 use crate::read::diagnostic::quoted;
 use crate::read::limits::MAX_NESTING;
-use crate::read::parsing::{Fault, Outcome, refuse, too_deep};
+use crate::read::parsing::{Mistake, Outcome, refuse, too_deep};
 use crate::read::scope::{negated_literal, number_value};
 use crate::read::sexpr::number;
 use crate::term::{Op, Sort, Term};
@@ -146,7 +146,7 @@ impl Context {
                 None if is_identifier(head) => {
                     let known = OPERATORS.iter().map(|(name, ..)| *name).chain(["if", "while"]).collect();
                     let message = format!("unknown operator {}", quoted(head));
-                    Err(nom::Err::Failure(Fault { part: head, message, known }))
+                    Err(nom::Err::Failure(Mistake { part: head, message, known }))
                 }
                 _ => wrong_kind(kind, input),
             },

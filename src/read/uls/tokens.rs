@@ -9,14 +9,14 @@ use nom::multi::{many0, separated_list1};
 use nom::sequence::{preceded, terminated};
 
 use crate::read::diagnostic::quoted;
-use crate::read::parsing::{Fault, Outcome, refuse, unexpected_character};
+use crate::read::parsing::{Mistake, Outcome, refuse, unexpected_character};
 
 const KEYWORDS: &str = "Int Bitvec Bool AInt ABitvec ABool Stmt Nonterm None Some Hole AutoHole AAutoHole not and or \
     bvadd bvmult bvor bvxor bvand bvsub bvnot skip while if then else exists forall true false";
 
-pub(super) trait Yields<'a, T>: Parser<&'a str, Output = T, Error = Fault<'a>> {}
+pub(super) trait Yields<'a, T>: Parser<&'a str, Output = T, Error = Mistake<'a>> {}
 
-impl<'a, T, P: Parser<&'a str, Output = T, Error = Fault<'a>>> Yields<'a, T> for P {}
+impl<'a, T, P: Parser<&'a str, Output = T, Error = Mistake<'a>>> Yields<'a, T> for P {}
 
 /// The next token, which is empty at the end of the file.
 pub(super) fn token(input: &str) -> Outcome<'_, &str> {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::limit::Subject;
+use super::limit::Limit;
 use crate::driver::{Argument, Diagnosis, Fault};
 use crate::problem::{Problem, ProblemKind, Sygus};
 use crate::term::Term;
@@ -109,11 +109,11 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
 }
 
 fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
-    let subjects = (0..problem.functions.len()).filter_map(|function| Subject::new(problem, function, diagnosis));
-    let cause = match subjects.collect_vec().as_slice() {
+    let limits = (0..problem.functions.len()).filter_map(|function| Limit::new(problem, function, diagnosis));
+    let cause = match limits.collect_vec().as_slice() {
         [only] => Some(only.cause()),
         // The proof needs each of them, so one alone is the cause only if it has no term at all.
-        several => several.iter().find_map(Subject::empty),
+        several => several.iter().find_map(Limit::empty),
     };
     cause.unwrap_or_else(|| {
         let sentence = match problem.functions.len() {

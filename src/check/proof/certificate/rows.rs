@@ -177,16 +177,16 @@ impl Row {
 
 /// The `rest` of the facts for each choice of one row from each table.
 fn by_rows(tables: &[Table], rest: &[Term], split: &OrderedSet<Term>) -> Statement {
-    let mut outline = Outline { split, names: OrderedMap::default(), done: Map::default() };
+    let mut namer = Namer { split, names: OrderedMap::default(), done: Map::default() };
     let (mut facts, mut in_each_case) = (Vec::new(), Vec::new());
     for fact in rest {
         if mentions(fact, split) && (is_small(fact) || fact.has_quantifiers()) {
             in_each_case.push(fact.clone());
         } else {
-            facts.push(outline.formula(fact));
+            facts.push(namer.formula(fact));
         }
     }
-    in_each_case.extend(outline.names.iter().map(|(term, name)| name.equals(term)));
+    in_each_case.extend(namer.names.iter().map(|(term, name)| name.equals(term)));
 
     let (mut macros, mut body) = (Vec::new(), Term::and(in_each_case));
     for (position, table) in tables.iter().enumerate().rev() {
@@ -208,26 +208,26 @@ fn by_rows(tables: &[Table], rest: &[Term], split: &OrderedSet<Term>) -> Stateme
 }
 
 /// Takes the split variables out of a large fact, by giving the terms that hold them new constants as names.
-struct Outline<'a> {
+struct Namer<'a> {
     split: &'a OrderedSet<Term>,
     names: OrderedMap<Term, Term>,
     done: Map<Term, Term>,
 }
 
-impl Outline<'_> {
+impl Namer<'_> {
     fn formula(&mut self, formula: &Term) -> Term {
         if let Some(known) = self.done.get(formula) {
             return known.clone();
         }
         let args = formula.args().iter();
-        let outlined = match formula.op() {
+        let named = match formula.op() {
             Op::Not | Op::And | Op::Or | Op::Implies => formula.with_args(args.map(|arg| self.formula(arg)).collect()),
             Op::Eq | Op::Le | Op::Lt | Op::Ge | Op::Gt => formula.with_args(args.map(|arg| self.name(arg)).collect()),
             _ if formula.macro_body().is_some() => formula.with_args(args.map(|arg| self.name(arg)).collect()),
             _ => self.name(formula),
         };
-        self.done.insert(formula.clone(), outlined.clone());
-        outlined
+        self.done.insert(formula.clone(), named.clone());
+        named
     }
 
     fn name(&mut self, term: &Term) -> Term {

@@ -18,8 +18,8 @@ use crate::term::{Assignment, Op, Sort, Term};
 /// Longer calls and values are not spelt out in the sentence.
 const ROOM: usize = 44;
 
-/// A function of whose grammar the proof says something.
-pub struct Subject<'a> {
+/// What the proof says of one function's grammar.
+pub struct Limit<'a> {
     target: &'a SynthFun,
     live: Live<'a>,
     /// `The grammar`, or `The grammar of f`.
@@ -30,7 +30,7 @@ pub struct Subject<'a> {
     argument: Option<Argument>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Limit<'a> {
     pub fn new(problem: &'a Sygus, function: usize, diagnosis: &Diagnosis) -> Option<Self> {
         let (target, start, proof) = (&problem.functions[function], problem.start_of(function), &diagnosis.proof);
         let (live, triple, summary) = (Live::new(target)?, proof.triple(), proof.summary_of(start));
@@ -46,7 +46,7 @@ impl<'a> Subject<'a> {
             Some(summary) if is_concrete => shape::of(summary, lanes, &wanted(triple, start)),
             _ => Shape::Other,
         };
-        Some(Subject { target, grammar: live.title(problem), live, inputs, shape, argument: diagnosis.argument })
+        Some(Limit { target, grammar: live.title(problem), live, inputs, shape, argument: diagnosis.argument })
     }
 
     pub fn cause(&self) -> Cause {

@@ -1,13 +1,13 @@
 //! A sentence for each shape of summary.
 
-use super::{ROOM, Subject};
+use super::{Limit, ROOM};
 use crate::driver::Argument;
 use crate::report::explain::cause::{Cause, Kind, in_general};
 use crate::report::explain::shape::Shape;
 use crate::report::math::{math, series};
 use crate::term::{IBig, Sort, Term, Value};
 
-impl Subject<'_> {
+impl Limit<'_> {
     pub(super) fn by_shape(&self) -> Option<Cause> {
         let (grammar, place) = (&self.grammar, self.place());
         let is_formula = self.target.function.range == Sort::Bool;

@@ -1,4 +1,4 @@
-//! The outline of a `.uls` file: nonterminals, summaries and triples.
+//! The top level of a `.uls` file: nonterminals, summaries and triples.
 
 use nom::Parser;
 use nom::branch::alt;
