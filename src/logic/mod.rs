@@ -20,7 +20,7 @@ pub use specification::{Example, Instance, Lane, Specification};
 pub use vectors::{entry_at, lane_index, survives_the_limit};
 
 use crate::problem::{Problem, ProblemKind, Triple};
-use crate::term::Term;
+use crate::term::{Op, Term};
 
 /// Why a triple or its conditions cannot be derived.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,7 +65,7 @@ pub fn universals(problem: &Problem) -> Vec<Term> {
 /// The variables of the formula's leading `forall`s, and what stands under them.
 pub fn open_universals(mut formula: &Term) -> (Vec<Term>, &Term) {
     let mut variables = Vec::new();
-    while let crate::term::Op::Forall(bound) = formula.op() {
+    while let Op::Forall(bound) = formula.op() {
         variables.extend(bound.iter().cloned());
         formula = &formula.args()[0];
     }

@@ -32,13 +32,12 @@ pub(super) fn logic_for(problem: &Sygus) -> &str {
 /// The features of a logic whose name has its parts in the standard order.
 fn offered_by(logic: &str) -> Option<Set<Feature>> {
     use Feature::*;
-    const PARTS: &[(&str, &[Feature])] =
-        &[("A", &[Arrays]), ("UF", &[DeclaredSorts]), ("BV", &[BitVectors]), ("DT", &[Datatypes]), ("S", &[Strings])];
     let (mut rest, mut offered) = (logic, Set::default());
-    for (part, features) in PARTS {
+    for (part, feature) in [("A", Arrays), ("UF", DeclaredSorts), ("BV", BitVectors), ("DT", Datatypes), ("S", Strings)]
+    {
         if let Some(after) = rest.strip_prefix(part) {
             rest = after;
-            offered.extend(*features);
+            offered.insert(feature);
         }
     }
     offered.extend(match rest {

@@ -48,7 +48,7 @@ impl<'a> Elaborator<'a> {
         let term = self.term(body)?;
         self.unbind_all(bound);
         if self.operand_count() > operands_before {
-            self.note_binder_over_operands(bound, body.span);
+            self.state().capturing.extend(bound.iter().map(|(name, it)| (*name, it.sort().clone(), body.span)));
         }
         Ok(term)
     }

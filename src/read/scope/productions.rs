@@ -1,6 +1,6 @@
 //! What reading a term adds when the term is a production of a grammar.
 
-use super::{Bindings, Elaborator, Scope};
+use super::{Elaborator, Scope};
 use crate::problem::Operand;
 use crate::read::diagnostic::quoted;
 use crate::read::{Diagnostic, Result, SExpr, Span};
@@ -52,10 +52,6 @@ impl<'a> Elaborator<'a> {
         let takes_params = state.note_variables(kind, &sort);
         let index = state.given + state.variable_sets.insert_full((sort.clone(), takes_params)).0;
         Ok(self.hole(Operand::Nonterminal(index), sort, span))
-    }
-
-    pub(super) fn note_binder_over_operands(&mut self, bound: &Bindings<'a>, span: Span) {
-        self.state().capturing.extend(bound.iter().map(|(name, variable)| (*name, variable.sort().clone(), span)));
     }
 
     /// A name that is unknown here, if another production's `let` binds it.

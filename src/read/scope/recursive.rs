@@ -15,11 +15,6 @@ impl Scope<'_> {
         self.define_recursively(&[head.try_into().map_err(|_| shape())?], std::slice::from_ref(body))
     }
 
-    pub(super) fn define_funs_rec(&mut self, command: &SExpr, args: &[SExpr]) -> Result<()> {
-        let (heads, bodies) = self.recursive_group(command, args)?;
-        self.define_recursively(&heads, bodies)
-    }
-
     /// The heads and bodies of a `define-funs-rec`.
     pub(in crate::read) fn recursive_group<'e, 'a>(
         &self,
@@ -32,7 +27,7 @@ impl Scope<'_> {
         Ok((heads.iter().map(head).try_collect()?, bodies))
     }
 
-    fn define_recursively(&mut self, heads: &[&[SExpr; 3]], bodies: &[SExpr]) -> Result<()> {
+    pub(super) fn define_recursively(&mut self, heads: &[&[SExpr; 3]], bodies: &[SExpr]) -> Result<()> {
         let mut declared = Vec::new();
         for [name, params, range] in heads {
             let bindings = self.sorted_variables(params)?;

@@ -7,7 +7,7 @@ use super::rules::Flattener;
 use crate::problem::{Relation, Rule, Subject};
 use crate::read::diagnostic::quoted;
 use crate::read::scope::{Bindings, Elaborator, variables_of};
-use crate::read::{Result, SExpr, Scope};
+use crate::read::{Diagnostic, Result, SExpr, Scope};
 use crate::term::{Function, Map, Sort, Term};
 
 /// A relation whose body is not yet read.
@@ -77,7 +77,14 @@ impl SemgusReader {
         let mut alternatives = |names: &Bindings<'a>, bodies: &[SExpr<'a>]| {
             let children = names.iter().enumerate().map(|(index, (_, child))| (child.clone(), Subject::Child(index)));
             let subjects = children.chain([(subject.clone(), Subject::Itself)]).collect();
-            self.alternatives(&mut elaborator, names, &subjects, bodies)
+            let mut rules = Vec::new();
+            elaborator.bind_all(names);
+            for body in bodies {
+                let flattener = Flattener { reader: self, scope, subjects: &subjects, span: body.span };
+                rules.extend(flattener.rules(&rule_formula(&mut elaborator, body)?)?);
+            }
+            elaborator.unbind_all(names);
+            Ok::<_, Diagnostic>(rules)
         };
 
         let arms = match body.arguments_of("match") {
@@ -97,7 +104,11 @@ impl SemgusReader {
                 Some(name) if self.constructor(term_type, name).is_none() => {
                     (vec![(name, subject.clone())], (0..rules.len()).collect())
                 }
-                _ => self.pattern(scope, term_type, pattern).map(|(names, constructor)| (names, vec![constructor]))?,
+                _ => {
+                    let (constructor, types) = self.applied(source, term_type, pattern)?;
+                    let sorts = types.iter().map(|&child| self.term_types.keys()[child].clone()).collect_vec();
+                    (scope.fields(source.expect_form(pattern, "a pattern")?.1, &sorts)?, vec![constructor])
+                }
             };
             if let [only] = covered[..]
                 && arms_of[only] == Some(arm)
@@ -119,38 +130,17 @@ impl SemgusReader {
         }
         Ok(rules)
     }
+}
 
-    /// The children that a constructor's pattern binds, and the constructor.
-    fn pattern<'a>(&self, scope: &Scope, term_type: usize, pattern: &SExpr<'a>) -> Result<(Bindings<'a>, usize)> {
-        let (constructor, types) = self.applied(scope.source, term_type, pattern)?;
-        let sorts = types.iter().map(|&child| Sort::Named(self.term_types[child].name.as_str().into())).collect_vec();
-        Ok((scope.fields(pattern.list().map_or(&[], |items| &items[1..]), &sorts)?, constructor))
+/// One formula of an arm, without macros.
+fn rule_formula<'a>(elaborator: &mut Elaborator<'a>, body: &SExpr<'a>) -> Result<Term> {
+    // An arm may be read once for each constructor.
+    elaborator.scope.spend((body.span.end - body.span.start) / 4, body.span)?;
+    let formula = elaborator.formula(body)?;
+    if elaborator.mentions_declared_variable {
+        return Err(elaborator.source.unsupported(body.span, "a rule that mentions a declared variable or term"));
     }
-
-    /// The rules of one arm, whose pattern binds `names`.
-    fn alternatives<'a>(
-        &self,
-        elaborator: &mut Elaborator<'a>,
-        names: &Bindings<'a>,
-        subjects: &Map<Term, Subject>,
-        bodies: &[SExpr<'a>],
-    ) -> Result<Vec<Rule>> {
-        let scope = elaborator.scope;
-        let mut rules = Vec::new();
-        elaborator.bind_all(names);
-        for body in bodies {
-            // An arm may be read once for each constructor.
-            scope.spend((body.span.end - body.span.start) / 4, body.span)?;
-            let formula = elaborator.formula(body)?;
-            if elaborator.mentions_declared_variable {
-                return Err(scope.source.unsupported(body.span, "a rule that mentions a declared variable or term"));
-            }
-            let flattener = Flattener { reader: self, scope, subjects, span: body.span };
-            rules.extend(flattener.rules(&scope.expand(&formula, body.span)?)?);
-        }
-        elaborator.unbind_all(names);
-        Ok(rules)
-    }
+    elaborator.scope.expand(&formula, body.span)
 }
 
 /// The positions of the parameters after `:input`. Marks are only hints, so bad ones are dropped.

@@ -1,7 +1,9 @@
 //! Keeps how a file spells its signatures and productions, in the syntax of a SyGuS 2 response.
 
 use crate::problem::Piece;
-use crate::read::{SExpr, SExprKind, Source, Span};
+use crate::read::SExprKind::{Decimal, List, Numeral};
+use crate::read::sexpr::number;
+use crate::read::{SExpr, Source, Span};
 use crate::term::Map;
 
 /// The production as pieces of text, around the operands that stand at `operands`.
@@ -15,14 +17,12 @@ pub(super) fn production(source: &Source, expr: &SExpr, operands: &[Span]) -> Ve
 
 /// The parameters and the sort. A `synth-inv` has no sort.
 pub(super) fn signature(source: &Source, params: &SExpr, range: Option<&SExpr>) -> String {
-    let mut speller = Speller { source, holes: Map::default(), pieces: Vec::new(), text: String::new() };
-    speller.write(params);
-    speller.text.push(' ');
-    match range {
-        Some(sort) => speller.write(sort),
-        None => speller.text.push_str("Bool"),
-    }
-    speller.text
+    let spelled = |expr| {
+        let mut speller = Speller { source, holes: Map::default(), pieces: Vec::new(), text: String::new() };
+        speller.write(expr);
+        speller.text
+    };
+    format!("{} {}", spelled(params), range.map_or("Bool".to_owned(), spelled))
 }
 
 struct Speller<'a> {
@@ -49,8 +49,8 @@ impl Speller<'_> {
             let token = expr.text(self.source);
             return match token.strip_prefix('-') {
                 // SyGuS 1 has negative numerals.
-                Some(digits) if digits.starts_with(|c: char| c.is_ascii_digit()) && is_number(digits) => {
-                    self.text.extend(["(- ", digits, ")"]);
+                Some(digits) if let Some(Numeral(_) | Decimal(_)) = number(digits) => {
+                    self.text.extend(["(- ", digits, ")"])
                 }
                 _ => self.text.push_str(token),
             };
@@ -59,10 +59,10 @@ impl Speller<'_> {
         match (head, items) {
             (Some("!"), [_, term, ..]) => self.write(term),
             // SyGuS 1 has no `_` before `BitVec`, and gives the sorts of a `let`'s variables.
-            (Some("BitVec"), [_, SExpr { kind: SExprKind::Numeral(width), .. }]) => {
+            (Some("BitVec"), [_, SExpr { kind: Numeral(width), .. }]) => {
                 self.text.extend(["(_ BitVec ", width, ")"]);
             }
-            (Some("let"), [_, SExpr { kind: SExprKind::List(bindings), .. }, body]) => {
+            (Some("let"), [_, SExpr { kind: List(bindings), .. }, body]) => {
                 self.text.push_str("(let (");
                 for (position, binding) in bindings.iter().filter_map(SExpr::list).enumerate() {
                     self.text.push_str(if position == 0 { "" } else { " " });
@@ -84,8 +84,4 @@ impl Speller<'_> {
         }
         self.text.push(')');
     }
-}
-
-fn is_number(word: &str) -> bool {
-    word.chars().all(|c| c.is_ascii_digit() || c == '.')
 }

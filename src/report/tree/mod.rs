@@ -7,7 +7,7 @@ mod plain;
 use itertools::Itertools;
 
 use super::explain::Explanation;
-use super::math::{Notation, symbol, tidy};
+use super::math::{Notation, math, symbol, tidy};
 use super::text::{clipped, printable};
 use crate::check::proof::{Obligations, Proof};
 use crate::logic::{Lemma, Owner, Parameter, Step};
@@ -53,7 +53,9 @@ pub fn triple(obligations: &Obligations) -> String {
 /// The proof tree with its summaries unknown.
 pub fn skeleton(obligations: &Obligations) -> String {
     let triple = obligations.triple();
-    let unknown = |parameter| format!("{}, {}", head(&mut Notation::default(), parameter), role(triple, parameter));
+    let unknown = |parameter: &Parameter| {
+        format!("{}, {}", math(&parameter.application(), STATEMENT_ROOM), role(triple, parameter))
+    };
     let mut sections = statement(triple);
     sections.push(("Unknowns", obligations.parameters().iter().map(unknown).collect()));
     plain::render(&Document { title: String::new(), sections, trees: trees(obligations, &[]) })
@@ -65,7 +67,7 @@ pub fn proof_tree(proof: &Proof, file: &str, format: ProofFormat, explanation: O
     let definition = |(parameter, summary): (&Parameter, &Term)| {
         let mut notation = Notation::default();
         let is_assumed = matches!(parameter.owner, Owner::Nonterminal(index) if assumed.contains(&index));
-        let (head, body) = (head(&mut notation, parameter), notation.show(&tidy(summary), STATEMENT_ROOM));
+        let [head, body] = [parameter.application(), tidy(summary)].map(|term| notation.show(&term, STATEMENT_ROOM));
         format!("{head} := {body}{}", if is_assumed { " (ASSUMED, not proved)" } else { "" })
     };
     let mut sections = statement(obligations.triple());
@@ -82,10 +84,6 @@ impl Document {
     fn sections(&self) -> impl Iterator<Item = &(&'static str, Vec<String>)> {
         self.sections.iter().filter(|(_, lines)| !lines.is_empty())
     }
-}
-
-fn head(notation: &mut Notation, parameter: &Parameter) -> String {
-    notation.show(&parameter.application(), STATEMENT_ROOM)
 }
 
 fn role(triple: &Triple, parameter: &Parameter) -> String {
