@@ -8,7 +8,6 @@ mod examples;
 mod instantiate;
 mod lane;
 
-use std::fmt;
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -34,7 +33,8 @@ use crate::problem::{Problem, ProblemKind};
 use crate::smt::{Solver, Solvers};
 use crate::term::Term;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum EngineName {
     /// The summaries in the file or in --summaries
     #[value(skip)]
@@ -82,12 +82,6 @@ pub enum EngineName {
     /// cvc5 on the problem itself, under --solve
     #[value(skip)]
     Cvc5,
-}
-
-impl fmt::Display for EngineName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
 }
 
 impl EngineName {

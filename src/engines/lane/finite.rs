@@ -4,11 +4,14 @@
 //! such as `(<= Sum C)`, where of all the constants `C` only those next to a value of `Sum` matter. While some row
 //! meets the examples, an input on which that row's term fails joins them.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use itertools::Itertools;
 
 use super::LaneProblem;
 use super::table::Table;
 use crate::check::solution::with_bodies;
+use crate::domains::cegis::Lessons;
 use crate::domains::fixpoint::{Fuel, Stop};
 use crate::domains::sample::Spread;
 use crate::domains::table::image::Lens;
@@ -72,27 +75,34 @@ impl Engine for Finite {
             return proved;
         }
         while left > 0 && !worker.is_over() {
-            let mut fuel = Fuel::new(steps, worker.budget());
-            let outcome = table.summarize(lane_problem, &self.examples, &mut fuel);
-            left = left.saturating_sub(steps - fuel.left + OVERHEAD * (1 + self.examples.len()));
-            match outcome {
-                Ok(summaries) => {
-                    return table
-                        .conclude(lane_problem, worker, std::mem::take(&mut self.examples), summaries, steps)
-                        .unwrap_or(Progress::Open);
+            let (mut lessons, mut last) = (Lessons::new(std::mem::take(&mut self.examples)), None);
+            // A candidate is a row that meets the examples, with its term if that is known.
+            let propose = |worker: &mut Worker, lessons: &Lessons<Option<Term>, Example>| {
+                let (count, mut fuel) = (lessons.examples.len(), Fuel::new(steps, worker.budget()));
+                last = (left > 0).then(|| table.summarize(lane_problem, &lessons.examples, &mut fuel));
+                left = left.saturating_sub(steps - fuel.left + OVERHEAD * (1 + count));
+                let (Some(Err(Stop::Admitted(term))), ..MAX_EXAMPLES) = (&last, count) else { return None };
+                Some(term.clone())
+            };
+            let refute = |worker: &mut Worker, term: &Option<Term>| match term {
+                Some(term) => {
+                    counterexample(lane_problem, worker, term, effort).map_or(Break(()), |it| Continue(vec![it]))
                 }
-                Err(Stop::Admitted(Some(term))) if self.examples.len() < MAX_EXAMPLES => {
-                    match counterexample(lane_problem, worker, &term, effort) {
-                        Some(example) if !self.examples.contains(&example) => self.examples.push(example),
-                        // The term may be a solution, which is for the search to find.
-                        _ if effort > 1 => return Progress::Exhausted,
-                        _ => return Progress::Open,
-                    }
+                None => Continue(lane_problem.pool.some(1, &mut worker.rng)),
+            };
+            let stands =
+                lessons.cegis(worker, propose, refute).is_break() || lessons.refused.iter().any(Option::is_some);
+            self.examples = lessons.examples;
+            match last {
+                // The term may be a solution, which is for the search to find.
+                _ if stands => return if effort > 1 { Progress::Exhausted } else { Progress::Open },
+                Some(Ok(summaries)) => {
+                    let examples = std::mem::take(&mut self.examples);
+                    return table.conclude(lane_problem, worker, examples, summaries, steps).unwrap_or(Progress::Open);
                 }
-                Err(Stop::Admitted(None)) if self.examples.len() < MAX_EXAMPLES => {
-                    self.examples.extend(lane_problem.pool.some(1, &mut worker.rng));
-                }
-                _ => self.thin_out(lane_problem, worker),
+                Some(Err(Stop::Admitted(_))) if self.examples.len() < MAX_EXAMPLES => {}
+                Some(Err(_)) => self.thin_out(lane_problem, worker),
+                None => {}
             }
         }
         Progress::Open

@@ -3,8 +3,6 @@
 //! A small template is a few shapes whose constants are left to cvc5, such as `e mod 2 = C`. It is finite, so cvc5
 //! soon solves it or says that it cannot. A large template is every conjunction of atoms.
 
-use std::fmt;
-
 use clap::ValueEnum;
 use itertools::Itertools;
 
@@ -18,7 +16,8 @@ const MAX_MODULI: usize = 12;
 const MAX_FORMS: usize = 6;
 
 /// A family of grammars for summaries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Template {
     /// Congruences on variables and their differences
     Congruence,
@@ -28,12 +27,6 @@ pub enum Template {
     Bits,
     /// No grammar
     None,
-}
-
-impl fmt::Display for Template {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
 }
 
 impl Template {

@@ -14,6 +14,8 @@ mod tests;
 pub mod threshold;
 mod witness;
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use itertools::Itertools;
 
 use self::form::{Forms, Piece, scaled, unknown_piece, value_at};
@@ -22,6 +24,7 @@ pub use self::witness::witness;
 use super::LaneProblem;
 use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
+use crate::domains::cegis::Lessons;
 use crate::domains::grammar::Compiled;
 use crate::domains::value_set::ValueSet;
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
@@ -99,6 +102,7 @@ impl PiecewiseLinear {
         lane_problem: &LaneProblem,
         worker: &mut Worker,
         coefficients: &[Term],
+        known: usize,
     ) -> Option<Example> {
         let shape = self.shapes[0].as_ref()?;
         let functions = coefficients.chunks(shape.coefficients.len()).map(<[Term]>::to_vec).collect_vec();
@@ -113,7 +117,7 @@ impl PiecewiseLinear {
             let mut choices = integer_inputs(&example_set)?.iter().map(values).multi_cartesian_product();
             Some(!choices.any(|cells| example_set.admits(&cells)))
         };
-        let start = if lane_problem.pool.is_finite() { 0 } else { self.examples.len().min(2) };
+        let start = if lane_problem.pool.is_finite() { 0 } else { known.min(2) };
         let candidates = (start..lane_problem.pool.closed.len() + SAMPLES)
             .map_while(|position| lane_problem.pool.nth(position, &mut worker.rng));
         // Positive inputs of like size bound the coefficients, and distinct ones allow few accidents.
@@ -140,41 +144,46 @@ impl Engine for PiecewiseLinear {
             return Progress::Exhausted;
         };
         worker.solver.set_patience(Some(allowance(effort) * ALLOWANCES_PER_QUERY));
-        let mut coefficients = vec![Term::int(0); shape.coefficients.len() * (shape.ites + 1)];
-        while worker.budget().now() - started < allowance(effort) * ALLOWANCES_PER_ROUND
-            && self.examples.len() < MAX_EXAMPLES
-        {
-            match self.fit(lane_problem, worker, &self.examples) {
-                Some((Found::Model(values), _)) => coefficients = values,
-                None if self.examples.is_empty() => {}
-                Some((Found::Unsat, inputs)) => {
-                    // Fewer examples are a nicety, and must leave the time for the proof.
-                    let spare = allowance(1);
-                    let until = worker.budget().now() + spare;
-                    worker.solver.set_patience(Some(spare / 2));
-                    let refuted = |fewer: &[Example]| {
-                        (worker.budget().now() < until)
-                            .then(|| self.fit(lane_problem, worker, fewer))?
-                            .filter(|fit| fit.0 == Found::Unsat)
-                            .map(|fit| fit.1)
-                    };
-                    let (examples, inputs) = shrink(self.examples.clone(), inputs, refuted);
-                    worker.solver.set_patience(None);
-                    return lane_problem.conclude(worker, &examples, self.summaries(grammar, &inputs)).into();
-                }
-                _ => return Progress::Open,
+        let unknowns = shape.coefficients.len() * (shape.ites + 1);
+        let (mut lessons, mut unmet) = (Lessons::new(std::mem::take(&mut self.examples)), None);
+        let until = started + allowance(effort) * ALLOWANCES_PER_ROUND;
+        // A candidate is the coefficients of some pieces, and how many examples they were fitted to.
+        let propose = |worker: &mut Worker, Lessons { examples, .. }: &Lessons<(Vec<Term>, usize), Example>| {
+            let has_room = worker.budget().now() < until && examples.len() < MAX_EXAMPLES;
+            match has_room.then(|| self.fit(lane_problem, worker, examples))? {
+                Some((Found::Model(coefficients), _)) => return Some((coefficients, examples.len())),
+                None if examples.is_empty() => return Some((vec![Term::int(0); unknowns], 0)),
+                Some((Found::Unsat, inputs)) => unmet = Some(inputs),
+                _ => {}
             }
-            match self.counterexample(lane_problem, worker, &coefficients) {
-                Some(example) => self.examples.push(example),
-                None if lane_problem.pool.is_finite() && !self.examples.is_empty() => return Progress::Exhausted,
-                None if self.examples.is_empty() => self.examples = lane_problem.pool.some(2, &mut worker.rng),
-                None => return Progress::Open,
-            }
-            if self.examples.is_empty() {
-                return Progress::Exhausted;
-            }
-        }
-        if self.examples.len() < MAX_EXAMPLES { Progress::Open } else { Progress::Exhausted }
+            None
+        };
+        let refute = |worker: &mut Worker, (coefficients, known): &(Vec<Term>, usize)| {
+            let found = match self.counterexample(lane_problem, worker, coefficients, *known) {
+                None if *known == 0 => lane_problem.pool.some(2, &mut worker.rng),
+                found => found.into_iter().collect(),
+            };
+            if found.is_empty() { Break(lane_problem.pool.is_finite() || *known == 0) } else { Continue(found) }
+        };
+        let is_hopeless = lessons.cegis(worker, propose, refute) == Break(true);
+        self.examples = lessons.examples;
+        let Some(inputs) = unmet else {
+            return if is_hopeless || self.examples.len() >= MAX_EXAMPLES {
+                Progress::Exhausted
+            } else {
+                Progress::Open
+            };
+        };
+        // Fewer examples are a nicety, and must leave the time for the proof.
+        let until = worker.budget().now() + allowance(1);
+        worker.solver.set_patience(Some(allowance(1) / 2));
+        let refuted = |fewer: &[Example]| {
+            let (found, inputs) = (worker.budget().now() < until).then(|| self.fit(lane_problem, worker, fewer))??;
+            (found == Found::Unsat).then_some(inputs)
+        };
+        let (examples, inputs) = shrink(self.examples.clone(), inputs, refuted);
+        worker.solver.set_patience(None);
+        lane_problem.conclude(worker, &examples, self.summaries(grammar, &inputs)).into()
     }
 }
 
