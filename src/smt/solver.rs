@@ -3,7 +3,7 @@
 //! An `unsat` stands only if the other solver has answered the same query with neither an error nor `sat`.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{Answered, Found, Sat, Session, SolverError, SolverKind, Solvers};
 use crate::budget::Budget;
@@ -132,9 +132,9 @@ impl Solver {
         formulas: &[Term],
         variables: impl Fn(usize) -> Vec<Term>,
     ) -> Answered<Option<Unrefuted>> {
-        let (mut done, mut z3_is_due) = (0, Instant::now().checked_add(SLOW_SERIES));
+        let (mut done, mut z3_is_due) = (0, self.budget.now().checked_add(SLOW_SERIES));
         while done < formulas.len() {
-            if z3_is_due.take_if(|due| *due <= Instant::now()).is_some() {
+            if z3_is_due.take_if(|due| *due <= self.budget.now()).is_some() {
                 done += self.refuted_by_z3(&formulas[done..])?;
                 continue;
             }
