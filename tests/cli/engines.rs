@@ -214,7 +214,7 @@ fn a_seed_fixes_the_proof_of_one_engine() {
 mod needs_z3 {
     use super::{Sandbox, proof};
 
-    /// cvc5 alone does not check the parity of so many operands.
+    /// cvc5 alone does not check the parity of so many operands. z3 joins in sooner on the clock, and has no limit.
     #[test]
     fn table_takes_a_production_with_many_operands_apart() {
         let sum = (0..20).fold("E".to_owned(), |inner, _| format!("(bvsub E {inner})"));
@@ -223,7 +223,7 @@ mod needs_z3 {
            ((S (_ BitVec 8) ({sum})) (E (_ BitVec 8) (x (bvadd E E)))))
          (constraint (= (f #x01) #x01)) (constraint (= (f #x03) #x02)) (check-synth)"
         ));
-        proof(&sandbox, "table", "");
+        proof(&sandbox.on_the_clock(), "table", "");
     }
 
     #[test]

@@ -34,7 +34,7 @@ impl Sandbox {
         Sandbox { folder: TempDir::new().unwrap(), counts_steps: true }
     }
 
-    /// For a test of the time limit itself. It must hold whether much or nothing gets done within the limit.
+    /// For a test that waits for a limit. It must hold whether much or nothing gets done before that.
     pub fn on_the_clock(self) -> Sandbox {
         Sandbox { counts_steps: false, ..self }
     }

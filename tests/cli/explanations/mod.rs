@@ -17,13 +17,14 @@ fn each_kind_of_summary_reads_as_mathematics() {
     let cases = [
         ("coins.sl", "table", "e(0) ∈ {6, 9, 12, "),
         ("two-functions.sl", "range", "f(0) + g(0) = 7"),
-        ("nested-call-odd.sl", "hull", "e(e("),
         ("missing-character.sl", "table", "does not contain \",\""),
         ("shift-right-from-arithmetic.sl", "table", "bit 0 of e("),
     ];
     for (name, engine, formula) in cases {
         bench(name).run(&format!("-v --engines {engine} p.sl")).says("grammar").says(formula);
     }
+    let nested = EVEN.replace("(f 0) 3", "(f (f 0)) 1").replace("(2 (+", "(x (+");
+    Sandbox::with(nested).run("-v --engines hull p.sl").says("grammar").says("e(e(");
     bench("bounded-output.sl").run("-v --engines bounds p.sl").says("∃ n: ∀ i: e(i) ≤ n");
 }
 
