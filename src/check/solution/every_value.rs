@@ -17,7 +17,7 @@ const UNLIKELY: u32 = 101;
 const RUN_LIMITS: (usize, usize) = (8, 2_000);
 
 /// What to warn of, if `tree` yields every value where a constraint asks for one.
-pub(super) fn warning(checker: &SemgusChecker, problem: &Semgus, tree: &Tree) -> Option<String> {
+pub(super) fn warning(checker: &mut SemgusChecker, problem: &Semgus, tree: &Tree) -> Option<String> {
     let applications = problem.constraints.iter().enumerate().flat_map(|(constraint, formula)| {
         demanded(formula).into_iter().filter_map(move |part| Some((constraint, problem.applied_by(&part)?, part)))
     });
@@ -61,7 +61,7 @@ fn outputs(relation: &Relation) -> Vec<usize> {
 }
 
 /// Whether the application holds with any value at `output`.
-fn is_free(checker: &SemgusChecker, tree: &Tree, application: &Term, output: usize) -> bool {
+fn is_free(checker: &mut SemgusChecker, tree: &Tree, application: &Term, output: usize) -> bool {
     let mut args = application.args().to_vec();
     let any = Term::fresh("any", args[output].sort().clone());
     args[output] = any.clone();
@@ -74,7 +74,7 @@ fn is_free(checker: &SemgusChecker, tree: &Tree, application: &Term, output: usi
         checker.is_derived(tree, &general.substitute(&values.collect()), &[RUN_LIMITS])
     };
     unlike_values(any.sort()).into_iter().all(is_derived_with)
-        && checker.plainly_holds(tree, &Term::forall(&variables, general))
+        && checker.holds_unfolded(tree, &Term::forall(&variables, general)).unwrap_or(false)
 }
 
 fn unlike_values(sort: &Sort) -> Vec<Value> {

@@ -15,8 +15,8 @@ const MAX_NODES: usize = 10_000;
 const DERIVATION_LIMITS: [(usize, usize); 3] = [(2, 20_000), (32, 20_000), (2_000, 40_000)];
 /// Turns of each loop in the unfoldings that are tried.
 const UNFOLDING_TURNS: [usize; 4] = [1, 3, 8, 32];
-/// A warning is not worth holding a solution back for longer.
-const WARNING_MILLIS: u64 = 1000;
+/// For all that may lead to a warning, which is not worth holding a solution back for longer.
+const WARNING_MILLIS: u64 = 150;
 
 /// Checks one candidate after another with the same solver.
 pub struct SemgusChecker<'a> {
@@ -57,14 +57,9 @@ impl<'a> SemgusChecker<'a> {
             return Err(Rejection::Misread("its constructors would mean others".to_owned()));
         }
         let mut solution = Solution::new([format!("(define-fun {name} () {term_type} {text})")]);
-        solution.warning = every_value::warning(self, problem, tree);
+        let mut hasty = SemgusChecker::new(problem, self.solvers, &self.budget.slice(WARNING_MILLIS));
+        solution.warning = every_value::warning(&mut hasty, problem, tree);
         Ok(solution)
-    }
-
-    /// Whether the formula is soon shown to hold of the term.
-    pub(super) fn plainly_holds(&self, tree: &Tree, formula: &Term) -> bool {
-        let mut hasty = SemgusChecker::new(self.problem, self.solvers, &self.budget.slice(WARNING_MILLIS));
-        hasty.holds_unfolded(tree, formula).unwrap_or(false)
     }
 
     /// Whether the formula is derived within one of the `limits`, each of turns and of steps.
@@ -73,7 +68,7 @@ impl<'a> SemgusChecker<'a> {
         limits.iter().any(|&(turns, mut steps)| self.prover.derives(&goal, tree, turns, &mut steps, &self.budget))
     }
 
-    fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
+    pub(super) fn holds_unfolded(&mut self, tree: &Tree, constraint: &Term) -> Result<bool, Rejection> {
         for turns in UNFOLDING_TURNS {
             let Some((formula, exact)) = unfold(self.problem, tree, constraint, turns, &self.budget) else { break };
             let matrix = without_existentials(&formula);
