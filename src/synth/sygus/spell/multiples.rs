@@ -52,31 +52,33 @@ fn change(amount: i64, coins: &[i64], signed: bool) -> Option<Vec<i64>> {
     let moves = (0..coins.len()).filter(|&coin| coins[coin] != 0).cartesian_product(signs.iter().copied());
     let worth = |&(coin, sign): &(usize, i64)| i128::from(coins[coin]) * i128::from(sign);
     let largest = moves.clone().max_by_key(|it| (worth(it) * i128::from(amount.signum()), it.1))?;
-    let others = moves.filter(|(coin, _)| *coin != largest.0).collect_vec();
-    let mut sums: OrderedMap<i128, Vec<i64>> = [(0, vec![0; coins.len()])].into_iter().collect();
-    let length = |counts: &[i64]| counts.iter().fold(0u64, |all, count| all.saturating_add(count.unsigned_abs()));
-    let mut best: Option<Vec<i64>> = None;
+    // A grammar may list thousands of numbers, so the one that is wanted comes first, and sums are kept as their moves.
+    let others = moves.filter(|(coin, _)| *coin != largest.0).sorted_by_key(|it| worth(it) != amount.into());
+    let mut sums: OrderedMap<i128, Vec<(usize, i64)>> = [(0, Vec::new())].into_iter().collect();
+    let (mut best, mut shortest) = (None, u64::MAX);
     for next in 0..MAX_SUMS {
-        let Some((sum, counts)) = sums.get_index(next).map(|(sum, counts)| (*sum, counts.clone())) else { break };
-        let shortest = best.as_deref().map_or(u64::MAX, length);
-        if length(&counts) >= shortest {
+        let Some((sum, taken)) = sums.get_index(next).map(|(sum, taken)| (*sum, taken.clone())) else { break };
+        if taken.len() as u64 >= shortest {
             break;
         }
         let (rest, coin) = (i128::from(amount) - sum, i128::from(coins[largest.0]));
         if rest % coin == 0 && (signed || rest / coin >= 0) {
-            let mut whole = counts.clone();
-            whole[largest.0] = i64::try_from(rest / coin).ok()?;
-            best = if length(&whole) < shortest { Some(whole) } else { best };
+            let times = i64::try_from(rest / coin).ok()?;
+            let length = times.unsigned_abs() + taken.len() as u64;
+            if length < shortest {
+                (best, shortest) = (Some([&taken[..], &[(largest.0, times)]].concat()), length);
+            }
         }
-        for step in &others {
-            sums.entry(sum + worth(step)).or_insert_with(|| {
-                let mut more = counts.clone();
-                more[step.0] += step.1;
-                more
-            });
+        for step in others.as_slice() {
+            if sums.len() == MAX_SUMS {
+                break;
+            }
+            sums.entry(sum + worth(step)).or_insert_with(|| [&taken[..], &[*step]].concat());
         }
     }
-    best
+    let mut counts = vec![0; coins.len()];
+    best?.into_iter().for_each(|(coin, times)| counts[coin] += times);
+    Some(counts)
 }
 
 fn by_solver(target: &Linear, forms: &[&Linear], signed: bool, session: &mut Session) -> Option<Vec<i64>> {
@@ -98,4 +100,23 @@ fn by_solver(target: &Linear, forms: &[&Linear], signed: bool, session: &mut Ses
     let [shorter @ .., longest] = LENGTHS;
     let any = within(longest)?;
     shorter.into_iter().find_map(within).or(Some(any))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn change_takes_few_coins() {
+        assert_eq!(change(11, &[3, 5], false), Some(vec![2, 1]));
+        assert_eq!(change(1, &[3, 5], true), Some(vec![2, -1]));
+        assert_eq!(change(7, &[3, 5], false), None);
+    }
+
+    #[test]
+    fn among_thousands_of_coins_the_amount_itself_is_found() {
+        let coins = (-4_000..=4_000).collect_vec();
+        let counts = change(3_210, &coins, false).unwrap();
+        assert_eq!(coins.into_iter().zip(counts).filter(|(_, count)| *count != 0).collect_vec(), [(3_210, 1)]);
+    }
 }
