@@ -88,7 +88,10 @@ pub fn refute_by_bounds(solver: &mut Solver, query: &Query) -> Option<Query> {
             false => lanes.clone(),
         };
         let due = universals.iter().enumerate().filter(|(_, universal)| ranges_over_lanes(universal) != has_bounds);
-        let round = due.map(|(position, universal)| (position, tuples(universal, |_| terms(universal))));
+        let round = due.map(|(position, universal)| {
+            let terms: Vec<Term> = terms(universal);
+            (position, tuples(universal, |_| terms.clone()))
+        });
         query = query.instantiate(round.collect())?;
     }
     is_refuted(solver, &query).then_some(query)

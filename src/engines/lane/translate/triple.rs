@@ -12,10 +12,10 @@ use crate::term::{Function, Term};
 pub(super) struct Back {
     /// The state variables that are the function's parameters.
     read: Vec<usize>,
-    /// Those that each nonterminal reads.
-    read_by: Vec<Vec<usize>>,
     /// Their values on each lane.
     inputs: Vec<Vec<Term>>,
+    /// The state variables that each nonterminal reads.
+    read_by: Vec<Vec<usize>>,
 }
 
 pub(super) fn translate(triple: &Triple) -> Option<(Sygus, Back)> {

@@ -44,6 +44,8 @@ pub struct Piecewise {
     speller: Speller,
     generators: Vec<Generator>,
     outlines: Vec<Outline>,
+    /// The comparisons that guards may use.
+    relations: &'static [Op],
     /// The most summands that a sum can have, if the grammar limits them.
     longest_sum: Option<u32>,
     session: Session,
@@ -64,8 +66,11 @@ impl Piecewise {
             return None;
         }
         let outlines = outlines(&mut speller, &unit);
+        let has_order =
+            oracle.problem.templates().any(|it| it.expand().has_part(|it| it.as_inequality(true).is_some()));
+        let relations: &[Op] = if has_order { &[Op::Le, Op::Ge] } else { &[Op::Eq] };
         let lessons = Lessons::new(oracle.closed_constraints().into_iter().take(MAX_LANES).collect());
-        Some(Piecewise { speller, generators, outlines, longest_sum, session: oracle.session(), lessons })
+        Some(Piecewise { speller, generators, outlines, relations, longest_sum, session: oracle.session(), lessons })
     }
 
     pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
@@ -84,14 +89,11 @@ impl Piecewise {
         }
         let params = &oracle.problem.functions[0].params;
         let time = Duration::from_millis(QUERY_MILLIS * effort.isqrt() as u64);
-        let has_order =
-            oracle.problem.templates().any(|it| it.expand().has_part(|it| it.as_inequality(true).is_some()));
-        let relations: &[Op] = if has_order { &[Op::Le, Op::Ge] } else { &[Op::Eq] };
         let mut fitter = Fitter {
             session: &mut self.session,
             generators: &self.generators,
             params,
-            relations,
+            relations: self.relations,
             examples: &examples,
             time,
         };
