@@ -38,8 +38,5 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 pub fn give_way() {
     // Only Linux keeps a priority for each thread.
     #[cfg(target_os = "linux")]
-    // SAFETY: `nice` takes a number and touches no memory.
-    unsafe {
-        libc::nice(15);
-    }
+    let _ = rustix::process::nice(15);
 }

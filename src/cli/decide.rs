@@ -7,12 +7,12 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 
 use super::args::{Arguments, Emit};
-use super::beside::Partner;
 use super::console::Wants;
 use super::diagnose::Case;
 use super::inputs::Input;
 use super::outputs::Outputs;
 use super::supervisor::{Event, Reporter, Work};
+use super::wrapper::Partner;
 use crate::budget::Budget;
 use crate::check::reprint;
 use crate::driver::{self, Settings, SummaryFile};

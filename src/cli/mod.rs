@@ -3,7 +3,6 @@
 mod about;
 mod advice;
 mod args;
-mod beside;
 mod console;
 mod decide;
 mod diagnose;
@@ -12,6 +11,7 @@ mod outputs;
 mod progress;
 mod supervisor;
 mod verify;
+mod wrapper;
 
 use std::num::NonZero;
 use std::process::ExitCode;
@@ -30,7 +30,7 @@ use supervisor::{Supervisor, Work};
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
-    beside::stand_in_if_asked(&words);
+    wrapper::stand_in_if_asked(&words);
     let arguments = match Arguments::try_parse_from(words) {
         Ok(arguments) => Arc::new(arguments),
         Err(usage) if usage.use_stderr() => usage.exit(),
@@ -39,7 +39,7 @@ pub fn main() -> ExitCode {
     let mut console = Console::new(&arguments);
     let written = match &arguments.command {
         _ if arguments.version => console.print(&about::version(&arguments.solvers())),
-        _ if arguments.early_answer => beside::print_early_answer(&arguments),
+        _ if arguments.early_answer => wrapper::print_early_answer(&arguments),
         Some(Command::Completions { shell }) => console.print(&about::completions(*shell)),
         Some(Command::Man) => about::manual().and_then(|page| console.print(&page)),
         Some(Command::Verify { file, certificate }) => {

@@ -4,8 +4,8 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitStatus;
 
 use super::Dialogue;
-use crate::cli::beside::responses::{Response, are_alike, is_error, is_solution};
-use crate::cli::beside::takeover::{STAND_IN_FILE, Takeover};
+use crate::cli::wrapper::responses::{Response, are_alike, is_error, is_solution};
+use crate::cli::wrapper::takeover::{STAND_IN_FILE, Takeover};
 use crate::smt::{Heard, Relay};
 
 impl Dialogue {

@@ -1,19 +1,20 @@
-//! Working beside cvc5, which gets the user's own text: in its place (`wrapper`), or for `--solve` (`partner`).
+//! The wrapper around cvc5, which gets the user's own text. [`entry`] stands in its place, and [`partner`] runs it for
+//! `--solve`.
 //!
 //! Both follow the input with [`script`], run cvc5 through [`crate::smt::Relay`] and tell its answers from its other
-//! lines with [`responses`]. The wrapper passes cvc5's answers on as they are; `--solve` checks them first.
+//! lines with [`responses`]. In cvc5's place we pass its answers on as they are; `--solve` checks them first.
 
 mod asked;
 mod dialogue;
 mod early;
+mod entry;
 mod options;
 mod partner;
 mod responses;
 mod script;
 mod takeover;
 mod translation;
-mod wrapper;
 
 pub use early::print_early_answer;
+pub use entry::stand_in_if_asked;
 pub use partner::Partner;
-pub use wrapper::stand_in_if_asked;
