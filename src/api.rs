@@ -50,11 +50,15 @@ pub struct Cause {
     pub message: String,
 }
 
-/// A change to an unrealizable problem that was checked to give it a solution.
+/// A change to a problem that was checked to give it a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Repair {
-    /// The productions to add. There are none if the change is to make constraints assumptions.
+    /// What is changed: `production`, `parameter`, `assume`, `example` or `constraint`. Later releases may add words.
+    pub kind: &'static str,
+    /// The change in one sentence, for people.
+    pub message: String,
+    /// The productions to add. There are none unless the kind is `production`.
     pub added: Vec<Addition>,
     /// The changed problem, with its comments and layout kept.
     pub text: String,
@@ -79,7 +83,13 @@ impl Repair {
         let added = repair.added.iter().cloned();
         let added =
             added.map(|it| Addition { function: it.function, nonterminal: it.nonterminal, production: it.production });
-        Repair { added: added.collect(), text: repair.text.clone(), solution: repair.solution.response().to_owned() }
+        Repair {
+            kind: repair.kind.into(),
+            message: repair.message.clone(),
+            added: added.collect(),
+            text: repair.text.clone(),
+            solution: repair.solution.response().to_owned(),
+        }
     }
 }
 
@@ -89,7 +99,7 @@ pub struct Answer {
     /// Only taken when the answer is dropped.
     outcome: Option<Outcome>,
     cause: Option<Cause>,
-    repair: Option<Repair>,
+    repairs: Vec<Repair>,
     notes: Vec<String>,
 }
 
@@ -122,9 +132,15 @@ impl Answer {
         self.cause.as_ref()
     }
 
-    /// For an unrealizable problem, the repair that a prover [with repairs](Prover::with_repairs) found.
+    /// For an unrealizable problem, the first of [`Answer::repairs`].
     pub fn repair(&self) -> Option<&Repair> {
-        self.repair.as_ref()
+        self.repairs.first().filter(|_| self.verdict == Verdict::Unrealizable)
+    }
+
+    /// Up to three repairs that a prover [with repairs](Prover::with_repairs) found, the likeliest first. An undecided
+    /// problem may have some too, although it is not proved to need one.
+    pub fn repairs(&self) -> &[Repair] {
+        &self.repairs
     }
 
     /// Remarks for people, such as why a summary failed or why nothing was decided.
@@ -246,8 +262,8 @@ impl Prover {
             };
             let cause = diagnosis.as_ref().and_then(|diagnosis| explain::Cause::of(problem, diagnosis));
             let cause = cause.map(|cause| Cause { kind: cause.kind.name(), message: cause.sentence });
-            let repair = diagnosis.as_ref().and_then(Diagnosis::repair).map(Repair::of);
-            Ok(Answer { verdict: verdict(problem, &outcome)?, outcome: Some(outcome), cause, repair, notes })
+            let repairs = diagnosis.iter().flat_map(Diagnosis::repair).map(Repair::of).collect();
+            Ok(Answer { verdict: verdict(problem, &outcome)?, outcome: Some(outcome), cause, repairs, notes })
         })
     }
 }

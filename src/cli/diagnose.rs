@@ -85,7 +85,8 @@ impl Case<'_> {
             Outcome::Proved { proof, argument, .. } => (proof, *argument),
             Outcome::Solved { .. } => {
                 let note = ["the problem has a solution, so nothing was added".to_owned()];
-                let answer = bare(Verdict::Emitted).with_notes(&note).with_text(self.source.text());
+                let answer =
+                    bare(Verdict::Emitted).with_notes(&note).with_text(Outline::new(self.source, 0).edited(Vec::new()));
                 return self.send(answer);
             }
             _ => return self.send(Answer::of(self.problem, &decision, false)),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::questions::Questions;
-use super::repair::{Repair, only};
+use super::repair::{Repair, RepairKind, only};
 use super::{EngineName, Outcome, Settings, decide};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
@@ -11,7 +11,7 @@ use crate::logic::{Example, Specification};
 use crate::problem::{Program, Sygus};
 use crate::read::Outline;
 use crate::smt::Sat;
-use crate::term::Term;
+use crate::term::{FunctionKind, Term};
 
 /// Among more constraints than this, pairs are not tried before the deletions.
 const MAX_PAIRED: usize = 6;
@@ -38,6 +38,13 @@ impl Conflict {
     /// A constraint that calls no function to synthesize, at values that make it false.
     pub fn without_function(specification: &Specification, questions: &mut Questions) -> Option<Conflict> {
         falsifiable(specification, questions).next().map(|example| Conflict { examples: vec![example] })
+    }
+
+    /// Whether no grammar could escape a conflict. One that calls a declared function sees more than its arguments.
+    pub fn binds_every_grammar(problem: &Sygus) -> bool {
+        let declares = |command: &str| ["declare-fun", "declare-const", "oracle"].iter().any(|it| command.contains(it));
+        !problem.helpers.iter().any(|helper| matches!(helper.kind, FunctionKind::Uninterpreted))
+            && !problem.spelling.commands.iter().any(|command| declares(command))
     }
 
     /// The positions of its constraints, in order.
@@ -121,7 +128,10 @@ pub fn assumed(
         return None;
     }
     let repair = match decide(&changed, &only(vec![EngineName::Search], settings), budget).outcome {
-        Outcome::Solved { solution, .. } => Some(Repair { added: Vec::new(), text, solution }),
+        Outcome::Solved { solution, .. } => {
+            let message = "Make the constraints that call no function assumptions.".to_owned();
+            Some(Repair { kind: RepairKind::Assume, message, added: Vec::new(), text, solution })
+        }
         _ => None,
     };
     Some(Assumed { constraints, repair })

@@ -88,18 +88,19 @@ impl<'s> Outline<'s> {
     }
 
     pub fn text(&self, span: Span) -> &'s str {
-        &self.source.text()[span.start..span.end]
+        self.source.as_written(span)
     }
 
-    /// The file with each span replaced by its text. The spans must not overlap.
+    /// The file with each span replaced by its text. The spans must not overlap. Line ends stay as they are, since
+    /// those inside a string are a part of it.
     pub fn edited(&self, mut edits: Vec<(Span, String)>) -> String {
         edits.sort_by_key(|(span, _)| span.start);
-        let (original, mut text, mut copied) = (self.source.text(), String::new(), 0);
+        let (mut text, mut start) = (String::new(), 0);
         for (span, replacement) in &edits {
-            text.extend([&original[copied..span.start], replacement]);
-            copied = span.end;
+            text.extend([self.text(Span { start, end: span.start }), replacement]);
+            start = span.end;
         }
-        text + &original[copied..]
+        text + self.text(Span { start, end: self.source.text().len() })
     }
 
     /// The same problem of an edited file, if that is well-formed.

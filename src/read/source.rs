@@ -57,6 +57,11 @@ impl Source {
         &text[restored(span.start)..restored(span.end)]
     }
 
+    /// How the file's first line ends, and so how a new line should.
+    pub fn line_end(&self) -> &str {
+        self.text.find('\n').map_or("\n", |start| self.as_written(Span { start, end: start + 1 }))
+    }
+
     /// Whether the file is not Unicode, so that nothing may depend on its characters outside ASCII.
     pub(super) fn encoding_is_guessed(&self) -> bool {
         self.encoding_is_guessed

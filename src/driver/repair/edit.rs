@@ -36,7 +36,7 @@ fn insertion(outline: &Outline, place: &NonterminalPlace, production: &str) -> (
     let indent: String = lead.chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
     // A comment stays with the production that it follows.
     let comment = if rest.trim_start().starts_with(';') { rest.len() } else { 0 };
-    (before.end + comment, format!("\n{indent}{production}"))
+    (before.end + comment, format!("{}{indent}{production}", outline.source.line_end()))
 }
 
 #[derive(PartialEq)]

@@ -38,9 +38,20 @@ impl Addition {
     }
 }
 
+/// JSON has these names, so they never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum RepairKind {
+    Production,
+    Assume,
+}
+
 /// A change to a file, after which it has a solution.
 #[derive(Clone, Debug)]
 pub struct Repair {
+    pub kind: RepairKind,
+    /// The change in one sentence.
+    pub message: String,
     /// Empty if the change is to the constraints.
     pub added: Vec<Addition>,
     /// The changed file.

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::candidates::{self, Candidate};
 use super::obstacles::Obstacles;
 use super::operators::Odds;
-use super::{Findings, Repair, edit, narrow, only};
+use super::{Findings, Repair, RepairKind, edit, narrow, only};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
 use crate::check::solution::{Solution, check_solution};
@@ -252,8 +252,12 @@ impl Repairer<'_> {
         let is_better =
             !choice.is_empty() && self.best.as_ref().is_none_or(|(best, _)| self.size(&choice) < self.size(best));
         if is_better {
-            let added = choice.iter().map(|&position| self.candidates[position].addition.clone()).collect();
-            self.best = Some((choice, Repair { added, text, solution }));
+            let added = choice.iter().map(|&position| self.candidates[position].addition.clone()).collect_vec();
+            let message = format!(
+                "Add {}.",
+                added.iter().map(|it| format!("{} to {}", it.production, it.nonterminal)).join(" and ")
+            );
+            self.best = Some((choice, Repair { kind: RepairKind::Production, message, added, text, solution }));
         }
         is_better
     }

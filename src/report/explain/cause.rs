@@ -1,10 +1,6 @@
 //! The cause in one sentence. Each says only what the kernel checked or what the grammar's text shows.
 
-use itertools::Itertools;
-
-use super::limit::Limit;
-use crate::driver::{Argument, Diagnosis, Fault};
-use crate::problem::{Problem, ProblemKind, Sygus};
+use crate::driver::Argument;
 use crate::term::Term;
 
 /// JSON has these names, so they never change.
@@ -58,16 +54,6 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// `None` for a triple, which is not at fault.
-    pub fn of(problem: &Problem, diagnosis: &Diagnosis) -> Option<Cause> {
-        match (&problem.kind, &diagnosis.fault) {
-            (ProblemKind::Triple(_), _) => None,
-            (ProblemKind::Semgus(semgus), _) => Some(super::relational::cause(semgus, diagnosis)),
-            (ProblemKind::Sygus(sygus), Fault::Constraints(conflict)) => Some(super::conflict::cause(sygus, conflict)),
-            (ProblemKind::Sygus(sygus), _) => Some(of_grammars(sygus, diagnosis)),
-        }
-    }
-
     pub(super) fn new(kind: Kind, sentence: String) -> Cause {
         let (params, constraints) = Default::default();
         Cause { kind, sentence, function: None, params, nonterminal: None, constraints, is_whole: false, pair: None }
@@ -105,21 +91,5 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Threshold => {
             (Kind::IndistinguishableInputs, "has terms too small for the thresholds that the constraints test")
         }
-    })
-}
-
-fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
-    let limits = (0..problem.functions.len()).filter_map(|function| Limit::new(problem, function, diagnosis));
-    let cause = match limits.collect_vec().as_slice() {
-        [only] => Some(only.cause()),
-        // The proof needs each of them, so one alone is the cause only if it has no term at all.
-        several => several.iter().find_map(Limit::empty),
-    };
-    cause.unwrap_or_else(|| {
-        let sentence = match problem.functions.len() {
-            1 => "No term of the grammar meets the constraints.",
-            _ => "No choice of terms from the grammars meets the constraints.",
-        };
-        Cause::new(Kind::Other, sentence.to_owned())
     })
 }

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
 use super::excerpt::{Mark, line_of};
+use super::page::Page;
 use super::story::{PLAIN_NEED, Story};
-use super::{Page, trace};
+use super::trace;
 use crate::check::proof::Proof;
 use crate::driver::{Conflict, Diagnosis, calls_function};
 use crate::logic::{Example, Specification};
@@ -13,7 +14,7 @@ use crate::problem::Sygus;
 use crate::read::Outline;
 use crate::report::math::{series, symbol, valuation};
 use crate::report::text::{counted, short_list};
-use crate::term::{OrderedSet, Term};
+use crate::term::{FunctionKind, OrderedSet, Term};
 
 /// More constraints than this would fill the page with excerpts.
 const MAX_MARKED: usize = 3;
@@ -22,15 +23,20 @@ const ROOM: usize = 60;
 pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
     let (specification, constraints) = (Specification::new(problem), conflict.constraints());
     let names = short_list(&problem.functions.iter().map(|target| symbol(target.function.name())).collect_vec());
-    let none = if problem.functions.len() == 1 { "no function at all meets" } else { "no functions at all meet" };
+    let (none, whatever) = match (problem.functions.len(), Conflict::binds_every_grammar(problem)) {
+        (1, true) => ("no function at all meets", ", whatever the grammar"),
+        (_, true) => ("no functions at all meet", ", whatever the grammar"),
+        (1, false) => ("no function of its arguments alone meets", ""),
+        (_, false) => ("no functions of their arguments alone meet", ""),
+    };
     let (kind, sentence) = match constraints.as_slice() {
         &[only] if !calls_function(&specification, only) => {
             let mentioned = specification.constraint(only).free_variables();
             let values = conflict.examples[0].values.iter().map(|(known, value)| (known, value));
             let values = values.filter(|(known, _)| !known.is_variable() || mentioned.contains(*known));
             let values = valuation(values, ROOM, ROOM);
-            let declared =
-                specification.constraint(only).callees().into_iter().filter(|it| problem.helpers.contains(it));
+            let callees = specification.constraint(only).callees().into_iter();
+            let declared = callees.filter(|it| matches!(it.kind, FunctionKind::Uninterpreted));
             let declared = declared.unique().map(|function| symbol(function.name())).collect_vec();
             let mut place = if values.is_empty() { values } else { format!(" at {values}") };
             if !declared.is_empty() {
@@ -43,12 +49,12 @@ pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
         }
         _ if let Some(steps) = trace::steps(problem, &specification.instantiate(&conflict.examples)) => {
             let gist = format!("The system is unsafe after {}", counted(steps, "step"));
-            (Kind::UnsafeSystem, format!("{gist}, so no invariant exists, whatever the grammar."))
+            (Kind::UnsafeSystem, format!("{gist}, so no invariant exists{whatever}."))
         }
-        [_] => (Kind::ConflictingConstraints, format!("A constraint is at fault: {none} it, whatever the grammar.")),
+        [_] => (Kind::ConflictingConstraints, format!("A constraint is at fault: {none} it{whatever}.")),
         several => {
             let count = several.len();
-            (Kind::ConflictingConstraints, format!("{count} constraints conflict: {none} them, whatever the grammar."))
+            (Kind::ConflictingConstraints, format!("{count} constraints conflict: {none} them{whatever}."))
         }
     };
     Cause { constraints, ..Cause::whole(kind, sentence) }

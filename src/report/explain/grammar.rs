@@ -12,7 +12,14 @@ const MAX_LISTED: usize = 48;
 /// What stands for `(Constant S)` in a list of terms.
 pub const CONSTANT: &str = "⟨constant⟩";
 
-/// A grammar without the parts that no term of its start symbol uses.
+/// `The grammar`, or `The grammar of f`.
+pub fn title(problem: &Sygus, target: &SynthFun) -> String {
+    let owner = if problem.functions.len() == 1 { None } else { Some(symbol(target.function.name())) };
+    owner.map_or("The grammar".to_owned(), |owner| format!("The grammar of {owner}"))
+}
+
+/// A grammar that is the file's own, without the parts that no term of its start symbol uses. Every sentence about
+/// a grammar's text comes from one of these.
 pub struct Live<'a> {
     pub target: &'a SynthFun,
     pub grammar: &'a Grammar,
@@ -23,17 +30,12 @@ pub struct Live<'a> {
 }
 
 impl<'a> Live<'a> {
-    pub fn new(target: &'a SynthFun) -> Option<Live<'a>> {
-        let grammar = target.grammar.as_ref()?;
+    /// `None` if there is no grammar, or if it may have been widened.
+    pub fn new(problem: &Sygus, target: &'a SynthFun) -> Option<Live<'a>> {
+        let grammar = target.grammar.as_ref().filter(|_| problem.approximation.is_none())?;
         let productive = grammar.productive();
         let used = grammar.reached(|production| production.nonterminals().all(|operand| productive[operand]));
         Some(Live { target, grammar, productive, used })
-    }
-
-    /// `The grammar`, or `The grammar of f`.
-    pub fn title(&self, problem: &Sygus) -> String {
-        let owner = if problem.functions.len() == 1 { None } else { Some(symbol(self.target.function.name())) };
-        owner.map_or("The grammar".to_owned(), |owner| format!("The grammar of {owner}"))
     }
 
     fn productions(&self, nonterminal: usize) -> impl Iterator<Item = &'a Production> {
@@ -76,16 +78,6 @@ impl<'a> Live<'a> {
         let (mut seen, mut visited) = Default::default();
         self.templates().for_each(|template| collect(&template, &mut seen, &mut visited));
         seen.into_iter().collect()
-    }
-
-    /// The operators and literals of the result's sort that `formula` computes with and no term has.
-    pub fn lacks(&self, formula: &Term) -> Vec<Op> {
-        let known: Set<Op> =
-            self.templates().flat_map(|template| template.subterms()).map(|it| it.op().clone()).collect();
-        let is_computed = |part: &Term| *part.sort() == self.target.function.range && !part.has_uninterpreted();
-        let is_symbol = |part: &Term| !part.is_variable() && part.op().bound().is_empty();
-        let parts = formula.subterms().into_iter().filter(|part| is_computed(part) && is_symbol(part));
-        parts.map(|part| part.op().clone()).filter(|op| !known.contains(op)).unique().collect()
     }
 
     /// Whether its terms can be of any size.

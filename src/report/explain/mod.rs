@@ -1,13 +1,16 @@
 //! A few lines that tell a person why an answer holds, and what to change.
 
+mod blame;
 mod cause;
 mod conflict;
 mod excerpt;
 mod grammar;
 mod limit;
 mod needs;
+mod page;
 mod relational;
 mod remedy;
+mod sentences;
 mod shape;
 mod story;
 mod sygus;
@@ -17,31 +20,18 @@ mod trace;
 
 use itertools::Itertools;
 
-use super::math::Notation;
-use super::text::{abridged, counted, width, wrapped};
+use self::page::{MAX_FACT_LINES, Page, room};
+use super::text::abridged;
 use crate::check::solution::Refutation;
 use crate::driver::{Diagnosis, Fault};
 use crate::problem::{Problem, ProblemKind};
 use crate::read::Outline;
-use crate::term::{Set, Term};
 
 pub use cause::Cause;
+pub use page::{LINE_WIDTH, Length};
 
-pub const LINE_WIDTH: usize = 116;
 /// The cause keeps this many lines, however long the excerpts are.
 const MIN_CAUSE_LINES: usize = 5;
-const MAX_FACT_LINES: usize = 3;
-/// Even a whole explanation stops somewhere: a summary may be a table of megabytes.
-const WHOLE_LINES: usize = 400;
-const WHOLE_FACT_LINES: usize = 40;
-
-/// How much to say.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Length {
-    /// About that many lines.
-    Lines(usize),
-    Whole,
-}
 
 #[derive(Default)]
 pub struct Explanation {
@@ -53,6 +43,18 @@ pub struct Explanation {
     pub solution: Option<String>,
     /// Whether [`Length::Whole`] would say more of what these lines speak of.
     pub is_abridged: bool,
+}
+
+impl Cause {
+    /// `None` for a triple, which is not at fault.
+    pub fn of(problem: &Problem, diagnosis: &Diagnosis) -> Option<Cause> {
+        match (&problem.kind, &diagnosis.fault) {
+            (ProblemKind::Triple(_), _) => None,
+            (ProblemKind::Semgus(semgus), _) => Some(relational::cause(semgus, diagnosis)),
+            (ProblemKind::Sygus(sygus), Fault::Constraints(conflict)) => Some(conflict::cause(sygus, conflict)),
+            (ProblemKind::Sygus(sygus), _) => Some(blame::of_grammars(sygus, diagnosis)),
+        }
+    }
 }
 
 /// Why the problem is infeasible, or the triple holds.
@@ -88,110 +90,4 @@ pub fn refutation(problem: &Problem, refutation: &Refutation, length: Length) ->
     page.say(&format!("  Start:   {}", state(refutation.start())), lines);
     page.say(&format!("  End:     {}", state(refutation.end())), lines);
     Explanation { is_abridged: page.is_abridged, cause: page.lines, ..Explanation::default() }
-}
-
-/// The characters of a formula that fit in that many lines, beside some words.
-fn room(lines: usize) -> usize {
-    (lines * (LINE_WIDTH - 16)).saturating_sub(24)
-}
-
-/// Lines of prose that never grow past the limit.
-struct Page {
-    limit: usize,
-    is_whole: bool,
-    is_abridged: bool,
-    lines: Vec<String>,
-    /// The user's names, which no variable that we bind may have.
-    names: Set<String>,
-}
-
-/// Some words, and the formula that completes them.
-struct Fact {
-    lead: String,
-    formula: Term,
-    tail: String,
-}
-
-impl Fact {
-    fn new(lead: String, formula: Term) -> Fact {
-        Fact { lead, formula, tail: String::new() }
-    }
-}
-
-impl Page {
-    fn new(length: Length, problem: &Problem) -> Page {
-        let limit = if let Length::Lines(lines) = length { lines } else { WHOLE_LINES };
-        let (variables, nonterminals): (Vec<&Term>, Vec<&str>) = match &problem.kind {
-            ProblemKind::Sygus(sygus) => (
-                sygus.variables.iter().chain(sygus.functions.iter().flat_map(|it| &it.params)).collect(),
-                sygus.nonterminals().map(|(_, it)| it.name.as_str()).collect(),
-            ),
-            ProblemKind::Semgus(semgus) => (
-                semgus.relations.iter().flat_map(|relation| &relation.params).collect(),
-                semgus.nonterminals.iter().map(|it| it.name.as_str()).collect(),
-            ),
-            ProblemKind::Triple(triple) => (
-                triple.variables.iter().map(|variable| &variable.scalar).collect(),
-                triple.nonterminals.iter().map(|it| it.name.as_str()).collect(),
-            ),
-        };
-        let names = variables.into_iter().filter_map(Term::name).chain(nonterminals).map(str::to_owned).collect();
-        Page { limit, is_whole: length == Length::Whole, is_abridged: false, lines: Vec::new(), names }
-    }
-
-    fn left(&self) -> usize {
-        self.limit.saturating_sub(self.lines.len())
-    }
-
-    /// The lines for something that gets `brief` in a short explanation.
-    fn at_most(&self, brief: usize) -> usize {
-        if self.is_whole { brief * WHOLE_FACT_LINES } else { brief }
-    }
-
-    fn say(&mut self, text: &str, most: usize) {
-        let lines = if self.left() > 0 { wrapped(text, LINE_WIDTH, most.min(self.left())) } else { Vec::new() };
-        self.is_abridged |= lines.last().is_none_or(|last| last.ends_with('…'));
-        self.lines.extend(lines);
-    }
-
-    /// Adds lines whose layout must not be touched. They do not count against the limit.
-    fn quote(&mut self, lines: Vec<String>) {
-        self.limit += lines.len();
-        self.lines.extend(lines);
-    }
-
-    /// States the first fact, and each other that fits whole in `lines`. The rest, `noun`s, are counted.
-    fn state(&mut self, facts: &[Fact], lines: usize, noun: &str) {
-        let (end, mut skipped) = (self.lines.len() + lines.min(self.left()), 0);
-        let most = if self.is_whole { WHOLE_FACT_LINES } else { MAX_FACT_LINES };
-        for (position, Fact { lead, formula, tail }) in facts.iter().enumerate() {
-            let for_count = usize::from(skipped > 0 || position + 1 < facts.len());
-            let lines = end.saturating_sub(self.lines.len() + for_count).min(most);
-            let text = |room: usize| format!("  {lead} {}{tail}.", Notation::avoiding(&self.names).show(formula, room));
-            let whole = (lines > 0).then(|| wrapped(&text(4 * most * LINE_WIDTH), LINE_WIDTH, 4 * most));
-            match whole {
-                Some(whole) if whole.len() <= lines => self.lines.extend(whole),
-                _ if position == 0 || (self.is_whole && lines > 0) => {
-                    self.say(&text(room(lines.max(1)).saturating_sub(width(lead) / 2 + width(tail))), lines.max(1));
-                    self.is_abridged = true;
-                }
-                _ => skipped += 1,
-            }
-        }
-        if skipped > 0 {
-            self.is_abridged = true;
-            if self.lines.len() < end {
-                self.say(&format!("  … and {}.", counted(skipped, &format!("more {noun}"))), 1);
-            }
-        }
-    }
-}
-
-/// Whether the summary rules anything out.
-fn says_something(summary: &Term) -> bool {
-    summary.expand().fold().as_bool() != Some(true)
-}
-
-fn these_examples(count: usize) -> String {
-    if count == 1 { "this example".to_owned() } else { format!("these {count} examples") }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind, in_general};
-use super::{Fact, LINE_WIDTH, Page, says_something, these_examples};
+use super::page::{Fact, LINE_WIDTH, Page, says_something, these_examples};
 use crate::check::proof::Proof;
 use crate::driver::Diagnosis;
 use crate::logic::Owner;

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
+use super::conflict;
 use super::excerpt::{Mark, excerpt};
-use super::{Page, conflict};
+use super::page::Page;
 use crate::driver::{Addition, Diagnosis, Fault, Repair};
 use crate::problem::{Problem, ProblemKind};
 use crate::read::{Outline, Source, Span, sexprs};

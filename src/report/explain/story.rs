@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Fact, needs, room, says_something};
+use super::needs;
+use super::page::{Fact, room, says_something};
 use crate::check::proof::Proof;
 use crate::logic::{Example, Instance, Lane, Owner, Specification, entry_at, lane_index};
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
@@ -136,6 +137,9 @@ impl<'a> Story<'a> {
 
     /// The productions of the start symbols that the proof unfolds, where no summary speaks for them.
     pub fn shapes(&self) -> Vec<String> {
+        if self.sygus.approximation.is_some() {
+            return Vec::new();
+        }
         let unfolded = self.triple.program.nonterminals().into_iter().filter(|&it| self.proof.summary_of(it).is_none());
         let shape = |start: usize| {
             let set = &self.triple.nonterminals[start];
@@ -159,8 +163,12 @@ impl<'a> Story<'a> {
             .collect();
         let mut facts = Vec::new();
         let starts = self.triple.program.nonterminals();
+        // A wider grammar has nonterminals and functions that the file has not.
+        let is_own = |index: usize, summary: &Term| {
+            self.sygus.approximation.is_none() || (starts.contains(&index) && !summary.expand().has_uninterpreted())
+        };
         let summaries = self.proof.summaries().filter_map(|(parameter, summary)| match parameter.owner {
-            Owner::Nonterminal(index) if says_something(summary) => Some((index, summary)),
+            Owner::Nonterminal(index) if says_something(summary) && is_own(index, summary) => Some((index, summary)),
             _ => None,
         });
         for (index, summary) in summaries.sorted_by_key(|(index, _)| (!starts.contains(index), *index)) {

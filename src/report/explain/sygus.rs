@@ -2,23 +2,22 @@
 
 use itertools::Itertools;
 
-use super::cause::{Cause, Kind};
+use super::cause::Cause;
 use super::excerpt::line_of;
-use super::grammar::Live;
+use super::grammar::{Live, title};
+use super::needs;
+use super::page::{Page, room};
 use super::story::{PLAIN_NEED, Story};
-use super::{Page, needs, room};
 use crate::driver::Diagnosis;
 use crate::logic::{Example, Instance, Specification};
 use crate::problem::Sygus;
 use crate::read::Outline;
 use crate::report::math::{math, series, symbol, tidy};
 use crate::report::text::{listed, short_list};
-use crate::term::{Op, Printer, Sort, Term};
+use crate::term::{Op, Term};
 
 /// More lines of constraints than this are not named.
 const MAX_CITED: usize = 4;
-/// A longer list of what the grammar lacks would point at nothing.
-const MAX_LACKING: usize = 4;
 
 pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnosis: &Diagnosis, cause: &Cause) {
     let proof = &*diagnosis.proof;
@@ -37,10 +36,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
         let starts = proof.triple().program.nonterminals().len();
         yields.truncate(if shapes.is_empty() { starts } else { 2 });
     }
-    let mut remarks = remarks(sygus, cause, diagnosis.repair().is_some());
-    if diagnosis.repair().is_none() && cause.params.is_empty() && sygus.approximation.is_none() {
-        remarks.splice(..0, lacking(sygus, cause));
-    }
+    let remarks = remarks(sygus, cause, diagnosis.repair().is_some());
     let for_grammar = shapes.len().min(2) + (2 * yields.len()).min(2) + remarks.len().min(1);
     match cause.pair.as_ref().and_then(|pair| needed_of_pair(&instance, pair)) {
         Some(sentence) if !page.is_whole => page.say(&sentence, 2),
@@ -59,7 +55,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
 
 /// The nonterminals, and perhaps the parameters, that play no part, which their author may not know.
 fn remarks(sygus: &Sygus, cause: &Cause, is_repaired: bool) -> Vec<String> {
-    let remarks = sygus.functions.iter().filter_map(Live::new).flat_map(|live| {
+    let remarks = sygus.functions.iter().filter_map(|target| Live::new(sygus, target)).flat_map(|live| {
         let remark = |indices: Vec<usize>, one: &str, several: &str| {
             let names = indices.iter().map(|&index| symbol(&live.grammar.nonterminals[index].name)).collect_vec();
             let words = if names.len() == 1 { one } else { several };
@@ -70,7 +66,7 @@ fn remarks(sygus: &Sygus, cause: &Cause, is_repaired: bool) -> Vec<String> {
         let dead = if cause.nonterminal.is_some() { Vec::new() } else { live.dead() };
         let unreached = "cannot be reached from the start symbol";
         [
-            (!is_told).then(|| format!("  {} never uses {}.", live.title(sygus), series(unused, room(1)))),
+            (!is_told).then(|| format!("  {} never uses {}.", title(sygus, live.target), series(unused, room(1)))),
             remark(
                 dead,
                 "has no finite term, so no production with it is ever used",
@@ -80,26 +76,6 @@ fn remarks(sygus: &Sygus, cause: &Cause, is_repaired: bool) -> Vec<String> {
         ]
     });
     remarks.flatten().unique().collect()
-}
-
-/// What the grammar's text lacks. It is no promise that adding this helps, so a repair takes its place.
-fn lacking(sygus: &Sygus, cause: &Cause) -> Option<String> {
-    let target = sygus.functions.iter().find(|target| Some(target.function.name()) == cause.function.as_deref())?;
-    // The literals of an example are data, and the connectives of a constraint are not what it computes.
-    let general = sygus.constraints.iter().filter(|it| it.has_variables() && target.function.range != Sort::Bool);
-    let lacking = Live::new(target)?.lacks(&Term::and(general.cloned()).expand());
-    let name = |op: &Op| match op {
-        Op::Const(value) => math(&Term::constant(value.clone()), room(1)),
-        _ => Printer::verbatim().operator(op),
-    };
-    let lacking = lacking.iter().map(name).collect_vec();
-    match lacking.len() {
-        1..=MAX_LACKING => Some(format!("  The constraints use {}, which the grammar lacks.", short_list(&lacking))),
-        _ if cause.kind == Kind::Linear && Live::new(target)?.is_linear() => {
-            Some("  The grammar has no ite, so no term can choose between cases.".to_owned())
-        }
-        _ => None,
-    }
 }
 
 /// ` (line 7)`, for the constraints that need something on the examples.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Page, room};
+use super::page::{Page, room};
 use crate::logic::Instance;
 use crate::problem::Sygus;
 use crate::report::math::{symbol, valuation};

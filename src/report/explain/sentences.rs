@@ -1,9 +1,10 @@
 //! A sentence for each shape of summary.
 
-use super::{Limit, ROOM};
+use super::cause::{Cause, Kind, in_general};
+use super::grammar::Live;
+use super::limit::{Limit, ROOM};
+use super::shape::Shape;
 use crate::driver::Argument;
-use crate::report::explain::cause::{Cause, Kind, in_general};
-use crate::report::explain::shape::Shape;
 use crate::report::math::{math, series};
 use crate::term::{IBig, Sort, Term, Value};
 
@@ -20,7 +21,7 @@ impl Limit<'_> {
                 in_general(argument).map(|(kind, what)| Cause::whole(kind, format!("{grammar} {what}.")))?
             }
             Shape::Equal(pairs) => {
-                let seen = self.live.seen();
+                let seen = self.live.as_ref().map(Live::seen).unwrap_or_default();
                 let value =
                     |term: &Term, lane: usize| term.instantiate(&self.target.params, &self.inputs[lane]).value();
                 let agrees = |term: &Term| {
@@ -65,7 +66,7 @@ impl Limit<'_> {
                 format!("{grammar} has only convex formulas here: one that holds at two inputs holds between them."),
             ),
             Shape::Listed if is_formula && self.inputs.len() > 1 => {
-                let (kind, what) = match self.live.is_recursive() {
+                let (kind, what) = match self.live.as_ref().is_none_or(Live::is_recursive) {
                     true => (Kind::FewValues, "has no term with"),
                     false => (Kind::FewTerms, "bounds the size of its terms, and none has"),
                 };
