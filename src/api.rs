@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::check::proof::Memory;
 use crate::driver::{self, Diagnosis, Outcome, Patience, Settings, SummaryFile};
 use crate::problem::Problem;
-use crate::read::{self, Outline, Source};
+use crate::read::{self, Diagnostic, Outline, Source};
 use crate::report::explain;
 use crate::smt::Solvers;
 use crate::threads::on_deep_stack;
@@ -31,12 +31,29 @@ pub enum Verdict {
 
 /// Malformed input, or a needed solver that is missing or broken.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+#[error("{message}")]
+pub struct Error {
+    message: String,
+    place: Option<(usize, usize)>,
+}
 
 impl Error {
     fn of(cause: impl fmt::Display) -> Error {
-        Error(cause.to_string())
+        Error { message: cause.to_string(), place: None }
+    }
+
+    fn at(fault: Diagnostic) -> Error {
+        Error { message: fault.to_string(), place: Some((fault.line(), fault.column())) }
+    }
+
+    /// For malformed input, the line of the fault, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.place.map(|(line, _)| line)
+    }
+
+    /// For malformed input, the column of the fault, in characters from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.place.map(|(_, column)| column)
     }
 }
 
@@ -101,6 +118,8 @@ pub struct Answer {
     cause: Option<Cause>,
     repairs: Vec<Repair>,
     notes: Vec<String>,
+    /// The lines that the command line would print, if they were asked for.
+    pub(crate) explanation: Vec<String>,
 }
 
 impl Answer {
@@ -225,8 +244,8 @@ impl Prover {
     /// # Errors
     /// If the text is not made of s-expressions. Its sorts are checked against each problem.
     pub fn load_summaries(&mut self, text: &str) -> Result<(), Error> {
-        let source = Source::new("summaries", text.as_bytes()).map_err(Error::of)?;
-        on_deep_stack(|| read::sexprs(&source).map(drop)).map_err(Error::of)?;
+        let source = Source::new("summaries", text.as_bytes()).map_err(Error::at)?;
+        on_deep_stack(|| read::sexprs(&source).map(drop)).map_err(Error::at)?;
         self.summaries = Some(source);
         Ok(())
     }
@@ -236,12 +255,17 @@ impl Prover {
     /// # Errors
     /// If the text or the summaries are malformed, or a needed solver is missing or broken.
     pub fn decide(&mut self, text: &str) -> Result<Answer, Error> {
+        self.decide_within(text, &Budget::default(), false)
+    }
+
+    /// As [`Prover::decide`], but it also ends with `outer`.
+    pub(crate) fn decide_within(&mut self, text: &str, outer: &Budget, explains: bool) -> Result<Answer, Error> {
         on_deep_stack(|| {
-            let budget = Budget::new(self.timeout);
-            let source = Source::new("problem", text.as_bytes()).map_err(Error::of)?;
-            let parsed = read::read(&source).map_err(Error::of)?;
+            let budget = outer.child(self.timeout);
+            let source = Source::new("problem", text.as_bytes()).map_err(Error::at)?;
+            let parsed = read::read(&source).map_err(Error::at)?;
             let problem = parsed.problems.last().expect("a file has a problem");
-            let summaries = self.summaries.as_ref().map(|source| SummaryFile::read(source, problem).map_err(Error::of));
+            let summaries = self.summaries.as_ref().map(|source| SummaryFile::read(source, problem).map_err(Error::at));
             let solvers = Solvers::new(self.cvc5.clone(), self.z3.clone());
             let settings = Settings { solvers, summaries: summaries.transpose()?, ..Settings::default() };
             let driver::Decision { outcome, mut notes } =
@@ -263,9 +287,23 @@ impl Prover {
             let cause = diagnosis.as_ref().and_then(|diagnosis| explain::Cause::of(problem, diagnosis));
             let cause = cause.map(|cause| Cause { kind: cause.kind.name(), message: cause.sentence });
             let repairs = diagnosis.iter().flat_map(Diagnosis::repair).map(Repair::of).collect();
-            Ok(Answer { verdict: verdict(problem, &outcome)?, outcome: Some(outcome), cause, repairs, notes })
+            let outline = explains.then(|| Outline::new(&source, parsed.problems.len() - 1));
+            let explanation =
+                outline.map_or_else(Vec::new, |it| explanation(problem, &it, &outcome, diagnosis.as_ref()));
+            let verdict = verdict(problem, &outcome)?;
+            Ok(Answer { verdict, outcome: Some(outcome), cause, repairs, notes, explanation })
         })
     }
+}
+
+fn explanation(problem: &Problem, outline: &Outline, outcome: &Outcome, diagnosis: Option<&Diagnosis>) -> Vec<String> {
+    let length = explain::Length::Lines(12);
+    let explained = match (outcome, diagnosis) {
+        (Outcome::Proved { .. }, Some(diagnosis)) => explain::proof(problem, outline, diagnosis, length),
+        (Outcome::Refuted(refutation), _) => explain::refutation(problem, refutation, length),
+        _ => return Vec::new(),
+    };
+    [explained.cause, explained.remedy].concat()
 }
 
 fn verdict(problem: &Problem, outcome: &Outcome) -> Result<Verdict, Error> {

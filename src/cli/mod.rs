@@ -9,6 +9,7 @@ mod diagnose;
 mod inputs;
 mod outputs;
 mod progress;
+mod serve;
 mod supervisor;
 mod verify;
 mod wrapper;
@@ -31,6 +32,9 @@ use supervisor::{Supervisor, Work};
 pub fn main() -> ExitCode {
     let words: Vec<_> = std::env::args_os().collect();
     wrapper::stand_in_if_asked(&words);
+    if words.get(1..).is_some_and(|rest| rest == [serve::FLAG]) {
+        return Console::default().finish(serve::serve()).into();
+    }
     let arguments = match Arguments::try_parse_from(words) {
         Ok(arguments) => Arc::new(arguments),
         Err(usage) if usage.use_stderr() => usage.exit(),

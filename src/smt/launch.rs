@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::command::Command;
 use super::features::{Extra, Features};
-use super::locate::executables;
+use super::locate::{executables, installed_with_us};
 use super::process::Process;
 use super::protocol::{Dialogue, Stop};
 use super::transcript::{Log, Transcript};
@@ -39,7 +39,7 @@ impl Default for Solvers {
 }
 
 impl Solvers {
-    /// A solver without a path is looked for on `PATH`.
+    /// A solver without a path is looked for on `PATH`, and then where pip puts it.
     pub fn new(cvc5: Option<PathBuf>, z3: Option<PathBuf>) -> Solvers {
         let (log, fault, found, refused) = Default::default();
         Solvers { cvc5, z3, megabytes: Some(DEFAULT_MEGABYTES), log, fault, found, refused }
@@ -64,7 +64,8 @@ impl Solvers {
         let budget = Budget::default().slice(VERSION_MILLIS);
         process.send(Vec::new(), 8);
         let mut words = std::iter::from_fn(|| process.receive(&budget).ok());
-        words.find(|word| word == "version").and_then(|_| words.next())
+        // Only some banners have the word "version" before it.
+        words.find(|word| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.'))
     }
 
     /// The first time that cvc5 turned out to be missing or broken, here or in a clone.
@@ -84,7 +85,8 @@ impl Solvers {
             (SolverKind::Cvc5, None, _) => return RealCvc5::find(None).map(|real| real.path().to_owned()),
             (SolverKind::Z3, _, None) => kind.to_string().into(),
         };
-        executables(&command).next().ok_or_else(|| SolverError::Missing(kind, command.display().to_string()))
+        let found = executables(&command).next().or_else(|| installed_with_us(&command));
+        found.ok_or_else(|| SolverError::Missing(kind, command.display().to_string()))
     }
 
     /// The extras that the solver needs for `features`, less those that it has refused.

@@ -1,4 +1,4 @@
-//! Where programs are: on `PATH`, and behind links to ourselves.
+//! Where programs are: on `PATH`, beside this one, and behind links to ourselves.
 
 use std::env;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -22,6 +22,17 @@ pub(super) fn executables(command: &Path) -> impl Iterator<Item = PathBuf> {
     candidates.into_iter().filter(move |path| path.metadata().is_ok_and(is_executable))
 }
 
+/// The solver of that name that pip has put beside this program, whose folder need not be on `PATH`.
+pub(super) fn installed_with_us(name: &Path) -> Option<PathBuf> {
+    let file = match name.to_str()? {
+        // PyPI's cvc5 is only a library, so our wheel brings a command for it.
+        "cvc5" => "wuldo-cvc5",
+        "z3" => "z3",
+        _ => return None,
+    };
+    executables(&env::current_exe().and_then(std::fs::canonicalize).ok()?.with_file_name(file)).next()
+}
+
 /// A cvc5 that is not this program under another name.
 #[derive(Clone)]
 pub struct RealCvc5(PathBuf);
@@ -30,7 +41,9 @@ impl RealCvc5 {
     pub fn find(given: Option<&Path>) -> Result<RealCvc5, SolverError> {
         let (name, called) = (given.filter(|path| !is_this_program(path)).unwrap_or(Path::new("cvc5")), called());
         let real = executables(name).find(|path| !called.contains(path) && !is_this_program(path));
-        real.map(RealCvc5).ok_or_else(|| SolverError::Missing(SolverKind::Cvc5, name.display().to_string()))
+        real.or_else(|| installed_with_us(name))
+            .map(RealCvc5)
+            .ok_or_else(|| SolverError::Missing(SolverKind::Cvc5, name.display().to_string()))
     }
 
     /// Whether we were ourselves started as the real cvc5, by a wrapper that is already at work.

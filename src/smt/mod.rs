@@ -6,6 +6,7 @@
 
 mod command;
 mod features;
+mod guard;
 mod horn;
 mod launch;
 mod locate;
@@ -28,7 +29,7 @@ pub use horn::{Horn, horn_script};
 pub use launch::{DEFAULT_MEGABYTES, Solvers};
 pub use locate::RealCvc5;
 pub use process::receive;
-pub use relay::{Feed, Heard, Messages, Relay, end_like};
+pub use relay::{Feed, Follower, Heard, Messages, Relay, end_like, was_signalled};
 pub use script::Script;
 pub use session::{Found, Session};
 pub use solver::Solver;

@@ -1,22 +1,17 @@
 //! A child process that cannot outlive its handle, and that never blocks the caller past a budget.
 //!
-//! rsmt2 starts `guard.sh` in a process group of its own. The guard runs the solver, and kills the
-//! group when a pipe from us closes, which the kernel sees to however we end. A thread does all
-//! reading and writing, so the caller only ever waits on a channel.
+//! rsmt2 starts it under a [`guard`]. A thread does all reading and writing, so the caller only ever waits on a channel.
 
 use std::io::{self, BufReader, PipeReader, PipeWriter, Read};
-use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
 use rsmt2::{SmtConf, Solver};
 
 use super::command::Command;
-use super::locate::executables;
-use super::split;
+use super::{guard, split};
 use crate::budget::Budget;
 
 /// How soon a waiting caller notices that its budget was cancelled. Replies wake it at once.
@@ -45,9 +40,6 @@ pub struct Process {
     standard_error: Receiver<String>,
 }
 
-/// Held while descriptors are inheritable, so that no solver gets those of another.
-static SPAWNING: Mutex<()> = Mutex::new(());
-
 impl Process {
     /// Returns at once. A failure to start shows in [`Process::receive`].
     pub fn start(program: &Path, args: Vec<String>, megabytes: Option<u32>) -> Process {
@@ -57,7 +49,7 @@ impl Process {
         let (program, failure) = (program.to_owned(), answer.clone());
         let started = io::pipe().and_then(|(watched, lifeline)| {
             thread::Builder::new().name("solver".into()).spawn(move || {
-                let served = spawn(&program, args, megabytes, watched)
+                let served = guard::alone(|| spawn(&program, args, megabytes, watched))
                     .and_then(|(solver, errors)| serve(solver, errors, pending, &answer, report));
                 served.map_err(|error| answer.send(Err(error))).ok()
             })?;
@@ -104,25 +96,6 @@ pub fn receive<T>(channel: &Receiver<T>, budget: &Budget) -> Result<T, RecvTimeo
     Err(RecvTimeoutError::Timeout)
 }
 
-/// The start of a command line that runs the rest as the leader of a new process group.
-fn group_leader() -> Vec<String> {
-    let mut places = ["/usr/bin/setsid", "/bin/setsid", "setsid"].into_iter();
-    match places.find_map(|place| executables(Path::new(place)).next()) {
-        Some(setsid) => vec![setsid.display().to_string()],
-        // macOS has no setsid, but its shell does job control without a terminal.
-        None => ["/bin/sh", "-c", r#"set -m; "$@" <&0 &"#, "sh"].map(String::from).into(),
-    }
-}
-
-/// The descriptor's number, under which the next child will have it too.
-fn bequeath(pipe: &impl AsRawFd) -> io::Result<String> {
-    // SAFETY: this only clears the close-on-exec flag of a descriptor that `pipe` keeps open.
-    match unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFD, 0) } {
-        -1 => Err(io::Error::last_os_error()),
-        _ => Ok(pipe.as_raw_fd().to_string()),
-    }
-}
-
 /// The running solver and its standard error, which rsmt2 would leave to fill up.
 fn spawn(
     program: &Path,
@@ -131,12 +104,9 @@ fn spawn(
     watched: PipeReader,
 ) -> io::Result<(Solver<()>, PipeReader)> {
     let program = program.to_str().ok_or_else(|| io::Error::other("its path is not UTF-8"))?;
-    let mut command = group_leader();
-    let _alone = SPAWNING.lock().unwrap_or_else(PoisonError::into_inner);
     let (errors, error_sink) = io::pipe()?;
-    let kilobytes = megabytes.map(|megabytes| (u64::from(megabytes) * 1024).to_string()).unwrap_or_default();
-    command.extend(["/bin/sh", "-c", include_str!("guard.sh"), "guard"].map(String::from));
-    command.extend([bequeath(&watched)?, bequeath(&error_sink)?, kilobytes, program.to_owned()]);
+    let mut command = guard::prefix(&watched, &error_sink, megabytes)?;
+    command.push(program.to_owned());
     // This is the one style to which rsmt2 adds no options.
     let mut configuration = SmtConf::yices_2(command.remove(0));
     for arg in command.into_iter().chain(args) {

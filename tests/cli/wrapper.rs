@@ -1,5 +1,7 @@
 //! In cvc5's place: the wrapper is driven as a client would drive cvc5, and compared with cvc5 on the same bytes.
 
+mod clients;
+
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::symlink;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -105,7 +107,7 @@ fn other_input_and_other_options_are_only_relayed() {
     }
     assert_like_cvc5(EVEN, "--sygus-abort-size=2 p.sl");
     assert_like_cvc5(&format!("(set-option :sygus-abort-size 2)\n{EVEN}"), "p.sl");
-    assert_like_cvc5(EVEN, "--tlimit=200 --sygus-out=status p.sl");
+    assert_like_cvc5(EVEN, "--tlimit=200 --sygus-out=status-and-def p.sl");
 }
 
 #[test]
@@ -165,7 +167,6 @@ fn an_infeasible_that_cvc5_may_dispute_is_left_to_it() {
     let disputable = [
         "(declare-fun g (Int) Int) (synth-fun f () Int) (constraint (= f (g 0))) (constraint (> f (g 0))) (check-synth)".into(),
         "(declare-const c Int) (synth-fun f () Int) (constraint (= f c)) (check-synth)".into(),
-        with_grammar("(* 2 (div S x))"),
         with_grammar("(let ((y S)) (+ y y))"),
     ];
     for text in disputable {
@@ -173,7 +174,7 @@ fn an_infeasible_that_cvc5_may_dispute_is_left_to_it() {
         sandbox.run("p.sl").answers("infeasible", 0);
         sandbox.shell("wuldo-sygus --early-answer - <p.sl").answers("", 0);
     }
-    Sandbox::with(with_grammar("(* 2 (div S 3))")).shell("wuldo-sygus --early-answer - <p.sl").answers("infeasible", 0);
+    Sandbox::with(with_grammar("(* 2 (div S x))")).shell("wuldo-sygus --early-answer - <p.sl").answers("infeasible", 0);
 }
 
 #[test]
@@ -210,7 +211,7 @@ fn a_link_or_a_script_named_cvc5_finds_the_real_one() {
 
 #[test]
 fn signals_reach_cvc5_and_leave_no_process() {
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGKILL] {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGPIPE, libc::SIGKILL] {
         let sandbox = slow_at_first(SOLVABLE);
         let client = Client::start(&sandbox, "--engines range --cvc5 ./slow --as-cvc5 p.sl");
         wait_until(|| sandbox.read("pids").ends_with('\n'));

@@ -42,8 +42,12 @@ impl Solvers {
             1 => std::env::split_paths(&std::env::var_os("PATH")?).map(|it| it.join(name)).find(|path| path.is_file()),
             _ => name.is_file().then(|| name.to_owned()),
         };
-        let first = locate(cvc5).ok_or_else(|| Stop(3, format!("cvc5 is missing: no {}", cvc5.display())))?;
-        let programs = [(first, CVC5_OPTIONS)].into_iter().chain(locate(z3).map(|z3| (z3, Z3_OPTIONS))).collect();
+        // pip puts the solvers beside this program, whose folder need not be on `PATH`.
+        let beside = |file: &str| Some(std::env::current_exe().ok()?.with_file_name(file)).filter(|it| it.is_file());
+        let z3 = locate(z3).or_else(|| beside("z3").filter(|_| z3 == "z3"));
+        let first = locate(cvc5).or_else(|| beside("wuldo-cvc5").filter(|_| cvc5 == "cvc5"));
+        let first = first.ok_or_else(|| Stop(3, format!("cvc5 is missing: no {}", cvc5.display())))?;
+        let programs = [(first, CVC5_OPTIONS)].into_iter().chain(z3.map(|z3| (z3, Z3_OPTIONS))).collect();
         Ok(Solvers { programs, limit, declarations: "(set-logic ALL)\n".to_owned(), identities: HashMap::new() })
     }
 

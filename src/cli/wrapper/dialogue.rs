@@ -3,6 +3,7 @@
 //! If we answer a question first, that cvc5 is killed. Another then gets the same text with blanks for the questions
 //! that have been answered, and the lines that it repeats are left out.
 
+mod attempt;
 mod output;
 
 use std::ffi::OsString;
@@ -13,23 +14,27 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
+use attempt::Attempt;
+use signal_hook::consts::SIGPIPE;
+
 use super::responses::{Responses, is_solution};
 use super::script::Script;
 use super::takeover::{Launcher, Takeover, messages_or};
 use super::translation::Translation;
-use crate::budget::Budget;
 use crate::smt::{Feed, Heard, Messages, Relay};
 
 /// cvc5 1.0 answers a `check-synth` only once it has read a little past it, and it reads whole lines.
 const LOOKAHEAD: &[u8] = b"    ";
+/// Before a question, it spares cvc5 the search.
+const NO_SEARCH: &[u8] = b"(constraint false)";
 
 enum Event {
     /// Empty at the end.
     Input(Vec<u8>),
     /// With the number of the cvc5.
     Heard(usize, Heard),
-    /// With the question.
-    Ready(usize, Takeover),
+    /// An attempt has an answer.
+    Ready,
 }
 
 /// One cvc5 process.
@@ -63,12 +68,10 @@ pub struct Dialogue {
     /// What the user has been given.
     given: Count,
     /// The last question that we answered, and the answer.
-    ours: Option<(usize, Vec<u8>)>,
+    ours: Option<(usize, Takeover)>,
     /// cvc5's own solution for that question, if it had to find one to go on to the next.
     theirs: Option<Vec<u8>>,
-    /// The question that we are working on, and the means to stop that.
-    attempt: Option<(usize, Budget)>,
-    ready: Option<(usize, Takeover)>,
+    attempt: Option<Attempt>,
     /// After an error there is no telling which question cvc5 is at.
     has_failed: bool,
     sender: Sender<Event>,
@@ -91,7 +94,6 @@ impl Dialogue {
             ours: None,
             theirs: None,
             attempt: None,
-            ready: None,
             has_failed: false,
             sender,
             events,
@@ -120,7 +122,7 @@ impl Dialogue {
             match outcome {
                 Ok(None) => {}
                 Ok(Some(status)) => return Ok(status),
-                Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(ExitStatus::from_raw(libc::SIGPIPE)),
+                Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(ExitStatus::from_raw(SIGPIPE)),
                 Err(error) => return Err(error),
             }
         }
@@ -135,7 +137,7 @@ impl Dialogue {
                     self.run = None;
                 }
             }
-            Event::Ready(question, takeover) => self.ready = Some((question, takeover)),
+            Event::Ready => self.attempt.iter_mut().for_each(Attempt::look),
             Event::Heard(number, heard) if number == self.runs => return self.hear(heard),
             Event::Heard(..) => {}
         }
@@ -144,22 +146,34 @@ impl Dialogue {
 
     /// Does whatever the state allows.
     fn advance(&mut self) -> io::Result<Option<ExitStatus>> {
-        if self.take_over()? && self.input_is_closed && self.rest_after_question(self.given.answers - 1).is_empty() {
+        self.take_over()?;
+        let was_last = self.ours.as_ref().is_some_and(|(last, _)| self.rest_after_question(*last).is_empty());
+        if self.run.is_none() && self.input_is_closed && was_last {
             return Ok(Some(ExitStatus::default()));
         }
-        // For `check-synth-next`, cvc5 must itself have solved the question before.
-        let first = self.ours.as_ref().map_or(0, |(question, answer)| {
-            question + usize::from(!(is_solution(answer) && self.script.asks_for_next(question + 1)))
-        });
+        let (first, is_for_show) = match self.ours {
+            None => (0, false),
+            // For `check-synth-next`, cvc5 must itself have solved the question before.
+            Some((last, ref ours)) if is_solution(&ours.answer) && self.script.asks_for_next(last + 1) => (last, false),
+            // To refuse a second question, it must have been asked a first.
+            Some((last, _)) if self.is_refused(last + 1) => (last, true),
+            Some((last, _)) => (last + 1, false),
+        };
         if self.run.as_ref().is_none_or(|run| run.first != first) {
             self.run = None;
             let mut text = self.script.asking_from(first);
             let sent = if self.input_is_closed {
                 text.len()
+            } else if is_for_show {
+                self.script.span(first).end
             } else {
                 first.checked_sub(1).map_or(0, |last| self.script.span(last).end)
             };
             text.truncate(sent);
+            if is_for_show {
+                let start = self.script.span(first).start;
+                text.splice(start..start, NO_SEARCH.iter().copied());
+            }
             let listener = self.listener();
             self.adopt(self.launcher.cvc5_on(text, listener)?, first, sent);
         }
@@ -214,34 +228,6 @@ impl Dialogue {
         if self.input_is_closed {
             run.relay.close_input();
         }
-    }
-
-    /// Starts our own work on the question that cvc5 is at.
-    fn attempt_question(&mut self) {
-        let question = self.given.answers;
-        if let Some((_, wanted)) = self.attempt.take_if(|(other, _)| *other != question) {
-            wanted.cancel();
-        }
-        if self.attempt.is_some() || self.has_failed || question >= self.script.questions() {
-            return;
-        }
-        let wanted = Budget::default();
-        self.attempt = Some((question, wanted.clone()));
-        let original = if question == 0 { self.translation.as_ref().map(Translation::original) } else { None };
-        let Some(problem) = original.unwrap_or_else(|| self.script.problem(question)) else { return };
-        let mut before = self.script.asking_from(question);
-        before.truncate(self.script.span(question).start);
-        let (launcher, sender) = (self.launcher.clone(), self.sender.clone());
-        // Without the thread, cvc5 answers alone.
-        let _ = thread::Builder::new().spawn(move || {
-            launcher.prepare(problem, before, &wanted).map(|takeover| sender.send(Event::Ready(question, takeover)))
-        });
-    }
-}
-
-impl Drop for Dialogue {
-    fn drop(&mut self) {
-        self.attempt.as_ref().inspect(|(_, wanted)| wanted.cancel());
     }
 }
 

@@ -11,7 +11,7 @@ use crate::cli::inputs::Input;
 use crate::driver::{self, Outcome};
 use crate::problem::Sygus;
 use crate::read::{Parsed, read};
-use crate::term::{FunctionKind, Op, Term};
+use crate::term::Op;
 
 /// Prints `infeasible` or a checked solution for standard input, or else nothing.
 pub fn print_early_answer(arguments: &Arguments) -> io::Result<()> {
@@ -21,45 +21,42 @@ pub fn print_early_answer(arguments: &Arguments) -> io::Result<()> {
 
 fn answer(arguments: &Arguments) -> Option<String> {
     let source = Input::named(Path::new("-")).read().ok()?;
-    let Parsed { problems, warnings } = read(&source).ok()?;
-    let sygus = problems[0].as_sygus()?;
+    let parsed = read(&source).ok()?;
+    let problem = parsed.problems.first().filter(|problem| problem.as_sygus().is_some())?;
     let settings = driver::Settings { solve: true, ..arguments.settings() };
-    match driver::decide(&problems[0], &settings, &Budget::new(arguments.time_limit())).outcome {
+    match driver::decide(problem, &settings, &Budget::new(arguments.time_limit())).outcome {
         Outcome::Solved { solution, .. } => Some(solution.response().to_owned()),
         Outcome::Proved { .. } => {
-            // cvc5 has no reading of SyGuS 1. Elsewhere, what we warn of is what we had to interpret.
+            // cvc5 has no reading of SyGuS 1.
             let script = Script::of(source.text().as_bytes());
-            let is_certain = script.is_version_1() || (warnings.is_empty() && !cvc5_may_disagree(sygus, &script));
-            is_certain.then(|| "infeasible".to_owned())
+            (script.is_version_1() || doubt(&parsed, &script).is_none()).then(|| "infeasible".to_owned())
         }
         _ => None,
     }
 }
 
-/// Whether some cvc5 may read the problem in a way that gives it a solution.
-fn cvc5_may_disagree(problem: &Sygus, script: &Script) -> bool {
+/// Why some cvc5 may read the problem in a way that gives it a solution.
+///
+/// A division by zero or a selector on another constructor is no such reason: a proof holds whatever their values are.
+pub fn doubt(parsed: &Parsed, script: &Script) -> Option<String> {
+    // What we warn of is what we had to interpret.
+    if let Some(warning) = parsed.warnings.first() {
+        return Some(warning.message().to_owned());
+    }
+    let Some(problem) = parsed.problems[0].as_sygus() else { return Some("it is no SyGuS problem".to_owned()) };
     // It expands a `let` before it chooses the operands, so each use of the name may get another term.
     let binds = problem.templates().any(|template| template.has_part(|term| !term.op().bound().is_empty()));
     let hides_operator = problem.helpers.iter().any(|helper| Op::from_name(helper.name()).is_some());
-    let mut terms = problem.templates().chain(&problem.assumptions).chain(&problem.constraints);
-    may_mention_declared(problem, script) || binds || hides_operator || terms.any(|it| it.expand().has_part(is_partial))
+    let doubts = [
+        (may_mention_declared(problem, script), "a function without a grammar may mention a declared symbol"),
+        (binds, "a production binds a variable"),
+        (hides_operator, "a macro is named like an operator"),
+    ];
+    doubts.into_iter().find(|(applies, _)| *applies).map(|(_, reason)| reason.to_owned())
 }
 
 /// Without a grammar, the newest cvc5 lets a solution mention what is declared, which we take as universal.
 pub fn may_mention_declared(problem: &Sygus, script: &Script) -> bool {
     problem.functions.iter().any(|target| target.grammar.is_none())
         && ["declare-fun", "declare-const", "declare-sort"].iter().any(|head| script.has_command(head))
-}
-
-/// The standard leaves the value of such a term open, and versions of cvc5 differ in what they make of that.
-fn is_partial(term: &Term) -> bool {
-    let is_nonzero = |divisor: &Term| Term::int(1).binary(Op::RealDiv, divisor).fold().literal().is_some();
-    match term.op() {
-        Op::Div | Op::Mod | Op::RealDiv => !term.args()[1..].iter().all(is_nonzero),
-        Op::Call(function) => match &function.kind {
-            FunctionKind::Selector { constructor, .. } => term.args()[0].callee() != Some(constructor),
-            _ => false,
-        },
-        _ => false,
-    }
 }

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::process::Command;
 
 use clap::Parser;
 
@@ -15,13 +15,18 @@ use super::takeover::Launcher;
 use crate::cli::args::Arguments;
 use crate::read::limits::MAX_FILE_BYTES;
 use crate::report::Verdict;
-use crate::smt::{RealCvc5, end_like};
+use crate::smt::{Follower, RealCvc5, end_like};
 
 const FLAG: &str = "--as-cvc5";
+/// How the wrapper starts its [`Follower`].
+const FOLLOWER_FLAG: &str = "--follow-stops";
 
 /// Returns only if we were not asked.
 pub fn stand_in_if_asked(arguments: &[OsString]) {
     let Some((name, rest)) = arguments.split_first() else { return };
+    if rest == [FOLLOWER_FLAG] {
+        std::process::exit(Follower::run().is_err().into());
+    }
     let flag = rest.iter().take_while(|argument| *argument != "--").position(|argument| argument == FLAG);
     let (ours, theirs) = match flag {
         _ if Path::new(name).file_name().is_some_and(|name| name == "cvc5") => (&[][..], rest),
@@ -33,13 +38,22 @@ pub fn stand_in_if_asked(arguments: &[OsString]) {
     if let Some((options, script)) = Options::parse(theirs).and_then(with_input)
         && !RealCvc5::is_expected()
     {
-        let launcher = Launcher { cvc5: cvc5.clone(), options, own_arguments: ours.to_vec(), began: Instant::now() };
+        let (launcher, follower) = (Launcher::new(cvc5.clone(), options, ours), start_follower());
         if let Ok(dialogue) = Dialogue::start(launcher, theirs, script) {
-            end_like(dialogue.run().unwrap_or_else(|error| give_up(&format!("cannot start cvc5 again: {error}"))));
+            let status = dialogue.run();
+            drop(follower);
+            end_like(status.unwrap_or_else(|error| give_up(&format!("cannot start cvc5 again: {error}"))));
         }
     }
     // We have nothing to add, so cvc5 replaces this process.
     give_up(&format!("cannot start {}: {}", cvc5.path().display(), cvc5.command().args(theirs).exec()))
+}
+
+/// Without it all works, but that cvc5 does not stop with us.
+fn start_follower() -> Option<Follower> {
+    let mut command = Command::new(std::env::current_exe().ok()?);
+    command.arg0(env!("CARGO_PKG_NAME")).arg(FOLLOWER_FLAG);
+    Follower::start(command).ok()
 }
 
 /// Ends the process if our own options are not in order.

@@ -1,7 +1,7 @@
-//! The wrapper around cvc5, which gets the user's own text. [`entry`] stands in its place, and [`partner`] runs it for
-//! `--solve`.
+//! The wrapper around cvc5, which gets the user's own text. [`entry`] stands in its place, [`partner`] runs it for
+//! `--solve`, and [`plugin`] goes before its Python API.
 //!
-//! Both follow the input with [`script`], run cvc5 through [`crate::smt::Relay`] and tell its answers from its other
+//! All follow the input with [`script`], run cvc5 through [`crate::smt::Relay`] and tell its answers from its other
 //! lines with [`responses`]. In cvc5's place we pass its answers on as they are; `--solve` checks them first.
 
 mod asked;
@@ -10,6 +10,7 @@ mod early;
 mod entry;
 mod options;
 mod partner;
+mod plugin;
 mod responses;
 mod script;
 mod takeover;
@@ -18,3 +19,4 @@ mod translation;
 pub use early::print_early_answer;
 pub use entry::stand_in_if_asked;
 pub use partner::Partner;
+pub use plugin::before_cvc5;

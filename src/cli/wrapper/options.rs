@@ -4,27 +4,47 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// These change neither what counts as a solution nor how it is written. Any other option may, so we keep out.
-const SWITCHES: &str = "incremental quiet print-success sygus produce-models produce-assertions strings-exp fp-exp \
-    arrays-exp check-synth-sol cegqi sygus-pbe sygus-repair-const sygus-add-const-grammar sygus-core-connective \
-    sygus-qe-preproc sygus-arg-relevant sygus-grammar-norm sygus-auto-unfold sygus-rec-fun sygus-sym-break-pbe";
+// By cvc5's own descriptions, these do not change what counts as a solution. Any other option may, so we keep out.
+// Those on grammars, constants and templates act only on the default grammar, for which we allow every term.
+const SWITCHES: &str = "incremental quiet print-success strict-parsing produce-models produce-assertions strings-exp \
+    fp-exp arrays-exp check-synth-sol full-sygus-verify cegqi cegqi-all cegqi-bv cegqi-full cegqi-nested-qe sygus \
+    sygus-pbe sygus-pbe-multi-fair sygus-repair-const sygus-add-const-grammar sygus-core-connective sygus-qe-preproc \
+    sygus-arg-relevant sygus-grammar-norm sygus-min-grammar sygus-auto-unfold sygus-rec-fun sygus-fair-max \
+    sygus-sym-break-pbe sygus-sym-break-lazy sygus-sym-break-rlv sygus-unif-shuffle-cond sygus-bool-ite-return-const";
 const SETTINGS: &str = "tlimit tlimit-per seed random-seed sat-random-seed dag-thresh sygus-enum sygus-si sygus-fair \
-    sygus-unif-pi sygus-inv-templ sygus-eval-unfold sygus-rewriter sygus-verify-timeout sygus-repair-const-timeout \
-    cegis-sample";
+    sygus-unif-pi sygus-inv-templ sygus-eval-unfold sygus-rewriter sygus-simple-sym-break sygus-grammar-cons \
+    sygus-verify-timeout sygus-repair-const-timeout sygus-si-rcons-limit sygus-enum-fast-num-consts";
+/// Settings of which only these values are harmless.
+const CHOICES: [(&str, &str); 6] = [
+    // With `trust` a solution need only hold on samples.
+    ("cegis-sample", "none use"),
+    // With `none` it may leave the grammar.
+    ("sygus-si-rcons", "try all-limit all"),
+    // A smaller logic may change the sort of a numeral.
+    ("force-logic", "ALL"),
+    ("output-lang", "auto sygus sygus2 smt2"),
+    ("output-language", "auto sygus sygus2 smt2"),
+    ("sygus-out", "sygus-standard status"),
+];
 const LANGUAGE: [&str; 2] = ["lang", "input-language"];
 
 /// A command line that asks cvc5 for nothing but the answers to SyGuS input.
+#[derive(Default)]
 pub struct Options {
     /// All arguments but the file, and one that names the language.
     pub flags: Vec<OsString>,
     /// `None` for standard input.
     pub file: Option<PathBuf>,
     pub time_limit: Option<Duration>,
+    pub question_limit: Option<Duration>,
+    pub is_incremental: bool,
+    /// cvc5 prints a word in place of a solution, so only our proofs are of use.
+    pub hides_solutions: bool,
 }
 
 impl Options {
     pub fn parse(arguments: &[OsString]) -> Option<Options> {
-        let mut options = Options { flags: Vec::new(), file: None, time_limit: None };
+        let mut options = Options::default();
         let (mut files, mut language, mut rest) = (Vec::new(), "auto", arguments.iter());
         while let Some(argument) = rest.next() {
             if argument == "-" || !argument.as_encoded_bytes().starts_with(b"-") {
@@ -33,18 +53,24 @@ impl Options {
             }
             options.flags.push(argument.clone());
             let (name, mut value) = name_and_value(argument.to_str()?)?;
-            if value.is_none() && (is_among(SETTINGS, name) || LANGUAGE.contains(&name) || name == "sygus-out") {
+            if value.is_none() && (is_among(SETTINGS, name) || LANGUAGE.contains(&name) || choices(name).is_some()) {
                 value = Some(rest.next().inspect(|value| options.flags.push((*value).clone()))?.to_str()?);
             }
             match (name, value) {
                 (_, Some(value)) if LANGUAGE.contains(&name) => language = value,
                 ("tlimit", Some(millis)) => options.time_limit = Some(Duration::from_millis(millis.parse().ok()?)),
+                ("tlimit-per", Some(millis)) => {
+                    options.question_limit = Some(Duration::from_millis(millis.parse().ok()?));
+                }
+                ("incremental" | "no-incremental", None) => options.is_incremental = name == "incremental",
+                ("sygus-out", Some(form)) if is_harmless(name, form) => options.hides_solutions = form == "status",
                 ("no-interactive", None) => {}
                 (_, value) if is_harmless(name.strip_prefix("no-").unwrap_or(name), value.unwrap_or("true")) => {}
                 _ => return None,
             }
         }
         options.time_limit.take_if(|limit| limit.is_zero());
+        options.question_limit.take_if(|limit| limit.is_zero());
         options.file = match files[..] {
             [file] if file != "-" => Some(file.into()),
             [] | [_] => None,
@@ -72,7 +98,11 @@ fn name_and_value(argument: &str) -> Option<(&str, Option<&str>)> {
 
 /// For the command line and for `set-option` alike.
 pub fn is_harmless(name: &str, value: &str) -> bool {
-    is_among(SWITCHES, name) || is_among(SETTINGS, name) || (name, value) == ("sygus-out", "sygus-standard")
+    is_among(SWITCHES, name) || is_among(SETTINGS, name) || choices(name).is_some_and(|all| is_among(all, value))
+}
+
+fn choices(name: &str) -> Option<&'static str> {
+    CHOICES.iter().find(|(known, _)| *known == name).map(|(_, values)| *values)
 }
 
 fn is_among(names: &str, name: &str) -> bool {
@@ -100,7 +130,7 @@ mod tests {
 
     #[test]
     fn anything_else_is_only_relayed() {
-        let lines = "|p.smt2|--lang=smt2 p.sy|p.sy q.sy|--version|--sygus-out=status p.sy|--sygus-stream p.sy|\
+        let lines = "|p.smt2|--lang=smt2 p.sy|p.sy q.sy|--version|--cegis-sample trust p.sy|--sygus-stream p.sy|\
             --sygus-si-rcons=none p.sy|--parse-only p.sy|-o sygus p.sy|--interactive -L sygus2|p.sy --tlimit|-- p.sy";
         for line in lines.split('|') {
             assert!(parse(line).is_none(), "{line}");

@@ -3,7 +3,7 @@
 use super::script::Script;
 
 pub enum Response {
-    /// A solution, `infeasible` or `fail`.
+    /// A solution, `infeasible`, `fail`, or the `feasible` of `--sygus-out=status`.
     Answer(Vec<u8>),
     Other(Vec<u8>),
 }
@@ -23,7 +23,7 @@ impl Responses {
             let defines = list.trim_ascii_start()[1..].trim_ascii_start().starts_with(b"(define-fun");
             return Some(if defines { Response::Answer(list) } else { Response::Other(list) });
         }
-        let is_answer = matches!(words, b"infeasible" | b"fail" | b"unknown");
+        let is_answer = matches!(words, b"infeasible" | b"feasible") || gives_up(words);
         Some(if is_answer { Response::Answer(line) } else { Response::Other(line) })
     }
 
@@ -34,6 +34,10 @@ impl Responses {
 
 pub fn is_solution(answer: &[u8]) -> bool {
     answer.trim_ascii_start().starts_with(b"(")
+}
+
+pub fn gives_up(answer: &[u8]) -> bool {
+    matches!(answer.trim_ascii(), b"fail" | b"unknown")
 }
 
 pub fn is_error(line: &[u8]) -> bool {

@@ -135,6 +135,17 @@ impl Script {
         self.questions.get(question).is_some_and(|&at| self.head(&self.commands[at]) == b"check-synth-next")
     }
 
+    /// Whether there is such a question, and it is a `check-synth` that follows another with no `reset` between them.
+    pub fn asks_again(&self, question: usize) -> bool {
+        let Some(&[before, at]) = self.questions.get(question.saturating_sub(1)..=question) else { return false };
+        !self.asks_for_next(question) && self.commands[before..at].iter().all(|it| self.head(it) != b"reset")
+    }
+
+    /// Whether some `set-option` gives the option, with its colon, that value.
+    pub fn sets(&self, option: &str, value: &str) -> bool {
+        self.spans_of("set-option").any(|span| operands(&self.text[span]).is_some_and(|words| words == [option, value]))
+    }
+
     /// The text with blanks for the questions before `first`, so that all else keeps its line and column.
     pub fn asking_from(&self, first: usize) -> Vec<u8> {
         let mut text = self.text.clone();
@@ -150,7 +161,7 @@ impl Script {
         commands.map(|command| command.span.clone())
     }
 
-    /// What a `check-synth` asks, as a file of its own without `push` and `pop`.
+    /// What a `check-synth` asks, as a file of its own without `push`, `pop` and `reset`.
     /// `None` if something before it may change the meaning or the form of the answer.
     pub fn problem(&self, question: usize) -> Option<Vec<u8>> {
         let before = &self.text[..self.span(question).start];
@@ -162,10 +173,15 @@ impl Script {
         let (mut kept, mut level) = (Vec::new(), 0usize);
         for command in &self.commands[..self.questions[question]] {
             let text = &self.text[command.span.clone()];
-            let words = || Some(str::from_utf8(&text[1..text.len() - 1]).ok()?.split_whitespace().skip(1).collect());
-            let count = |words: Vec<&str>| if let [count] = words[..] { count.parse::<usize>().ok() } else { None };
+            let words = || operands(text);
+            let count = |words: Vec<&str>| match words[..] {
+                [] => Some(1),
+                [count] => count.parse::<usize>().ok(),
+                _ => None,
+            };
             match self.head(command) {
                 b"check-synth" | b"check-synth-next" => {}
+                b"reset" => (kept, level) = (Vec::new(), 0),
                 b"push" => level = level.checked_add(count(words()?)?)?,
                 b"pop" => {
                     level = level.checked_sub(count(words()?)?)?;
@@ -184,6 +200,11 @@ impl Script {
         }
         Some(kept.into_iter().map(|(_, text)| text).chain([&b"(check-synth)"[..]]).collect::<Vec<_>>().join(&b'\n'))
     }
+}
+
+/// The words of a command after its name.
+fn operands(command: &[u8]) -> Option<Vec<&str>> {
+    Some(str::from_utf8(&command[1..command.len() - 1]).ok()?.split_whitespace().skip(1).collect())
 }
 
 pub fn blank(text: &mut [u8]) {
@@ -227,7 +248,9 @@ mod tests {
         let text = "(assume a) (push 2) (constraint b) (check-synth) (pop 1) (constraint c) (check-synth)";
         assert_eq!(problem(text).unwrap(), "(assume a) (constraint c) (check-synth)");
         assert_eq!(problem("(set-option :incremental true) (check-synth)").unwrap(), "(check-synth)");
-        for before in ["(set-option :sygus-out status)", "(set-feature :recursion true)", "(pop 1)", "; a\r(b)\n"] {
+        assert_eq!(problem("(assume a) (push) (assume b) (pop) (check-synth)").unwrap(), "(assume a) (check-synth)");
+        assert_eq!(problem("(assume a) (reset) (assume b) (check-synth)").unwrap(), "(assume b) (check-synth)");
+        for before in ["(set-option :cegis-sample trust)", "(set-feature :recursion true)", "(pop 1)", "; a\r(b)\n"] {
             assert_eq!(problem(&format!("{before} (check-synth)")), None, "{before}");
         }
     }

@@ -8,20 +8,27 @@ use std::ffi::OsString;
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::process::CommandExt;
-use std::sync::mpsc;
+use std::sync::{OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::responses::is_error;
+use super::script::Script;
 use crate::budget::Budget;
 use crate::cli::outputs::stream_identity;
 use crate::smt::{Feed, Heard, Messages, RealCvc5, Relay, receive};
 
 /// Enough for cvc5 to answer an easy problem, even on a busy machine, and hardly long enough to notice.
-const HEAD_START: Duration = Duration::from_millis(100);
+pub const HEAD_START: Duration = Duration::from_millis(100);
+/// If cvc5 gives up sooner than this, we get the rest of it.
+pub const MOMENT: Duration = Duration::from_secs(1);
 /// On a busy machine or with a long file, the head start is this many rehearsals, up to a limit.
 const REHEARSALS: u32 = 5;
 const LONGEST_HEAD_START: Duration = Duration::from_secs(1);
+/// Two questions that need no search.
+const ASKED_TWICE: &str = "(set-logic LIA)\n(synth-fun f () Int)\n(constraint false)\n(check-synth)\n(check-synth)\n";
+/// Only a cvc5 that is broken takes this long for them.
+const ASKED_TWICE_MILLIS: u64 = 5000;
 /// The name under which cvc5 reads a text that stands for the user's file.
 pub const STAND_IN_FILE: &str = "/dev/stdin";
 
@@ -30,8 +37,9 @@ pub struct Launcher {
     pub cvc5: RealCvc5,
     pub options: Options,
     /// Our options, from before `--as-cvc5`.
-    pub own_arguments: Vec<OsString>,
-    pub began: Instant,
+    own_arguments: Vec<OsString>,
+    began: Instant,
+    refuses_repeats: OnceLock<bool>,
 }
 
 pub struct Takeover {
@@ -42,6 +50,29 @@ pub struct Takeover {
 }
 
 impl Launcher {
+    pub fn new(cvc5: RealCvc5, options: Options, own_arguments: &[OsString]) -> Launcher {
+        let (own_arguments, began) = (own_arguments.to_vec(), Instant::now());
+        Launcher { cvc5, options, own_arguments, began, refuses_repeats: OnceLock::new() }
+    }
+
+    /// The [`MOMENT`], within the user's own limits.
+    pub fn moment(&self) -> Duration {
+        let left = self.options.time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()));
+        left.into_iter().chain(self.options.question_limit).fold(MOMENT, Duration::min)
+    }
+
+    /// Whether a second `check-synth` is an error. Without `--incremental` it is in some versions, so we try.
+    pub fn refuses_repeats(&self, script: &Script) -> bool {
+        let try_it = || {
+            let patience = Budget::default().slice(ASKED_TWICE_MILLIS);
+            let ended = run_to_the_end(|listen| self.cvc5_on(ASKED_TWICE.into(), listen), &patience);
+            let lines = ended.map(|ended| ended.lines).unwrap_or_default();
+            lines.iter().skip_while(|line| !line.starts_with(b"infeasible")).any(|line| is_error(line))
+        };
+        let is_incremental = || self.options.is_incremental || script.sets(":incremental", "true");
+        *self.refuses_repeats.get_or_init(|| !is_incremental() && try_it())
+    }
+
     /// cvc5 on `text` as on the user's input. Standard input and files differ, in errors above all.
     pub fn cvc5_on(&self, text: Vec<u8>, listen: impl Fn(Heard) + Send + Sync + 'static) -> io::Result<Relay> {
         let mut command = self.cvc5.command();
@@ -64,14 +95,15 @@ impl Launcher {
         search.arg0(env!("CARGO_PKG_NAME")).args(&self.own_arguments).arg("--cvc5").arg(self.cvc5.path());
         search.args(["--early-answer", "-"]);
         let start = |listen| Relay::start(search, Feed::Pipe, Messages::Heard, listen).inspect(|it| it.send(problem));
-        let answer = run_to_the_end(start, wanted)?.0.concat();
+        let answer = run_to_the_end(start, wanted).filter(|ended| ended.succeeded)?.lines.concat();
         if answer.is_empty() {
             return None;
         }
         let rehearsed = Instant::now();
-        let (lines, messages) = run_to_the_end(|listen| self.cvc5_on(before, listen), wanted)?;
+        let Ended { lines, messages, succeeded } = run_to_the_end(|listen| self.cvc5_on(before, listen), wanted)?;
         wait(asked + (rehearsed.elapsed() * REHEARSALS).min(LONGEST_HEAD_START), wanted)?;
-        (!lines.iter().any(|line| is_error(line))).then_some(Takeover { answer, lines: lines.len(), messages })
+        let is_accepted = succeeded && !lines.iter().any(|line| is_error(line));
+        is_accepted.then_some(Takeover { answer, lines: lines.len(), messages })
     }
 }
 
@@ -88,8 +120,13 @@ fn wait(until: Instant, wanted: &Budget) -> Option<()> {
 
 type Listener = Box<dyn Fn(Heard) + Send + Sync>;
 
-/// The lines of a program that succeeds, and the number of its messages.
-fn run_to_the_end(start: impl FnOnce(Listener) -> io::Result<Relay>, wanted: &Budget) -> Option<(Vec<Vec<u8>>, usize)> {
+struct Ended {
+    lines: Vec<Vec<u8>>,
+    messages: usize,
+    succeeded: bool,
+}
+
+fn run_to_the_end(start: impl FnOnce(Listener) -> io::Result<Relay>, wanted: &Budget) -> Option<Ended> {
     let (sender, heard) = mpsc::channel();
     let mut relay = start(Box::new(move |event| _ = sender.send(event))).ok()?;
     relay.close_input();
@@ -98,7 +135,7 @@ fn run_to_the_end(start: impl FnOnce(Listener) -> io::Result<Relay>, wanted: &Bu
         match receive(&heard, wanted).ok()? {
             Heard::Output(line) => lines.push(line),
             Heard::Message(_) => messages += 1,
-            Heard::Ended(status) => return status.success().then_some((lines, messages)),
+            Heard::Ended(status) => return Some(Ended { lines, messages, succeeded: status.success() }),
         }
     }
 }

@@ -3,22 +3,29 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitStatus;
 
-use super::Dialogue;
-use crate::cli::wrapper::responses::{Response, are_alike, is_error, is_solution};
-use crate::cli::wrapper::takeover::{STAND_IN_FILE, Takeover};
-use crate::smt::{Heard, Relay};
+use super::{Attempt, Dialogue};
+use crate::cli::wrapper::responses::{Response, are_alike, gives_up, is_error, is_solution};
+use crate::cli::wrapper::takeover::STAND_IN_FILE;
+use crate::smt::{Heard, was_signalled};
+
+/// Names a word to print for `infeasible`, which some clients cannot parse.
+const INFEASIBLE_WORD: &str = "WULDO_SYGUS_INFEASIBLE";
 
 impl Dialogue {
-    /// Gives our answer, if cvc5 has printed all that comes before it.
+    /// Whether we have an answer, and cvc5 has printed all that comes before it.
+    fn is_ours_due(&self) -> bool {
+        let ready = self.attempt.as_ref().and_then(|attempt| attempt.ready_for(self.given.answers));
+        ready.is_some_and(|ready| ready.lines == self.given.lines) && !self.has_failed && !was_signalled()
+    }
+
+    /// Gives our answer, if it is due.
     pub(super) fn take_over(&mut self) -> io::Result<bool> {
-        let (given, may) = (&self.given, !self.has_failed && !Relay::was_signalled());
-        let is_due =
-            |(question, ready): &mut (usize, Takeover)| (*question, ready.lines) == (given.answers, given.lines);
-        let Some((question, takeover)) = self.ready.take_if(|ready| may && is_due(ready)) else { return Ok(false) };
-        print(&mut io::stdout(), &takeover.answer)?;
-        self.given.answers += 1;
+        let is_due = self.is_ours_due();
+        let Some(takeover) = self.attempt.take_if(|_| is_due).and_then(Attempt::into_ready) else { return Ok(false) };
+        print_answer(&takeover.answer)?;
         self.given.messages = takeover.messages;
-        (self.run, self.ours, self.theirs) = (None, Some((question, takeover.answer)), None);
+        (self.run, self.ours, self.theirs) = (None, Some((self.given.answers, takeover)), None);
+        self.given.answers += 1;
         Ok(true)
     }
 
@@ -31,14 +38,27 @@ impl Dialogue {
                 }
             }
             Heard::Output(line) => match run.responses.add(line) {
+                // What it prints on its way to an answer that the user already has.
+                Some(Response::Other(line))
+                    if run.printed.answers < self.given.answers
+                        && self.ours.as_ref().is_some_and(|(_, ours)| ours.lines == run.printed.lines)
+                        && !is_error(&line) => {}
                 Some(Response::Other(line)) => {
                     self.has_failed |= is_error(&line);
                     if is_new(&mut run.printed.lines, &mut self.given.lines) {
                         print(&mut io::stdout(), &self.with_users_file(line))?;
                     }
                 }
+                Some(Response::Answer(answer)) if gives_up(&answer) && run.printed.answers == self.given.answers => {
+                    run.printed.answers += 1;
+                    self.attempt.iter_mut().for_each(Attempt::wait_a_moment);
+                    if !self.take_over()? {
+                        self.given.answers += 1;
+                        print_answer(&answer)?;
+                    }
+                }
                 Some(Response::Answer(answer)) if is_new(&mut run.printed.answers, &mut self.given.answers) => {
-                    print(&mut io::stdout(), &self.for_the_user(answer))?;
+                    print_answer(&self.for_the_user(answer))?;
                 }
                 Some(Response::Answer(answer)) => self.theirs = is_solution(&answer).then_some(answer),
                 None => {}
@@ -55,7 +75,7 @@ impl Dialogue {
         if !self.script.asks_for_next(self.given.answers - 1) {
             self.theirs = None;
         }
-        let is_ours = self.ours.as_ref().is_some_and(|(_, ours)| are_alike(ours, &answer));
+        let is_ours = self.ours.as_ref().is_some_and(|(_, ours)| are_alike(&ours.answer, &answer));
         let answer = self.theirs.take_if(|_| is_ours).unwrap_or(answer);
         self.translation.as_ref().and_then(|translation| translation.restored(&answer)).unwrap_or(answer)
     }
@@ -73,6 +93,15 @@ impl Dialogue {
 fn is_new(printed: &mut usize, given: &mut usize) -> bool {
     *printed += 1;
     *printed > std::mem::replace(given, (*given).max(*printed))
+}
+
+fn print_answer(answer: &[u8]) -> io::Result<()> {
+    match std::env::var(INFEASIBLE_WORD) {
+        Ok(word) if !word.is_empty() && answer.trim_ascii() == b"infeasible" => {
+            print(&mut io::stdout(), format!("{word}\n").as_bytes())
+        }
+        _ => print(&mut io::stdout(), answer),
+    }
 }
 
 /// Like cvc5, we go on after any failure but a closed pipe.

@@ -1,0 +1,12 @@
+; A solution, then infeasible, with --incremental.
+(set-logic ALL)
+(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x 2 (+ S S)))))
+(declare-var y Int)
+(constraint (= (f y) (+ y 4)))
+(check-synth)
+(reset)
+(set-logic ALL)
+(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x 2 (+ S S)))))
+(declare-var y Int)
+(constraint (= (f y) (+ y 1)))
+(check-synth)
