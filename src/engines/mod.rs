@@ -22,7 +22,7 @@ pub use lane::table::prove_finite;
 pub use lane::{LaneProblem, Translation};
 
 use self::EngineName::*;
-use self::chc::{bounds, demand, horn, hull, sygus};
+use self::chc::{bounds, demand, horn, hull, learned, sygus};
 use self::examples::Link;
 use self::lane::analysis::Analyzer;
 use self::lane::classes::Asker;
@@ -69,6 +69,8 @@ pub enum EngineName {
     Threshold,
     /// A few linear pieces, as many as the grammar's ites allow
     Linear,
+    /// Facts that hold of sampled terms, of which a solver keeps those that hold of all
+    Learned,
     /// z3's Spacer on the verification conditions
     Horn,
     /// Equalities, congruences, bounds and fixed bits, grown from counterexamples
@@ -89,7 +91,7 @@ impl EngineName {
     pub fn cost(self) -> u32 {
         match self {
             Indistinguishable | Finite | Table | Counting | Linear | Unrolling | Bounds => 1,
-            Threshold => 2,
+            Threshold | Learned => 2,
             Range | Affine | Bits | Monotone | Convex | Horn | Hull | Demand => 4,
             _ => 10,
         }
@@ -140,7 +142,7 @@ fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
 }
 
 /// The engines that are no abstract domain, cheapest first.
-const MAKERS: [(EngineName, Maker); 13] = [
+const MAKERS: [(EngineName, Maker); 14] = [
     (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
     (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
     (Demand, |task| match task.problem.kind {
@@ -153,6 +155,7 @@ const MAKERS: [(EngineName, Maker); 13] = [
     (Counting, |task| boxed(linear::counting::Counting::new(task.lane_problem?))),
     (Threshold, |task| boxed(linear::threshold::Thresholds::new(task.lane_problem?))),
     (Linear, |task| boxed(linear::PiecewiseLinear::new(task.lane_problem?))),
+    (Learned, learned::engine),
     (Horn, |task| boxed(chc::OnConditions::new(task, horn::Spacer))),
     (Hull, |task| boxed(chc::OnConditions::new(task, hull::Hulls))),
     (Bounds, |task| boxed(bounds::Bounds::new(task))),

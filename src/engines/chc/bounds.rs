@@ -6,9 +6,10 @@
 
 use itertools::Itertools;
 
+use super::houdini::{Checked, Houdini, Stop};
 use crate::check::proof::{Claim, Filling, Obligations, Proof, Query};
 use crate::engines::{Engine, Progress, Task, Worker, allowance, instantiate};
-use crate::logic::{Example, Origin, Owner, Parameter, entry_at, lane_index};
+use crate::logic::{Condition, Example, Origin, Owner, Parameter, entry_at, lane_index};
 use crate::problem::{Lanes, ProblemKind, Triple};
 use crate::term::{Op, Sort, Term, Value};
 
@@ -71,31 +72,32 @@ fn prove(worker: &mut Worker, obligations: &Obligations) -> Option<Proof> {
     let parameters = obligations.parameters();
     let mut facts = parameters.iter().map(|parameter| candidates(obligations.triple(), parameter)).collect_vec();
     let summaries = |facts: &[Vec<Term>]| facts.iter().map(|facts| Term::and(facts.clone())).collect_vec();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        // The productions without operands weed out most, and cheaply.
-        for condition in obligations.conditions().iter().sorted_by_key(|condition| condition.hypotheses.len()) {
-            let Some(head) =
-                parameters.iter().position(|parameter| condition.conclusion.callee() == Some(&parameter.predicate))
-            else {
-                continue;
-            };
-            let mut filling = Filling::new(obligations, &summaries(&facts)).ok()?;
-            let hypotheses = condition.hypotheses.iter().map(|hypothesis| filling.fill(hypothesis)).collect_vec();
-            let before = facts[head].len();
-            facts[head].retain(|fact| {
-                let denial = fact.instantiate(&parameters[head].params, condition.conclusion.args()).fold().negated();
-                let query = Query::new(hypotheses.iter().cloned().chain([denial]).collect());
-                instantiate::refute_by_bounds(&mut worker.solver, &query).is_some()
-            });
-            changed |= facts[head].len() < before;
-            if worker.is_over()
-                || (facts[head].len() < before && !reaches_goal(worker, obligations, &summaries(&facts))?)
-            {
-                return None;
-            }
+    // The productions without operands weed out most, and cheaply.
+    let conditions = obligations.conditions().iter().sorted_by_key(|it| it.hypotheses.len()).cloned().collect_vec();
+    let predicates = parameters.iter().map(|parameter| &parameter.predicate);
+    let check = |position: usize| {
+        let Condition { hypotheses, conclusion, .. } = &conditions[position];
+        let Some(head) = predicates.clone().position(|own| conclusion.callee() == Some(own)) else {
+            return Checked::Holds;
+        };
+        let Ok(mut filling) = Filling::new(obligations, &summaries(&facts)) else {
+            return Checked::Stop(Stop::Hopeless);
+        };
+        let hypotheses = hypotheses.iter().map(|hypothesis| filling.fill(hypothesis)).collect_vec();
+        let before = facts[head].len();
+        facts[head].retain(|fact| {
+            let denial = fact.instantiate(&parameters[head].params, conclusion.args()).fold().negated();
+            let query = Query::new(hypotheses.iter().cloned().chain([denial]).collect());
+            instantiate::refute_by_bounds(&mut worker.solver, &query).is_some()
+        });
+        match facts[head].len() < before {
+            _ if worker.is_over() => Checked::Stop(Stop::OutOfTime),
+            false => Checked::Holds,
+            true if reaches_goal(worker, obligations, &summaries(&facts)) == Some(true) => Checked::Weakened(head),
+            true => Checked::Stop(Stop::Hopeless),
         }
-    }
+    };
+    Houdini::new(&conditions, predicates.clone()).run(check).ok()?;
     // Fewer facts explain better.
     let mut proof = prove_with(worker, obligations, summaries(&facts))?;
     for (head, position) in facts

@@ -3,7 +3,10 @@
 pub mod bounds;
 pub mod demand;
 pub mod horn;
+mod houdini;
 pub mod hull;
+pub mod learned;
+mod magic;
 pub mod sygus;
 #[cfg(test)]
 pub mod tests;
@@ -34,6 +37,7 @@ const ALLOWANCES_PER_CHECK: u32 = 4;
 const MAX_EFFORT: usize = 1024;
 
 /// Conditions over unknown predicates.
+#[derive(Clone)]
 pub struct System {
     /// Each with its parameters.
     pub predicates: Vec<(Arc<Function>, Vec<Term>)>,
@@ -85,6 +89,16 @@ impl System {
     pub fn applied_by(&self, term: &Term) -> Option<usize> {
         let callee = term.callee()?;
         self.predicates.iter().position(|(predicate, _)| predicate == callee)
+    }
+
+    /// What holds where the condition fails, given a summary for each predicate.
+    fn denial(&self, summaries: &[Term], condition: &Condition) -> Term {
+        let definition = |function: &Arc<Function>| {
+            let position = self.predicates.iter().position(|(predicate, _)| predicate == function)?;
+            Some((self.predicates[position].1.as_slice(), &summaries[position]))
+        };
+        let facts = condition.hypotheses.iter().cloned().chain([condition.conclusion.negated()]);
+        fill(&Term::and(facts), definition).fold()
     }
 }
 

@@ -1,0 +1,28 @@
+//! The learned engine. It runs sampled terms, takes the facts that hold of all their results for guesses, and lets a
+//! solver find out which of the guesses hold of every term. `docs/summaries-of-rules.md` works through examples.
+//!
+//! If every sampled program leaves only even numbers on a stack, and an example needs a 21, the guess is "from even
+//! items come even items". Each instruction is then one small query.
+
+mod atoms;
+mod features;
+mod folds;
+mod rules;
+mod samples;
+mod sorcar;
+
+use self::atoms::Atom;
+use self::samples::Samples;
+use crate::engines::{Argument, Engine, Task};
+use crate::problem::ProblemKind;
+
+pub fn engine(task: &Task) -> Option<Box<dyn Engine>> {
+    match &task.problem.kind {
+        ProblemKind::Semgus(_) => Some(Box::new(rules::Rules::default())),
+        _ => None,
+    }
+}
+
+fn argument<'a>(_: impl Iterator<Item = (&'a Samples, &'a [Atom])>) -> Option<Argument> {
+    None
+}
