@@ -1,6 +1,7 @@
 //! Seeded tests of soundness: what has a planted solution, or a run that breaks it, is never proved.
 
 pub mod grammars;
+mod hidden;
 mod planted;
 mod pruning;
 mod semgus;

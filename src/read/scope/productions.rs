@@ -19,10 +19,12 @@ pub(in crate::read) struct GrammarState<'a> {
     pub variable_sets: OrderedSet<(Sort, bool)>,
     /// The sorts of the `(Variable S)`s and `(LocalVariable S)`s, which in SyGuS 1 cover `let` variables.
     pub local_sorts: Set<Sort>,
-    /// In SyGuS 1 every production may name what any `let` binds. Each such name has a variable, if its sort is given.
+    /// In SyGuS 1 every production may name what any `let` binds. A name has a variable if it is given just one sort.
     pub let_variables: OrderedMap<&'a str, Option<Term>>,
     /// The global constants that productions name.
     pub globals_named: Set<&'a str>,
+    /// The variables of the declared constants among them, even if the production is then found to be unsupported.
+    pub declared_constants: Set<Term>,
     /// The variables that the current production binds around an operand, whose productions SyGuS 1 lets name them.
     pub capturing: Vec<(&'a str, Sort, Span)>,
 }
@@ -75,7 +77,8 @@ impl<'a> GrammarState<'a> {
             let bindings = expr.arguments_of("let").and_then(|parts| parts.first()?.list()).unwrap_or_default();
             for (name, rest) in bindings.iter().filter_map(SExpr::application) {
                 let sort = if let [sort, _] = rest { scope.sort(sort).ok() } else { None };
-                self.let_variables.entry(name).or_insert_with(|| sort.map(|sort| Term::fresh(name, sort)));
+                let first = || sort.clone().map(|sort| Term::fresh(name, sort));
+                self.let_variables.entry(name).or_insert_with(first).take_if(|it| Some(it.sort()) != sort.as_ref());
             }
             false
         });

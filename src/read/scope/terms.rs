@@ -111,8 +111,9 @@ impl<'a> Elaborator<'a> {
         }
         let global = self.scope.globals.get(name);
         if global.is_none()
-            && !matches!(name, "true" | "false")
             && let Some(variable) = self.escaped_let_variable(name, expr.span)
+            && !self.scope.named.borrow().contains_key(name)
+            && !matches!(self.builtin_constant(name, expr), Ok(Some(_)))
         {
             return variable;
         }
@@ -124,6 +125,7 @@ impl<'a> Elaborator<'a> {
                 if self.grammar.is_some()
                     && let Some(constant) = self.scope.constants.get(variable) =>
             {
+                self.state().declared_constants.insert(variable.clone());
                 Ok(constant.call([]))
             }
             Some(Global::Variable(variable)) => {

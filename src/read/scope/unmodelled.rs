@@ -46,10 +46,13 @@ impl Scope<'_> {
     pub(in crate::read) fn may_be_open(&self, expr: &SExpr, is_hidden: impl Fn(&str) -> bool) -> bool {
         expr.holds_any(&mut |part| {
             part.symbol().is_some_and(|name| match self.globals.get(name) {
+                // A local name hides no function that takes arguments.
+                Some(Global::Function(function)) if !function.domain.is_empty() || !is_hidden(name) => {
+                    self.open_definitions.contains(function)
+                }
+                Some(Global::Unmodelled { is_open, .. }) => *is_open,
                 _ if is_hidden(name) => false,
                 Some(Global::Variable(_)) => true,
-                Some(Global::Function(function)) => self.open_definitions.contains(function),
-                Some(Global::Unmodelled { is_open, .. }) => *is_open,
                 _ => self.named.borrow().contains_key(name),
             })
         })

@@ -17,7 +17,7 @@ use super::diagnostic::quoted;
 use super::scope::{Elaborator, variables_of};
 use super::script::Dialect;
 use super::{Diagnostic, Result, SExpr, Scope, Span};
-use crate::problem::{ProblemKind, SpelledFunction, SpelledProductions, Spelling, Sygus, SynthFun};
+use crate::problem::{ProblemKind, SpelledFunction, Spelling, Sygus, SynthFun};
 use crate::term::{Function, FunctionKind, Map, Op, Set, Sort, Substitution, Term};
 
 #[derive(Clone, Default)]
@@ -160,11 +160,9 @@ impl SygusReader {
     }
 
     /// A production may depend on functions but on no variable, so the constants that one mentions become functions.
-    fn promote_constants(&mut self, scope: &mut Scope, spelled: &SpelledProductions) {
-        let templates = spelled.keys().map(|(_, production)| &production.template).filter(|it| it.has_uninterpreted());
-        let called: Set<Term> = templates.flat_map(Term::subterms).collect();
-        for variable in &self.problem.variables {
-            if let Some(function) = scope.constants.get(variable).filter(|it| called.contains(&it.call([]))).cloned()
+    fn promote_constants(&mut self, scope: &mut Scope, mentioned: &Set<Term>) {
+        for variable in self.problem.variables.iter().filter(|variable| mentioned.contains(*variable)) {
+            if let Some(function) = scope.constants.get(variable).cloned()
                 && self.promoted.insert(variable.clone(), function.call([])).is_none()
             {
                 scope.redeclare(&function);
@@ -207,7 +205,7 @@ impl SygusReader {
         if !parts.is_empty() {
             let reading = rules::read(scope, &function, &bindings, parts, &self.problem.functions)?;
             reading.inexact.into_iter().for_each(|it| self.omissions.note_grammar(self.problem.functions.len(), it));
-            self.promote_constants(scope, &reading.spelled);
+            self.promote_constants(scope, &reading.declared_constants);
             (grammar, spelled.productions) = (Some(reading.grammar), reading.spelled);
         }
         if let ([rules], Some(grammar)) = (parts, &grammar)

@@ -20,6 +20,8 @@ pub(super) struct Reading {
     pub grammar: Grammar,
     pub inexact: Option<Inexact>,
     pub spelled: SpelledProductions,
+    /// The variables of those that the written grammar mentions. The wider one may no longer show them.
+    pub declared_constants: Set<Term>,
 }
 
 pub(super) struct Inexact {
@@ -50,6 +52,8 @@ struct Reader<'a, 'r> {
     nonterminals: Vec<(String, Sort, Vec<Rule<'a>>)>,
     /// The nonterminals that have a `(Variable S)` of some kind.
     with_variables: Vec<usize>,
+    /// Every name in the productions that could not be read.
+    unread_names: Set<&'a str>,
     spelled: SpelledProductions,
 }
 
@@ -70,6 +74,7 @@ pub(super) fn read<'a>(
         is_version_1: parts.len() == 1,
         nonterminals: Vec::new(),
         with_variables: Vec::new(),
+        unread_names: Set::default(),
         spelled: Map::default(),
     };
     reader.read_groups(&groups)?;
@@ -131,6 +136,10 @@ impl<'a> Reader<'a, '_> {
             cause.clone().tolerated()?;
             scope.spend(self.param_names.len() + self.nonterminal_names.len(), span)?;
             self.elaborator.unwind(own_meanings);
+            expr.holds_any(&mut |part| {
+                self.unread_names.extend(part.symbol());
+                false
+            });
         }
         // Its value would not follow from the parameters, so not even a wider grammar would yield it.
         if self.elaborator.mentions_declared_variable
@@ -172,15 +181,17 @@ impl<'a> Reader<'a, '_> {
     /// A binder around an operand could capture a name there that also has another meaning. No standard allows that.
     fn refuse_captures(&mut self) {
         let (scope, state) = (self.elaborator.scope, self.elaborator.state());
-        let is_ambiguous = |(name, sort, _): &&(&str, Sort, Span)| {
-            let is_shared =
-                state.let_variables.get(name).and_then(Option::as_ref).is_some_and(|shared| shared.sort() == sort);
+        let is_ambiguous = |(name, sort, _): &(&str, Sort, Span), has_quantifier: bool| {
+            let shared = state.let_variables.get(name).and_then(Option::as_ref);
             self.param_names.contains(name)
                 || state.globals_named.contains(name)
-                || (self.is_version_1 && state.local_sorts.contains(sort) && !is_shared)
+                || shared.map_or(self.is_version_1 && state.local_sorts.contains(sort), |shared| shared.sort() != sort)
+                // What stands in for an unread production is a function of the parameters. So is a `let` variable.
+                || (has_quantifier && self.unread_names.contains(name))
         };
         for rule in self.nonterminals.iter_mut().flat_map(|(.., rules)| rules) {
-            if let Some((name, _, span)) = rule.capturing.iter().find(is_ambiguous) {
+            let has_quantifier = rule.production.as_ref().is_ok_and(|it| it.template.has_quantifiers());
+            if let Some((name, _, span)) = rule.capturing.iter().find(|bound| is_ambiguous(bound, has_quantifier)) {
                 rule.production = Err(shared_variable(scope, name, *span));
             }
         }
@@ -254,6 +265,7 @@ impl<'a> Reader<'a, '_> {
         }
         let Widener { grammar, unknowns, .. } = widener;
         let inexact = first_cause.map(|cause| Inexact { reason: cause.reason(), narrower, unknowns });
-        Ok(Reading { grammar, inexact, spelled: self.spelled })
+        let declared_constants = std::mem::take(&mut self.elaborator.state().declared_constants);
+        Ok(Reading { grammar, inexact, spelled: self.spelled, declared_constants })
     }
 }

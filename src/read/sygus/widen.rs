@@ -48,6 +48,8 @@ impl Widener<'_> {
 
     /// A production for every function of the parameters: `(unknown k params...)`, for any integer `k`.
     /// A proof holds whatever `unknown` means, and it can mean what each use in a term needs, at a `k` of its own.
+    /// It may also depend on declared functions, and on the declared constants that the written grammar mentions,
+    /// since each of those is the same in all examples.
     pub fn anything(&mut self, sort: &Sort) -> Production {
         let args = [Term::hole(0, Sort::Int)].into_iter().chain(self.params.iter().cloned()).collect_vec();
         let unknown = self.unknowns.iter().find(|unknown| unknown.range == *sort).cloned().unwrap_or_else(|| {
