@@ -45,6 +45,9 @@ pub(super) fn prove(
 
 fn try_examples(worker: &mut Worker, settings: &Settings, notes: &mut Vec<String>) -> Option<Proof> {
     let (task, file, is_triple) = (worker.task, settings.summaries.as_ref(), worker.task.problem.is_triple());
+    if let Some(proof) = file.and_then(|file| file.replay(worker, settings.assume_context)) {
+        return Some(proof);
+    }
     let preferred = if is_triple { Some(Vec::new()) } else { file.and_then(|file| file.examples(task)) };
     let mut rng = worker.rng.fork();
     let others = (!is_triple).then_some(task.pool).into_iter().flat_map(|pool| example_sets(pool, EXAMPLES, &mut rng));
@@ -52,8 +55,7 @@ fn try_examples(worker: &mut Worker, settings: &Settings, notes: &mut Vec<String
     for examples in preferred.into_iter().chain(others) {
         let gathered = gather(task, settings, &examples, notes);
         let (obligations, evidence) = gathered.map_err(|error| notes.push(error.to_string())).ok()??;
-        let replayed = file.and_then(|file| file.replay(worker, &obligations, &evidence));
-        match replayed.map_or_else(|| worker.prove(&obligations, evidence.clone()), Ok) {
+        match worker.prove(&obligations, evidence.clone()) {
             Ok(proof) => return Some(proof),
             Err(rejection @ (Rejection::False { origin, .. } | Rejection::Undecided { origin, .. }))
                 if origin == Origin::Goal =>

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::check::proof::{
-    Claim, Evidence, Obligations, Proof, Reader, example_text, generated_names, readable_names, regions, scope_with,
+    Claim, Evidence, Proof, Reader, example_text, generated_names, readable_names, regions, scope_with,
 };
 use crate::engines::{Task, Worker};
 use crate::logic::{self, Example, Owner, Parameter};
@@ -18,7 +18,9 @@ const HEADER: &str = "(set-info :wuldo-sygus-summaries ";
 pub struct SummaryFile {
     /// By the name of a nonterminal, or `loop.N`.
     definitions: Map<String, Definition>,
-    /// The examples of the proof that the summaries come from, if that was of this problem.
+    /// Whether the summaries come from a proof of this problem.
+    is_for_this_problem: bool,
+    /// The examples of that proof.
     examples: Vec<Example>,
     /// The text of that proof's instances, which can be read only beside their queries.
     instances: String,
@@ -50,7 +52,7 @@ impl SummaryFile {
         mut scope: Scope<'s>,
         after_definition: impl Fn(&mut Scope<'s>),
     ) -> Result<SummaryFile, Diagnostic> {
-        let (mut file, mut is_for_this_problem) = (SummaryFile::default(), false);
+        let mut file = SummaryFile::default();
         let universals = logic::universals(problem);
         for command in &sexprs(source)? {
             match command.application() {
@@ -64,11 +66,13 @@ impl SummaryFile {
                         let message = format!("this release reads summary files up to version {VERSION}");
                         return Err(source.error(value.span, message));
                     }
-                    ":problem" => is_for_this_problem = value.string().as_deref() == Some(problem.fingerprint.as_str()),
-                    ":example" | ":example-with-points" if is_for_this_problem => {
+                    ":problem" => {
+                        file.is_for_this_problem = value.string().as_deref() == Some(problem.fingerprint.as_str())
+                    }
+                    ":example" | ":example-with-points" if file.is_for_this_problem => {
                         file.examples.push(Reader { source, scope: &scope }.example(value, &universals)?)
                     }
-                    ":instances" if is_for_this_problem => file.instances += value.text(source),
+                    ":instances" if file.is_for_this_problem => file.instances += value.text(source),
                     _ => {}
                 },
                 Some(("set-logic", _)) => {}
@@ -95,15 +99,35 @@ impl SummaryFile {
         [&self.examples[..], closed].into_iter().find(|examples| !examples.is_empty()).map(<[Example]>::to_vec)
     }
 
-    /// The saved proof again, if it has instances. Its engine knew them, and a search may not find them.
-    pub(super) fn replay(&self, worker: &mut Worker, obligations: &Obligations, evidence: &Evidence) -> Option<Proof> {
-        if self.instances.is_empty() || obligations.claim().examples() != self.examples {
-            return None;
-        }
-        let (source, problem) = (Source::new("instances", self.instances.as_bytes()).ok()?, worker.task.problem);
+    /// The saved proof again. Its engine knew its instances, and a search may not find them. They name conditions,
+    /// quantifiers and constants by position, so the summaries are taken just as they are written.
+    pub(super) fn replay(&self, worker: &mut Worker, are_assumed: bool) -> Option<Proof> {
+        let problem = worker.task.problem;
+        let claim = self.is_for_this_problem.then(|| Claim::new(problem, &self.examples))?.ok()?;
+        let saved = (0..claim.triple().nonterminals.len()).map(|at| self.has(claim.triple(), Owner::Nonterminal(at)));
+        let obligations = claim.obligations_with(saved.collect()).ok()?;
+        let summaries = obligations.parameters().iter().map(|parameter| self.as_saved(&claim, parameter));
+        let summaries: Vec<Term> = summaries.collect::<Option<_>>()?;
+        let assumed = obligations.parameters().iter().filter_map(|parameter| match parameter.owner {
+            Owner::Nonterminal(index) if are_assumed => Some(index),
+            _ => None,
+        });
+        let evidence = Evidence { summaries, assumed: assumed.collect() };
+
+        let source = Source::new("instances", self.instances.as_bytes()).ok()?;
         let (commands, scope) = (sexprs(&source).ok()?, scope_with(&source, problem, generated_names(problem)));
         let reader = Reader { source: &source, scope: &scope };
-        worker.prove_with(obligations, evidence.clone(), &reader.instances(&commands).ok()?).ok()
+        worker.prove_with(&obligations, evidence, &reader.instances(&commands).ok()?).ok()
+    }
+
+    /// Undoes what [`summary_file`] did to the parameter's summary.
+    fn as_saved(&self, claim: &Claim, parameter: &Parameter) -> Option<Term> {
+        let Definition { params, body, .. } = self.definition(claim.triple(), parameter.owner)?;
+        let args = lanes_of(claim, parameter.owner).map_or(parameter.params.clone(), |it| entries(&it).concat());
+        let body = body.expand();
+        let has_premise = *body.op() == Op::Implies && !args.iter().all(Term::is_variable);
+        let summary = if has_premise { body.args().last()? } else { &body };
+        args.iter().map(Term::sort).eq(params.iter().map(Term::sort)).then(|| summary.instantiate(params, &args))
     }
 
     /// What the file says of the parameter, over the parameter's variables.
@@ -141,12 +165,15 @@ fn lanes_of(claim: &Claim, owner: Owner) -> Option<Calls<'_>> {
     Some((claim.inputs_of(owner)?, &claim.triple().nonterminals[index].results[0]))
 }
 
+/// For each lane, its inputs and then its output.
+fn entries((inputs, outputs): &Calls) -> Vec<Vec<Term>> {
+    let entries = |lane: usize| inputs.iter().map(|it| it.now[lane].clone()).chain([outputs[lane].clone()]).collect();
+    (0..outputs.len()).map(entries).collect()
+}
+
 /// Applies a summary of one lane to each lane, and one of several to the lanes that it is about.
-fn on_lanes(definition: &Definition, (inputs, outputs): &Calls) -> Option<Vec<Vec<Term>>> {
-    let width = inputs.len() + 1;
-    let lanes = (0..outputs.len())
-        .map(|lane| inputs.iter().map(|input| input.now[lane].clone()).chain([outputs[lane].clone()]).collect_vec())
-        .collect_vec();
+fn on_lanes(definition: &Definition, calls @ (inputs, outputs): &Calls) -> Option<Vec<Vec<Term>>> {
+    let (width, lanes) = (inputs.len() + 1, entries(calls));
     match definition.params.len() {
         1 => Some(outputs.iter().map(|output| vec![output.clone()]).collect()),
         count if count == width => Some(lanes),

@@ -1,14 +1,16 @@
-//! Each engine, by itself, proves what it is there for.
+//! Each engine, by itself, proves what it is there for, and the summaries that it saves prove that again.
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, bench};
+use crate::support::{Run, Sandbox, bench};
 
 #[track_caller]
 fn proof(sandbox: &Sandbox, engine: &str, flags: &str) -> Value {
-    let answer = sandbox.run(&format!("--json --engines {engine} {flags} p.sl")).exits(0).json();
+    let answer = sandbox.run(&format!("--json --engines {engine} --save-summaries saved {flags} p.sl")).exits(0).json();
     assert!(answer["verdict"] == "unrealizable" || answer["verdict"] == "proved", "{answer}");
     assert_eq!(answer["engine"], engine);
+    let again = Run::of(&mut sandbox.command("--json --summaries saved --no-infer p.sl")).json();
+    assert_eq!(again["engine"], "given", "{again}");
     answer
 }
 

@@ -90,6 +90,20 @@ fn saved_summaries_prove_their_problem_without_inference() {
     }
 }
 
+/// Only the first of two such conditions has instances, and reading a summary back gives it new bound variables.
+#[test]
+fn conditions_that_differ_only_in_bound_variables_are_checked_once() {
+    let sandbox = Sandbox::with(
+        "(synth-fun f () Int ((S Int) (T Int)) ((S Int (2 (+ T T))) (T Int (2 (+ T T)))))
+         (constraint (= f 3)) (check-synth)",
+    );
+    let even = |name: &str| format!("(define-fun {name} ((e Int)) Bool (exists ((k Int)) (= e (* 2 k))))");
+    sandbox.write("s.smt2", even("S") + &even("T"));
+    sandbox.run("-q --no-infer --summaries s.smt2 --save-summaries saved p.sl").exits(0);
+    let saved = sandbox.read("saved");
+    assert!(saved.contains("(instances 2") && !saved.contains("(instances 4"), "{saved}");
+}
+
 #[test]
 fn saved_instances_that_do_not_work_are_sought_again_and_prove_nothing_false() {
     let sandbox = even_with("(define-fun S ((e Int)) Bool (exists ((k Int)) (= e (* 2 k))))");

@@ -10,7 +10,7 @@ use super::{
 use crate::budget::Budget;
 use crate::logic::Origin;
 use crate::smt::{Script, Solver, SolverError, Solvers, listing};
-use crate::term::{Map, Printer, Set, SortDeclaration, Term};
+use crate::term::{Map, Op, OrderedSet, Printer, Set, SortDeclaration, Term};
 
 /// Makes proofs. Its solver is its own: engines ask theirs.
 pub struct Checker {
@@ -83,6 +83,7 @@ impl Checker {
         }
         let mut filling = Filling::new(obligations, &evidence.summaries)?;
         let (mut seen, mut queries, mut open, mut texts) = (Set::default(), Vec::new(), Vec::new(), Vec::new());
+        let mut shapes = Shapes::default();
         for (position, condition) in obligations.conditions().iter().enumerate() {
             if self.solver.budget().is_over() {
                 return Err(SolverError::OutOfTime.into());
@@ -91,7 +92,9 @@ impl Checker {
             {
                 continue;
             }
-            let Some(denial) = filling.denial(condition).filter(|denial| seen.insert(denial.clone())) else { continue };
+            let Some(denial) = filling.denial(condition).filter(|denial| seen.insert(shapes.of(denial))) else {
+                continue;
+            };
             let mut query = Query::new(denial.clone());
             let text = if self.memory.is_some() { text_of(&denial) } else { None };
             if let Some(recalled) = text.as_ref().and_then(|text| self.memory.as_ref()?.recall(text, position, &query))
@@ -137,6 +140,32 @@ impl Checker {
             return Err(Rejection::Undecided { condition, origin });
         };
         Err(Rejection::False { condition, origin, counterexample: variables(index).into_iter().zip(values).collect() })
+    }
+}
+
+/// Tells formulas apart by more than the names of their bound variables. A summary that is printed and read back has
+/// new ones, and its conditions must repeat each other as before, since only the first of them has instances.
+#[derive(Default)]
+struct Shapes {
+    /// The depth of a quantifier, and a position among its variables.
+    places: OrderedSet<(u32, usize)>,
+}
+
+impl Shapes {
+    fn of(&mut self, formulas: &[Term]) -> Vec<Term> {
+        formulas.iter().map(|formula| formula.transform(Term::has_quantifiers, |term| self.renamed(term))).collect()
+    }
+
+    fn renamed(&mut self, term: Term) -> Term {
+        let (quantify, bound): (fn(&[Term], Term) -> Term, _) = match term.op() {
+            Op::Forall(bound) => (Term::forall, bound),
+            Op::Exists(bound) => (Term::exists, bound),
+            _ => return term,
+        };
+        let hole =
+            |(at, old): (usize, &Term)| Term::hole(self.places.insert_full((term.depth(), at)).0, old.sort().clone());
+        let holes = bound.iter().enumerate().map(hole).collect_vec();
+        quantify(&holes, term.args()[0].instantiate(bound, &holes))
     }
 }
 
