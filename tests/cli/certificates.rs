@@ -72,6 +72,19 @@ fn the_header_names_the_flags_that_a_solver_needs() {
 }
 
 #[test]
+fn the_header_lists_the_values_of_recursive_calls() {
+    let sandbox = certified(
+        "(define-fun-rec fact ((n Int)) Int (ite (<= n 0) 1 (* n (fact (- n 1)))))
+         (synth-fun f ((x Int)) Int ((S Int)) ((S Int ((fact x))))) (constraint (= (f 4) 25)) (check-synth)",
+    );
+    let text = sandbox.read("c.smt2");
+    let (header, body) = text.split_once("(set-logic").unwrap();
+    assert!(body.contains("(assert (= (f0 4) 24))") && header.contains(";     (= (f0 4) 24)\n"), "{text}");
+    assert!(header.contains("meet the equations"), "{text}");
+    assert!(!certified(crate::problems::EVEN).read("c.smt2").contains("does not check"));
+}
+
+#[test]
 fn verify_accepts_them() {
     for sandbox in PROVABLE.map(certified) {
         sandbox.run("verify p.sl c.smt2").answers("valid", 0);

@@ -31,9 +31,9 @@ impl Query {
         Query { denial, facts, opened: opener.opened, history: Vec::new() }
     }
 
-    /// Whether valid facts were added that no solver would find.
-    pub(super) fn has_lemmas(&self) -> bool {
-        self.facts.len() > self.denial.len()
+    /// The valid facts that were added because no solver would find them.
+    pub(super) fn lemmas(&self) -> &[Term] {
+        &self.facts[self.denial.len()..]
     }
 
     /// The formulas that it began as.

@@ -17,15 +17,17 @@ use super::{Claim, Evaluator, Method, Proof, Refuted};
 use crate::logic::{self, Example, Origin, Owner, lane_index};
 use crate::problem::Digest;
 use crate::smt::{Command, Features, Script, listing, z3_reads};
-use crate::term::{Function, FunctionKind, Generated, Naming, Op, Printer, Set, SortDeclaration, Term, Value};
+use crate::term::{
+    Function, FunctionKind, Generated, Naming, Op, OrderedMap, OrderedSet, Printer, Set, SortDeclaration, Term, Value,
+};
 
 pub(super) const VERSION: u32 = 2;
 pub(super) const EVIDENCE: &str = ";@ ";
 pub(super) const SEAL: &str = "; sha256 ";
-const UNCHECKED_LEMMAS: [&str; 2] = [
-    "Some queries assert what string operators do to the occurrences of a character.",
-    "That is valid, but takes induction, so a solver does not check it.",
-];
+const GRANTED: &str = "It asserts the following, and a solver does not check it.";
+const ON_STRINGS: &str = "What string operators do to the occurrences of a character, which takes induction:";
+const ON_CALLS: &str = "The values of recursive calls, which were found by unfolding their definitions:";
+const ON_DEFINITIONS: &str = "That some functions meet the equations of each define-funs-rec.";
 /// A production can be as long as a file.
 const MAX_TITLE_CHARACTERS: usize = 200;
 
@@ -73,8 +75,8 @@ impl Statement {
 pub(super) struct Restater {
     /// The shapes of the lemmas so far.
     stated: Set<Term>,
-    /// Whether some fact was asserted that follows neither from the condition nor from a lemma.
-    takes_for_granted: bool,
+    /// The facts that were asserted and follow neither from a condition nor from a lemma, under their headings.
+    granted: OrderedMap<&'static str, OrderedSet<Term>>,
     tables: rows::Tables,
 }
 
@@ -89,9 +91,30 @@ impl Restater {
         };
         // Solvers are slow to unfold a recursive definition, if they do.
         if let (true, Some(last)) = (facts.iter().any(Term::has_recursion), statements.last_mut()) {
-            last.facts.extend(Evaluator::unfoldings(facts));
+            last.facts.extend(self.grant(ON_CALLS, Evaluator::unfoldings(facts)));
         }
         statements
+    }
+
+    /// Notes the facts for the header, and hands them back.
+    fn grant(&mut self, heading: &'static str, facts: Vec<Term>) -> Vec<Term> {
+        if !facts.is_empty() {
+            self.granted.entry(heading).or_default().extend(facts.iter().cloned());
+        }
+        facts
+    }
+
+    /// The header's lines on what a solver takes on trust. The printer has named what the `body` holds.
+    fn granted_lines(&self, body: &[Command], printer: &mut Printer<Generated>) -> Vec<String> {
+        let mut lines = Vec::new();
+        if listing(body).lines().any(|line| line.starts_with("(define-funs-rec")) {
+            lines.push(format!("  {ON_DEFINITIONS}"));
+        }
+        for (heading, facts) in &self.granted {
+            lines.push(format!("  {heading}"));
+            lines.extend(facts.iter().map(|fact| format!("    {}", printer.term(fact))));
+        }
+        if lines.is_empty() { lines } else { [vec![GRANTED.to_owned()], lines].concat() }
     }
 
     /// With the lemmas among its facts, the last statement needs only propositional reasoning.
@@ -100,7 +123,7 @@ impl Restater {
         let mut statements = Vec::new();
         for lemma in &lemmas {
             if lemma.has_part(|term| *term.op() == Op::StrReplaceAll) {
-                self.takes_for_granted = true;
+                self.grant(ON_STRINGS, vec![lemma.clone()]);
             } else if self.stated.insert(rows::shape(lemma, &lemma.free_variables().into_iter().collect_vec())) {
                 statements.push(Statement::lemma("Where the characters of a string come from", vec![lemma.negated()]));
             }
@@ -126,9 +149,7 @@ impl Proof {
             let name = &self.triple().nonterminals[nonterminal].name;
             header.push(comment(&format!("It ASSUMES the summary of {name}, which it does not prove.")));
         }
-        if restater.takes_for_granted || self.queries.iter().any(|refuted| refuted.query.has_lemmas()) {
-            header.extend(UNCHECKED_LEMMAS.map(comment));
-        }
+        header.extend(restater.granted_lines(&body, &mut script.printer).iter().map(|line| comment(line)));
         let evidence = self.evidence_lines(&names, &mut script.printer);
         header.extend(evidence.iter().map(|line| Command::comment(&format!("{}{line}", &EVIDENCE[1..]))));
         let text = listing(header.iter().chain(&body));
@@ -149,6 +170,7 @@ impl Proof {
         let mut titled = Vec::new();
         for Refuted { condition, query, method } in &self.queries {
             let facts = query.facts();
+            restater.grant(ON_STRINGS, query.lemmas().to_vec());
             let statements = match method {
                 Method::Evaluation => restater.restate(facts),
                 Method::Rewriting => restater.with_containment_lemmas(facts),
