@@ -18,6 +18,7 @@ mod problems;
 mod proof_trees;
 mod responses;
 mod second_checker;
+mod second_checker_kinds;
 mod solve;
 mod solver_faults;
 mod solver_options;

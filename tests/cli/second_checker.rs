@@ -17,7 +17,7 @@ fn claiming(problem: &str, evidence: &str) -> Sandbox {
 }
 
 #[track_caller]
-fn check(problem: &str, evidence: &str) -> Run {
+pub fn check(problem: &str, evidence: &str) -> Run {
     claiming(problem, evidence).check("p.sl c")
 }
 
@@ -106,6 +106,7 @@ fn forged_evidence_is_never_valid() {
         summary("false"),
         summary("true"),
         summary("(= e 1)"),
+        summary("(= e y)"),
         summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0 (0)))\n;@ (instances 2 (0 (c!1)))",
         summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0))\n;@ (instances 2 (0))",
         summary("false").replace("(e Int)", "(e Bool)"),
@@ -120,7 +121,6 @@ fn forged_evidence_is_never_valid() {
     }
     let refused = [
         summary("false") + "\n;@ (assume 0)",
-        summary("(= e y)"),
         summary("(Q e)"),
         summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0 (0)))\n;@ (instances 2 (0 (0.5)))",
     ];
@@ -129,7 +129,32 @@ fn forged_evidence_is_never_valid() {
     }
     // No integer lies between 0 and 1.
     let vacuous = "(synth-fun f () Int) (declare-var y Int) (constraint (not (< 0 y 1))) (check-synth)";
-    check(vacuous, ";@ (example (0) (0 0.5))").answers("", 2);
+    check(vacuous, ";@ (example (0) (0 0.5))").answers("invalid", 1).says("wrong sort");
+    let vacuous = "(declare-fun g (Int) Int) (synth-fun f () Int) (constraint (not (< 0 (g 0) 1))) (check-synth)";
+    check(vacuous, ";@ (example (0) ((g 0) 0.5))").answers("invalid", 1).says("wrong sort");
+}
+
+#[test]
+fn a_name_means_what_it_does_on_the_sorts_of_its_arguments() {
+    let overloaded = |definition: &str, sort: &str, production: &str, value: &str| {
+        format!(
+            "{definition} (synth-fun f () {sort} ((S {sort})) ((S {sort} ({production}))))
+                 (constraint (= f {value})) (check-synth)"
+        )
+    };
+    let on_nibbles = "(define-fun bvadd ((a (_ BitVec 4)) (b (_ BitVec 4))) (_ BitVec 4) (bvor a b))";
+    for (definition, sort, production, yielded, other) in [
+        (on_nibbles, "(_ BitVec 8)", "(bvadd #x01 #x01)", "#x02", "#x01"),
+        (on_nibbles, "(_ BitVec 4)", "(bvadd #x1 #x1)", "#x1", "#x2"),
+        ("(define-fun + ((a Int) (b Int)) Int a)", "Real", "(+ 0.5 1.0)", "1.5", "0.5"),
+        ("(define-fun - ((a Int)) Int a)", "Int", "(- 3 (- 1))", "2", "4"),
+        ("(define-fun = ((a Bool) (b Bool)) Bool false)", "Int", "(ite (= 1 1) 1 0)", "1", "0"),
+        ("(define-fun half ((a Real)) Real (/ a 2))", "Real", "(half 1)", "0.5", "0"),
+        ("(define-fun S () Int 7)", "Int", "(S)", "7", "8"),
+    ] {
+        check(&overloaded(definition, sort, production, yielded), ";@ (example (0))").answers("invalid", 1);
+        check(&overloaded(definition, sort, production, other), ";@ (example (0))").answers("valid", 0);
+    }
 }
 
 #[test]
@@ -138,12 +163,15 @@ fn what_is_not_covered_is_refused_with_its_place() {
     let cases = [
         (problem("", "x (let ((x 3)) S)", odd), "hidden name"),
         (problem("(declare-var y Int) (define-fun z () Int y)", "2 z", odd), "declared variable"),
-        (problem("", "2 (f S)", odd), "\"f\" is unknown"),
+        (problem("", "2 (f S)", odd), "calls a function to synthesize"),
         (problem("", "2 (+ 2 S)", "(push 1) (constraint (= (f 0) 3)) (pop 1)"), "\"push\""),
         (problem("(define-fun g () Int 1) (define-fun g () Int 2)", "2", odd), "declared twice"),
-        (EVEN.replace("((S Int)) ", ""), "--emit sygus2"),
+        (problem("", "(Variable Int) (let ((z 3)) S)", odd).replace("((S Int)) ", ""), "SyGuS 1"),
+        (problem("(define-fun g () Int 0.5)", "2", odd), "wrong sort"),
+        (problem("(define-fun g ((y Int)) Int y)", "2 (g 0.5)", odd), "these sorts"),
+        (problem("(define-fun < ((a Real) (b Real)) Bool true)", "(ite (< 1 0) 2 3)", odd), "these sorts"),
+        (problem("(define-fun-rec g ((n Int)) Int (+ 1 (g n)))", "3", odd), "not shown to end"),
         (TWO_QUESTIONS.to_owned(), "p.sl:6:1: a second"),
-        (EVEN_SEMGUS.to_owned(), "declare-term-types"),
         (TRUE_TRIPLE.to_owned(), "no `check-synth`"),
         (MALFORMED.to_owned(), "p.sl:4:22"),
         (EVEN.replace("3))", "3)"), "p.sl:3:1: this is never closed"),
@@ -152,8 +180,6 @@ fn what_is_not_covered_is_refused_with_its_place() {
     for (text, reason) in cases {
         check(&text, IS_EVEN).answers("", 2).says(reason);
     }
-    let identity = problem("", "2", "(declare-var y Int) (constraint (= (f y) y))");
-    check(&identity, ";@ (example (0) (0 lane))").answers("", 2).says("infinitely many");
     let declared = problem("(declare-fun g (Int) Int)", "2", "(constraint (= (f 0) (g 0)))");
     check(&declared, ";@ (example (0) ((g 0) 7))").answers("valid", 0);
     check(&declared, ";@ (example (0) ((g 0) 2))").answers("invalid", 1);
@@ -188,19 +214,6 @@ fn with_stand_ins(action: &str) -> Sandbox {
     sandbox.write_script("first", script(action));
     sandbox.write_script("second", script("echo >>turns; [ $(wc -l <turns) -ge 4 ] && echo unsat || echo unknown"));
     sandbox
-}
-
-#[test]
-fn evidence_gives_an_integer_no_fraction_needs_z3() {
-    // z3 mixes integers with reals, where cvc5 refuses.
-    for (declaration, subject, term) in
-        [("(declare-var y Int)", "0", "y"), ("(declare-fun g (Int) Int)", "(g 0)", "(g 0)")]
-    {
-        let vacuous = format!("{declaration} (synth-fun f () Int) (constraint (not (< 0 {term} 1))) (check-synth)");
-        let sandbox = claiming(&vacuous, &format!(";@ (example (0) ({subject} 0.5))"));
-        sandbox.write_script("undecided", "#!/bin/sh\necho unknown; cat >/dev/null\n");
-        sandbox.check("--cvc5 ./undecided p.sl c").assert().stdout("invalid\n").code(1);
-    }
 }
 
 #[test]

@@ -1,19 +1,24 @@
-//! The evidence in a certificate of version 1 or 2. Its checksum, fingerprint and queries are not read.
+//! The evidence in a certificate. Its checksum, fingerprint and queries are not read.
+//!
+//! This only makes choices. It hands on positions, and terms that `scope` has read, and the argument holds for any.
 
 use std::collections::HashMap;
 use std::path::Path;
 
-use crate::problem::Problem;
+use crate::examples::Example;
+use crate::operators::built_in;
 use crate::scope::{Definition, Scope};
 use crate::sexpr::{self, Kind, SExpr};
-use crate::solver::Solvers;
-use crate::term::{Head, Term, apply, node, variable};
-use crate::{Result, invalid, refuse};
+use crate::sort::Sort;
+use crate::term::{Term, variable};
+use crate::{Result, refuse};
 
-#[derive(Default)]
+const LAST_VERSION: usize = 3;
+
 pub struct Evidence {
-    /// Some constraints, under the assumptions, at some values of the variables. A solution would meet each.
-    pub examples: Vec<Term>,
+    pub examples: Vec<Example>,
+    /// An integer variable. An example that mentions it stands for one example at each integer.
+    pub lane: Term,
     /// Each with its nonterminal.
     pub summaries: Vec<(usize, Definition)>,
     /// The `instances` lines of each condition. They are read in `scope`, once its constants are known.
@@ -21,54 +26,33 @@ pub struct Evidence {
     pub scope: Scope,
 }
 
-pub fn read(path: &Path, text: &str, problem: &Problem, solvers: &mut Solvers) -> Result<Evidence> {
+pub fn read(path: &Path, text: &str, file: &Scope) -> Result<Evidence> {
     let is_evidence = |line: &&str| line.starts_with(";@") || line.starts_with("(define-fun ");
     let lines = text.lines().map(|line| Some(line).filter(is_evidence).unwrap_or("").replacen(";@ (", "   (", 1));
     let mut lines = sexpr::parse(path, &lines.collect::<Vec<_>>().join("\n"))?;
-    let (file, mut evidence, mut definitions) = (&problem.vocabulary, Evidence::default(), HashMap::new());
-    match lines.first().and_then(SExpr::form) {
-        Some(("wuldo-sygus-certificate", [version])) if version.numeral()? == 1 => evidence.scope = file.clone(),
-        Some(("wuldo-sygus-certificate", [version])) if version.numeral()? == 2 => {}
-        _ => return refuse(&format!("{} is not a certificate of version 1 or 2", path.display())),
-    }
-    lines.sort_by_key(|line| !matches!(line.form(), Some(("sort" | "function" | "define-fun", _))));
+    let scope = match lines.first().and_then(SExpr::form) {
+        Some(("wuldo-sygus-certificate", [version])) if (1..=LAST_VERSION).contains(&version.numeral()?) => {
+            scope_of(&lines, version.numeral()?, file.clone())?
+        }
+        _ => return refuse(&format!("{} is not a certificate of a version up to {LAST_VERSION}", path.display())),
+    };
+    let (examples, summaries, instances) = Default::default();
+    let mut evidence = Evidence { examples, lane: variable(&Sort::Int), summaries, instances, scope };
+    let mut definitions = HashMap::new();
+    lines.sort_by_key(|line| !matches!(line.form(), Some(("define-fun", _))));
     for line in lines {
-        let scope = &mut evidence.scope;
         match line.form() {
-            Some(("wuldo-sygus-certificate" | "problem", _)) => {}
-            Some(("sort", [alias, name])) => scope.sorts.extend(aliased(&file.sorts, alias, name)?),
-            Some(("function", [alias, name])) => {
-                scope.functions.extend(aliased(&file.functions, alias, name)?);
-                scope.testers.extend(aliased(&file.testers, alias, name)?);
-            }
-            Some(("define-fun", [name, params, _, body])) => {
-                definitions.insert(name.symbol()?.to_owned(), scope.definition(params, body)?);
+            Some(("wuldo-sygus-certificate" | "problem" | "sort" | "function", _)) => {}
+            Some(("define-fun", [name, params, range, body])) => {
+                let definition = evidence.scope.definition(params, range, body)?;
+                definitions.insert(name.symbol()?.to_owned(), shortened(definition));
             }
             Some(("summary", [at, name])) if let Some(summary) = definitions.get(name.symbol()?) => {
-                if summary.body.subterms(|_| true).iter().any(|term| term.operator() == "str.replace_all") {
-                    return line.refuse("counting letters takes lemmas that no solver finds, and is not covered");
-                }
-                evidence.summaries.push((position(at, &problem.nonterminals)?, summary.clone()));
+                evidence.summaries.push((at.numeral()?, summary.clone()));
             }
             Some(("example", [constraints, pairs @ ..])) => {
-                let constraint = |at| Ok(problem.constraints[position(at, &problem.constraints)?]);
-                let constraints = constraints.list()?.iter().map(constraint).collect::<Result<Vec<_>>>()?;
-                let (mut variables, mut values, mut points) = (Vec::new(), Vec::new(), Vec::new());
-                for pair in pairs {
-                    let [at, expr] = pair.items()?;
-                    let value = scope.term_under(vec![("lane".to_owned(), variable("Int"))], expr)?;
-                    if !value.free_variables().is_empty() {
-                        return expr.refuse("infinitely many examples are not covered");
-                    } else if at.list().is_ok() {
-                        let call = scope.term_under(Vec::new(), at)?;
-                        points.push((call, solvers.of_sort(value, sort_of_point(call, problem)?)));
-                        continue;
-                    }
-                    variables.push(problem.variables[position(at, &problem.variables)?]);
-                    values.push(solvers.of_sort(value, variables[values.len()].sort()));
-                }
-                let formula = apply("=>", &[apply("and", &problem.assumptions), apply("and", &constraints)]);
-                evidence.examples.push(overridden(formula.substitute(&variables, &values), &points));
+                let example = evidence.example(constraints, pairs)?;
+                evidence.examples.push(example);
             }
             Some(("instances", [at, ..])) => evidence.instances.entry(at.numeral()?).or_default().push(line),
             _ => return line.refuse("this kind of evidence is not covered"),
@@ -77,39 +61,64 @@ pub fn read(path: &Path, text: &str, problem: &Problem, solvers: &mut Solvers) -
     Ok(evidence)
 }
 
-/// Each example may have its own meaning of a declared function, unless a solution can call that too.
-fn sort_of_point(call: Term, problem: &Problem) -> Result<&'static str> {
-    let productions = problem.nonterminals.iter().flat_map(|nonterminal| &nonterminal.productions);
-    let is_shared = productions.flat_map(|it| it.template.subterms(|_| true)).any(|term| term.head == call.head);
-    match &call.head {
-        Head::Unknown(_, sort) if !problem.functions.contains(&call.head) && !is_shared => Ok(sort),
-        _ => invalid("an example fixes something other than a declared function that no grammar calls"),
+impl Evidence {
+    fn example(&mut self, constraints: &SExpr, pairs: &[SExpr]) -> Result<Example> {
+        let constraints = constraints.list()?.iter().map(SExpr::numeral).collect::<Result<_>>()?;
+        let mut example = Example { constraints, ..Example::default() };
+        for pair in pairs {
+            let [subject, value] = pair.items()?;
+            let value = self.scope.term_under(vec![("lane".to_owned(), self.lane)], value)?;
+            match subject.kind {
+                Kind::List(_) => example.points.push((self.scope.term(subject)?, value)),
+                _ => example.values.push((subject.numeral()?, value)),
+            }
+        }
+        Ok(example)
     }
 }
 
-/// The formula, with each declared function changed to have the given values at the points.
-fn overridden(formula: Term, points: &[(Term, Term)]) -> Term {
-    let mut done: HashMap<Term, Term> = HashMap::new();
-    for term in formula.subterms(|_| true) {
-        let call = node(term.head.clone(), term.args.iter().map(|arg| done[arg]).collect());
-        let own = points.iter().rev().filter(|(point, _)| point.head == call.head);
-        let changed = own.fold(call, |elsewhere, &(point, value)| {
-            let same: Vec<Term> = point.args.iter().zip(&call.args).map(|(a, b)| apply("=", &[a, b])).collect();
-            apply("ite", &[apply("and", &same), value, elsewhere])
-        });
-        done.insert(term, changed);
+/// A summary becomes a macro of the solver's, unless the argument must look inside it.
+fn shortened(summary: Definition) -> Definition {
+    let is_needed = |term: &Term| match term.operator() {
+        "forall" | "exists" | "select" | "str.replace_all" | "str.contains" | "str.in_re" => true,
+        _ => term.is_variable() && !summary.params.contains(term),
+    };
+    if summary.body.is_closed || summary.body.subterms(|_| true).iter().any(is_needed) {
+        summary
+    } else {
+        summary.abbreviated()
     }
-    done[formula]
 }
 
-/// Version 2 calls the problem's symbols by other names, and quotes the names in the file.
-fn aliased<T: Clone>(file: &HashMap<String, T>, alias: &SExpr, name: &SExpr) -> Result<Option<(String, T)>> {
-    let Kind::Text(points) = &name.kind else { return name.refuse("expected a string") };
-    let (alias, name) = (alias.symbol()?, points.iter().filter_map(|&point| char::from_u32(point)).collect::<String>());
-    Ok(file.get(&name).map(|meaning| (alias.to_owned(), meaning.clone())))
-}
-
-fn position<T>(expr: &SExpr, among: &[T]) -> Result<usize> {
-    let position = expr.numeral()?;
-    if position < among.len() { Ok(position) } else { invalid("the certificate names a part that the problem lacks") }
+/// Operators have their standard meaning in a certificate. Version 1 has the file's other names, and later ones have
+/// names of their own, each on a line that quotes what the file calls it.
+fn scope_of(lines: &[SExpr], version: usize, mut file: Scope) -> Result<Scope> {
+    file.logic.clear();
+    if version == 1 {
+        file.functions.retain(|name, all| all.iter().all(|it| built_in(name, &[], &it.params, None).is_none()));
+        return Ok(file);
+    }
+    let (mut sorts, mut functions) = (HashMap::new(), HashMap::new());
+    for line in lines {
+        let Some((kind @ ("sort" | "function"), [alias, quoted])) = line.form() else { continue };
+        let Kind::Text(points) = &quoted.kind else { return quoted.refuse("expected a string") };
+        let name: String = points.iter().filter_map(|&point| char::from_u32(point)).collect();
+        // After a bar comes an expression, such as `(List Int)` or `(as nil (List Int))`.
+        let text = name.strip_prefix('|').map_or(format!("|{name}|"), str::to_owned);
+        let (alias, expr) = (alias.symbol()?, sexpr::parse(Path::new(""), &text).ok().and_then(|mut all| all.pop()));
+        if kind == "sort" {
+            sorts.extend(expr.and_then(|expr| file.sort(&expr).ok()).map(|sort| (alias.to_owned(), sort)));
+            continue;
+        }
+        let (key, range) = match expr.as_ref().and_then(SExpr::form) {
+            Some(("as", [name, sort])) => (name.symbol()?.to_owned(), file.sort(sort).ok()),
+            Some(("_", [_, index])) => (format!("|field {}", index.numeral()?), None),
+            _ => (name, None),
+        };
+        let meanings = |prefix: &str| file.functions.get(&format!("{prefix}{key}")).cloned().unwrap_or_default();
+        let fitting = meanings("").into_iter().filter(|it| range.as_ref().is_none_or(|range| it.body.sort == *range));
+        functions.insert(alias.to_owned(), fitting.collect());
+        functions.insert(format!("|is {alias}"), meanings("|is "));
+    }
+    Ok(Scope { sorts, functions, ..file })
 }

@@ -1,4 +1,4 @@
-//! The argument: an induction on the terms of the grammar.
+//! The argument for SyGuS: an induction on the terms of the grammar.
 //!
 //! Suppose that there is a solution, and fix some calls of each function, its *lanes*. Each term of the grammar has a
 //! vector of values, one for each lane. A *summary* is a formula over such a vector.
@@ -10,12 +10,14 @@
 //! no even v has `f(0) = v` and `f(0) = 3`. A nonterminal without a summary is replaced by each of its productions.
 
 use crate::certificate::Evidence;
-use crate::lanes::{self, Lane};
-use crate::problem::{Nonterminal, Problem, Production};
+use crate::examples::part;
+use crate::lanes::{self, Call};
 use crate::scope::Definition;
 use crate::solver::{Condition, Solvers};
-use crate::term::{Term, apply, fresh_copies, fresh_name, sorted, variable};
-use crate::{Result, instances, invalid, refuse};
+use crate::sort::Sort;
+use crate::sygus::{Nonterminal, Problem, Production};
+use crate::term::{Term, and, equal, not, quantified, variable};
+use crate::{Result, infinite, invalid, refuse};
 
 const MAX_CASES: usize = 100_000;
 
@@ -26,71 +28,83 @@ struct Case {
     vectors: Vec<Vec<Term>>,
 }
 
-struct Argument<'a> {
-    problem: &'a Problem,
-    lanes: Vec<Vec<Lane>>,
-    /// For each nonterminal, over its vector alone.
-    summaries: Vec<Option<Definition>>,
+struct Lane {
+    call: Call,
+    /// The arguments, but a new variable for each open one.
+    inputs: Vec<Term>,
 }
 
-pub fn derive(problem: &Problem, evidence: &Evidence, solvers: &mut Solvers) -> Result<Vec<Condition>> {
-    let required = apply("and", &evidence.examples);
-    let lanes = lanes::find(problem, required, solvers)?;
-    let mut argument = Argument { problem, lanes, summaries: vec![None; problem.nonterminals.len()] };
-    for (nonterminal, summary) in &evidence.summaries {
-        argument.summaries[*nonterminal] = Some(argument.on_lanes(*nonterminal, summary, solvers)?);
-    }
+struct Argument<'a> {
+    problem: &'a Problem,
+    /// For each function that has a grammar.
+    lanes: Vec<Vec<Lane>>,
+    /// If there is an example for every integer, the variable that stands for it.
+    index: Option<Term>,
+    summaries: Vec<Option<&'a Definition>>,
+}
 
-    let mut denials = argument.goal(required)?;
-    for (nonterminal, _) in &evidence.summaries {
-        denials.extend(argument.induction(*nonterminal)?);
-    }
-    let mut conditions = Vec::new();
-    for (position, (claim, facts)) in denials.into_iter().enumerate() {
-        let rounds = evidence.instances.get(&position).map_or(&[][..], Vec::as_slice);
-        let denial = instances::weaken(apply("and", &facts), rounds, &evidence.scope, solvers)?;
-        if facts.last() != Some(&apply("not", &[apply("true", &[])])) {
-            conditions.push(Condition { claim, denial });
+pub fn derive(problem: &Problem, evidence: &Evidence, solvers: &Solvers) -> Result<Vec<Condition>> {
+    let required = problem.specification.required(&evidence.examples)?;
+    let index = required.free_variables().contains(&evidence.lane).then_some(evidence.lane);
+    let mut lanes: Vec<Vec<Lane>> = problem.targets.iter().map(|_| Vec::new()).collect();
+    if !problem.targets.is_empty() {
+        for mut call in lanes::calls(required, &problem.functions, &problem.specification.variables, solvers)? {
+            let Some(at) = problem.targets.iter().position(|(it, _)| it.body.head == call.term.head) else { continue };
+            // One variable cannot stand for the inputs of infinitely many lanes.
+            call.is_open.iter_mut().for_each(|is_open| *is_open &= index.is_none());
+            let input = |(at, arg): (usize, &Term)| if call.is_open[at] { variable(&arg.sort) } else { *arg };
+            lanes[at].push(Lane { inputs: call.term.args.iter().enumerate().map(input).collect(), call });
         }
+    }
+    let mut argument = Argument { problem, lanes, index, summaries: vec![None; problem.nonterminals.len()] };
+    for (nonterminal, summary) in &evidence.summaries {
+        part(&problem.nonterminals, *nonterminal)?;
+        argument.summaries[*nonterminal] = Some(summary);
+    }
+    let mut conditions = argument.goal(required)?;
+    for (nonterminal, _) in &evidence.summaries {
+        conditions.extend(argument.induction(*nonterminal)?);
     }
     Ok(conditions)
 }
 
 impl Argument<'_> {
-    /// The denials of step 2. The solver takes the functions for arbitrary ones, which agree with the vectors.
-    fn goal(&self, required: Term) -> Result<Vec<(String, Vec<Term>)>> {
+    /// Step 2. The solver takes the functions for arbitrary ones, which agree with the vectors.
+    fn goal(&self, required: Term) -> Result<Vec<Condition>> {
         let called = || self.problem.targets.iter().zip(&self.lanes).filter(|(_, lanes)| !lanes.is_empty());
         let cases = product(called().map(|((_, start), _)| self.cases(*start, 0)))?;
-        let denial = |Case { hypotheses: mut facts, vectors }| {
-            for (lane, value) in called().flat_map(|(_, lanes)| lanes).zip(vectors.concat()) {
-                facts.extend(lane.inputs.iter().zip(&lane.call.args).map(|(input, arg)| apply("=", &[input, arg])));
-                facts.push(apply("=", &[value, lane.call]));
+        let condition = |Case { hypotheses, vectors }| {
+            let mut facts = Vec::new();
+            for (Lane { call, inputs }, value) in called().flat_map(|(_, lanes)| lanes).zip(vectors.concat()) {
+                facts.extend([equal(inputs, &call.term.args), equal(&[value], &[call.term])]);
             }
-            ("the examples rule out all that the summaries allow".to_owned(), [facts, vec![required]].concat())
+            let met = and(&[and(&facts), required]);
+            let met = self.index.map_or(met, |index| quantified("forall", &[index], met));
+            let claim = "the examples rule out all that the summaries allow".to_owned();
+            Condition { claim, denial: and(&[and(&hypotheses), met]) }
         };
-        Ok(cases.into_iter().map(denial).collect())
+        Ok(cases.into_iter().map(condition).collect())
     }
 
-    /// The denials of step 1, for one nonterminal.
-    fn induction(&self, index: usize) -> Result<Vec<(String, Vec<Term>)>> {
-        let (nonterminal, mut denials) = (&self.problem.nonterminals[index], Vec::new());
-        let Definition { params, body } = self.summaries[index].as_ref().expect("it has a summary");
+    /// Step 1, for one nonterminal.
+    fn induction(&self, index: usize) -> Result<Vec<Condition>> {
+        let (nonterminal, mut conditions) = (&self.problem.nonterminals[index], Vec::new());
         for (position, production) in nonterminal.productions.iter().enumerate() {
             let claim = format!("production {} of {:?} meets its summary", position + 1, nonterminal.name);
-            for Case { hypotheses: mut facts, vectors } in self.production(production, nonterminal.target, 0)? {
-                facts.push(apply("not", &[body.substitute(params, &vectors[0])]));
-                denials.push((claim.clone(), facts));
+            for Case { hypotheses, vectors } in self.production(production, nonterminal.target, 0)? {
+                let denial = and(&[and(&hypotheses), not(self.summary(index, &vectors[0])?)]);
+                conditions.push(Condition { claim: claim.clone(), denial });
             }
         }
-        Ok(denials)
+        Ok(conditions)
     }
 
     /// Cases that cover the vectors of all terms of the nonterminal.
     fn cases(&self, index: usize, depth: usize) -> Result<Vec<Case>> {
-        let Nonterminal { name, target, productions, .. } = &self.problem.nonterminals[index];
-        if let Some(Definition { params, body }) = &self.summaries[index] {
-            let vector = fresh_copies(params);
-            return Ok(vec![Case { hypotheses: vec![body.substitute(params, &vector)], vectors: vec![vector] }]);
+        let Nonterminal { name, sort, target, productions } = &self.problem.nonterminals[index];
+        if self.summaries[index].is_some() {
+            let vector: Vec<Term> = self.lanes[*target].iter().map(|_| self.any_entry(sort)).collect();
+            return Ok(vec![Case { hypotheses: vec![self.summary(index, &vector)?], vectors: vec![vector] }]);
         } else if depth > self.problem.nonterminals.len() {
             return invalid(&format!("{name:?} is reached by recursion, and has no summary"));
         }
@@ -98,11 +112,15 @@ impl Argument<'_> {
         bounded(each.collect::<Result<Vec<_>>>()?.into_iter().flatten())
     }
 
+    fn any_entry(&self, sort: &Sort) -> Term {
+        self.index.map_or_else(|| variable(sort), |index| infinite::entry(infinite::array(sort), index))
+    }
+
     fn production(&self, production: &Production, target: usize, depth: usize) -> Result<Vec<Case>> {
         let (params, lanes) = (&self.problem.targets[target].0.params, &self.lanes[target]);
         let mut cases = product(production.operands.iter().map(|(hole, nonterminal)| match nonterminal {
             Some(index) => self.cases(*index, depth),
-            None => Ok(vec![Case { hypotheses: Vec::new(), vectors: vec![vec![variable(hole.sort()); lanes.len()]] }]),
+            None => Ok(vec![Case { hypotheses: Vec::new(), vectors: vec![vec![variable(&hole.sort); lanes.len()]] }]),
         }))?;
         let variables = [params.clone(), production.operands.iter().map(|(hole, _)| *hole).collect()].concat();
         for case in &mut cases {
@@ -114,22 +132,24 @@ impl Argument<'_> {
         Ok(cases)
     }
 
-    /// A certificate's summary also takes the open inputs that the nonterminal can read. Here they are filled in.
-    fn on_lanes(&self, index: usize, summary: &Definition, solvers: &mut Solvers) -> Result<Definition> {
-        let Nonterminal { name, sort, target, .. } = &self.problem.nonterminals[index];
+    /// That the vector meets the summary, which also takes the open inputs that the nonterminal can read.
+    fn summary(&self, index: usize, vector: &[Term]) -> Result<Term> {
+        let Nonterminal { name, target, .. } = &self.problem.nonterminals[index];
         let (params, lanes) = (&self.problem.targets[*target].0.params, &self.lanes[*target]);
-        let vector: Vec<Term> = lanes.iter().map(|_| variable(sort)).collect();
-        let inputs = (0..params.len()).flat_map(|at| lanes.iter().map(move |lane| (params[at], lane.inputs[at])));
-        let open = inputs.filter(|(param, input)| !input.sort().is_empty() && self.reads(index, param));
-        let args: Vec<Term> = open.map(|(_, input)| input).chain(vector.clone()).collect();
-        if !args.iter().map(|arg| arg.sort()).eq(summary.params.iter().map(|param| param.sort())) {
-            return invalid(&format!("the summary of {name:?} does not fit the calls of the examples"));
-        } else if summary.body.has_quantifier || summary.body.is_closed {
-            return Ok(Definition { params: vector, body: summary.body.substitute(&summary.params, &args) });
+        let summary = self.summaries[index].expect("it has a summary");
+        let mut args = Vec::new();
+        for (at, param) in params.iter().enumerate() {
+            let open: Vec<Term> = lanes.iter().filter(|lane| lane.call.is_open[at]).map(|it| it.inputs[at]).collect();
+            if !open.is_empty() && self.reads(index, param) {
+                args.extend(open);
+            }
         }
-        let name = fresh_name();
-        solvers.declare(&format!("(define-fun {name} {} Bool {})\n", sorted(&summary.params), summary.body.text()));
-        Ok(Definition { params: vector, body: apply(&name, &args) })
+        let formula = match self.index {
+            Some(lane) => infinite::holds(summary, vector, lane),
+            None => summary.call(&[&args, vector].concat()),
+        };
+        let misfit = || invalid(&format!("the summary of {name:?} does not fit the calls of the examples"));
+        formula.filter(|formula| formula.sort == Sort::Bool).map_or_else(misfit, Ok)
     }
 
     fn reads(&self, index: usize, param: Term) -> bool {

@@ -2,25 +2,41 @@
 //!
 //! `∃k. v = 2k` and `∀k. v + 2 ≠ 2k` become `v = 2c`, for a new constant `c`, and the instance `v + 2 ≠ 2(c + 1)`.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::Result;
+use crate::certificate::Evidence;
 use crate::scope::Scope;
 use crate::sexpr::SExpr;
-use crate::solver::Solvers;
-use crate::term::{Term, apply, fresh_copies, node};
+use crate::solver::Condition;
+use crate::term::{Term, and, implies, not, or, quantified, truth};
+use crate::text::query;
+
+/// Gives each condition the instances for its position. One that is plainly true, or that repeats another, is left out.
+pub fn weaken_all(conditions: Vec<Condition>, evidence: &mut Evidence) -> Result<Vec<Condition>> {
+    let (mut seen, mut weakened) = (HashSet::new(), Vec::new());
+    for (position, Condition { claim, denial }) in conditions.into_iter().enumerate() {
+        if !denial.conjuncts().contains(&not(truth(true))) && seen.insert(query(denial)) {
+            let rounds = evidence.instances.get(&position).map_or(&[][..], Vec::as_slice);
+            weakened.push(Condition { claim, denial: weaken(denial, rounds, &mut evidence.scope)? });
+        }
+    }
+    Ok(weakened)
+}
 
 /// Each round is a line `(instances K (UNIVERSAL TUPLE...)...)`.
-pub fn weaken(denial: Term, rounds: &[SExpr], scope: &Scope, solvers: &mut Solvers) -> Result<Term> {
+fn weaken(denial: Term, rounds: &[SExpr], scope: &mut Scope) -> Result<Term> {
     let mut opened = Vec::new();
     let mut formula = open(denial, true, &mut opened);
     for round in rounds {
         let mut constants = formula.free_variables();
         constants.extend(opened.iter().filter(|constant| !constants.contains(constant)).collect::<Vec<_>>());
-        let locals = constants.iter().enumerate().map(|(position, constant)| (format!("c!{position}"), *constant));
-        let mut scope = Scope { locals: locals.collect(), ..scope.clone() };
+        constants.retain(|constant| !scope.functions.values().flatten().any(|it| it.body == *constant));
+        let named: Vec<_> = constants.into_iter().enumerate().map(|(at, it)| (format!("c!{at}"), it)).collect();
         let parts = formula.subterms(is_monotone);
-        let universals: Vec<Term> = parts.iter().copied().filter(|part| !part.bound().is_empty()).collect();
+        let universals: Vec<Term> = parts.iter().copied().filter(|part| part.operator() == "forall").collect();
 
-        let mut weaker = std::collections::HashMap::new();
+        let mut weaker = HashMap::new();
         for group in &round.list()?[2..] {
             let [position, tuples @ ..] = group.list()? else { return group.refuse("expected a position") };
             let Some(&universal) = universals.get(position.numeral()?) else {
@@ -28,19 +44,19 @@ pub fn weaken(denial: Term, rounds: &[SExpr], scope: &Scope, solvers: &mut Solve
             };
             let mut instances = Vec::new();
             for tuple in tuples {
-                let (bound, terms) = (universal.bound(), scope.terms(tuple.list()?)?);
+                let (bound, terms) = (universal.bound(), tuple.list()?);
                 if terms.len() != bound.len() {
                     return tuple.refuse("expected one term for each bound variable");
                 }
-                let values: Vec<Term> =
-                    terms.iter().zip(bound).map(|(term, it)| solvers.of_sort(term, it.sort())).collect();
-                instances.push(open(universal.args[0].substitute(bound, &values), true, &mut opened));
+                let values = terms.iter().zip(bound).map(|(term, it)| scope.term_of(&it.sort, named.clone(), term));
+                let instance = universal.args[0].substitute(bound, &values.collect::<Result<Vec<_>>>()?);
+                instances.push(open(instance, true, &mut opened));
             }
-            weaker.insert(universal, apply("and", &instances));
+            weaker.insert(universal, and(&instances));
         }
         for part in parts.into_iter().filter(|part| is_monotone(part)) {
             let args = part.args.iter().map(|arg| *weaker.get(arg).unwrap_or(arg)).collect();
-            weaker.insert(part, node(part.head.clone(), args));
+            weaker.insert(part, part.with_args(args));
         }
         formula = weaker.get(formula).unwrap_or(&formula);
     }
@@ -53,22 +69,30 @@ fn is_monotone(formula: Term) -> bool {
 }
 
 /// The formula, or its negation if not `holds`, with new constants for the outermost existential variables.
-fn open(formula: Term, holds: bool, opened: &mut Vec<Term>) -> Term {
-    let connective = |is_and: bool, parts: Vec<Term>| apply(if is_and == holds { "and" } else { "or" }, &parts);
-    match (formula.operator(), &formula.args[..], formula.bound()) {
-        (_, &[body], bound @ [_, ..]) if !holds => {
-            let constants = fresh_copies(bound);
-            opened.extend(&constants);
-            open(body.substitute(bound, &constants), false, opened)
+pub fn open(formula: Term, holds: bool, opened: &mut Vec<Term>) -> Term {
+    let as_it_is = |formula: Term| if holds { formula } else { not(formula) };
+    match (formula.operator(), &formula.args[..]) {
+        _ if !formula.has_quantifier => as_it_is(formula),
+        ("not", &[inner]) => open(inner, !holds, opened),
+        (name @ ("and" | "or"), parts) => {
+            let parts: Vec<Term> = parts.iter().map(|part| open(part, holds, opened)).collect();
+            if (name == "and") == holds { and(&parts) } else { or(&parts) }
         }
-        ("not", &[inner], _) => open(inner, !holds, opened),
-        (name @ ("and" | "or"), parts, _) if formula.has_quantifier => {
-            connective(name == "and", parts.iter().map(|part| open(part, holds, opened)).collect())
+        ("=>", [premises @ .., conclusion]) => open(or(&[not(and(premises)), conclusion]), holds, opened),
+        ("ite", &[guard, then, otherwise]) => {
+            open(and(&[implies(guard, then), implies(not(guard), otherwise)]), holds, opened)
         }
-        ("=>", &[premise, conclusion], _) if formula.has_quantifier => {
-            connective(false, vec![open(premise, !holds, opened), open(conclusion, holds, opened)])
+        ("=", &[left, right]) if left.sort == formula.sort => {
+            open(and(&[implies(left, right), implies(right, left)]), holds, opened)
         }
-        _ if holds => formula,
-        _ => apply("not", &[formula]),
+        (name @ ("forall" | "exists"), _) => {
+            let (constants, body) = formula.opened();
+            if (name == "forall") == holds {
+                return quantified("forall", &constants, as_it_is(body));
+            }
+            opened.extend(constants);
+            open(body, holds, opened)
+        }
+        _ => as_it_is(formula),
     }
 }

@@ -1,19 +1,29 @@
-//! `wuldo-check FILE CERT`: a second checker for proofs that a SyGuS problem is infeasible.
+//! `wuldo-check FILE CERT`: a second checker for proofs that a SyGuS or SemGuS problem is infeasible.
 //!
-//! It uses nothing but Rust's standard library and a solver, and is meant to be read whole, in this order:
-//! `sexpr`, `term`, `scope` and `problem` read FILE, and `certificate` reads CERT; `conditions` is the argument,
-//! `instances` rids it of quantifiers and `solver` confirms it. A fault in `certificate` or `lanes` cannot make a
-//! false proof valid, since the argument holds for any examples, summaries and lanes.
+//! It uses nothing but Rust's standard library and a solver, and is meant to be read. `docs/second-checker.md` says which
+//! files a kind of proof rests on. In short: `sygus` or `semgus` reads FILE, and `certificate` reads CERT; `conditions`
+//! or `relations` is the argument; `instances` rids it of quantifiers, and `solver` confirms it.
 
+mod alternatives;
 mod certificate;
+mod commands;
 mod conditions;
+mod datatypes;
+mod examples;
+mod infinite;
 mod instances;
 mod lanes;
-mod problem;
+mod operators;
+mod recursion;
+mod relations;
 mod scope;
+mod semgus;
 mod sexpr;
 mod solver;
+mod sort;
+mod sygus;
 mod term;
+mod text;
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -22,7 +32,7 @@ use std::time::Duration;
 
 const USAGE: &str = "Usage: wuldo-check [--cvc5 PATH] [--z3 PATH] [--timeout SECONDS] FILE CERT
 
-Checks that CERT proves the SyGuS 2 problem FILE infeasible. Either may be - for standard input.
+Checks that CERT proves the SyGuS or SemGuS problem FILE infeasible. Either may be - for standard input.
 --timeout is the longest that a solver gets for one condition; the default is 60, and 0 is no limit.
 
 Exit status: 0 valid, 1 invalid, 2 bad input or not covered, 3 a solver is missing or broken";
@@ -78,12 +88,26 @@ fn run() -> Result<()> {
     }
     let limit = if limit.is_zero() { Duration::MAX } else { limit };
     let [file, certificate] = &paths[..] else { return Err(usage()) };
-    let problem = problem::Problem::read(&sexpr::parse(file.as_ref(), &read(file.as_ref())?)?)?;
-    let mut solvers = solver::Solvers::find(cvc5.as_ref(), z3.as_ref(), limit)?;
-    solvers.declare(&problem.declarations);
-    let evidence = certificate::read(certificate.as_ref(), &read(certificate.as_ref())?, &problem, &mut solvers)?;
-    let conditions = conditions::derive(&problem, &evidence, &mut solvers)?;
-    solvers.refute(&conditions)
+    let commands = sexpr::parse(file.as_ref(), &read(file.as_ref())?)?;
+    check(&commands, certificate.as_ref(), &solver::Solvers::find(cvc5.as_ref(), z3.as_ref(), limit)?)
+}
+
+fn check(commands: &[sexpr::SExpr], certificate: &Path, solvers: &solver::Solvers) -> Result<()> {
+    let evidence_for = |scope: &scope::Scope| {
+        recursion::admit(scope, solvers)?;
+        certificate::read(certificate, &read(certificate)?, scope)
+    };
+    let (conditions, mut evidence);
+    if commands.iter().any(|command| matches!(command.form(), Some(("declare-term-types", _)))) {
+        let problem = semgus::Problem::read(commands)?;
+        evidence = evidence_for(&problem.scope)?;
+        conditions = relations::derive(&problem, &evidence, solvers)?;
+    } else {
+        let problem = sygus::Problem::read(commands)?;
+        evidence = evidence_for(&problem.scope)?;
+        conditions = conditions::derive(&problem, &evidence, solvers)?;
+    }
+    solvers.refute(&instances::weaken_all(conditions, &mut evidence)?)
 }
 
 fn read(path: &Path) -> Result<String> {

@@ -6,15 +6,20 @@ use std::rc::Rc;
 use crate::Result;
 
 const MAX_NESTING: usize = 10_000;
+/// For positions, indices and widths. The product of two cannot overflow.
+pub const MAX_NUMERAL: usize = usize::MAX >> (usize::BITS / 2);
+const LAST_CHARACTER: u32 = 0x2FFFF;
 /// In bars these are ordinary names. Such names are refused, so that bars never matter.
-const RESERVED: [&str; 7] = ["_", "!", "as", "let", "forall", "exists", "match"];
+pub const RESERVED: [&str; 7] = ["_", "!", "as", "let", "forall", "exists", "match"];
 
+#[derive(Clone)]
 pub struct SExpr {
     pub kind: Kind,
     /// File, line and column.
     place: (Rc<Path>, usize, usize),
 }
 
+#[derive(Clone)]
 pub enum Kind {
     /// A symbol without its bars, or a keyword.
     Symbol(String),
@@ -37,7 +42,7 @@ impl SExpr {
 
     pub fn numeral(&self) -> Result<usize> {
         let number = if let Kind::Number(digits) = &self.kind { digits.parse().ok() } else { None };
-        number.map_or_else(|| self.refuse("expected a small numeral"), Ok)
+        number.filter(|&number| number <= MAX_NUMERAL).map_or_else(|| self.refuse("expected a small numeral"), Ok)
     }
 
     pub fn list(&self) -> Result<&[SExpr]> {
@@ -46,6 +51,16 @@ impl SExpr {
 
     pub fn items<const N: usize>(&self) -> Result<&[SExpr; N]> {
         self.list()?.try_into().or_else(|_| self.refuse(&format!("expected a list of {N}")))
+    }
+
+    /// Whether the symbol occurs anywhere in it.
+    pub fn has(&self, name: &str) -> bool {
+        self.symbol().ok() == Some(name) || self.list().is_ok_and(|items| items.iter().any(|item| item.has(name)))
+    }
+
+    /// The name with a `!` after it.
+    pub fn primed(&self) -> Result<SExpr> {
+        Ok(SExpr { kind: Kind::Symbol(format!("{}!", self.symbol()?)), place: self.place.clone() })
     }
 
     /// The name and the arguments of `(name arguments...)`, or of a name alone.
@@ -82,7 +97,9 @@ pub fn parse(file: &Path, text: &str) -> Result<Vec<SExpr>> {
                 expr.place = opening;
                 Kind::List(std::mem::replace(&mut items, outer))
             }
-            '"' if !token.contains('\r') => Kind::Text(code_points(&token[1..token.len() - 1].replace("\"\"", "\""))),
+            '"' if token.chars().all(|c| c != '\r' && u32::from(c) <= LAST_CHARACTER) => {
+                Kind::Text(code_points(&token[1..token.len() - 1].replace("\"\"", "\"")))
+            }
             '|' if !RESERVED.contains(&token.trim_matches('|')) => Kind::Symbol(token.trim_matches('|').to_owned()),
             '0'..='9' | '#' if is_number(token) => Kind::Number(token.to_owned()),
             '0'..='9' | '#' | '"' | '|' => return expr.refuse("this token is malformed or not covered"),
@@ -110,7 +127,7 @@ fn are_digits(text: &str, radix: u32) -> bool {
     !text.is_empty() && text.chars().all(|c| c.is_digit(radix))
 }
 
-fn is_number(token: &str) -> bool {
+pub fn is_number(token: &str) -> bool {
     match token.split_at_checked(2) {
         Some(("#x", digits)) => are_digits(digits, 16),
         Some(("#b", digits)) => are_digits(digits, 2),
@@ -125,7 +142,7 @@ fn code_points(mut text: &str) -> Vec<u32> {
         let braced = text.strip_prefix("\\u{").and_then(|rest| rest.split_once('}'));
         let escape = braced.or_else(|| text.strip_prefix("\\u")?.split_at_checked(4)).and_then(|(digits, rest)| {
             let point = u32::from_str_radix(digits, 16).ok()?;
-            (are_digits(digits, 16) && digits.len() <= 5 && point <= 0x2FFFF).then_some((point, rest))
+            (are_digits(digits, 16) && digits.len() <= 5 && point <= LAST_CHARACTER).then_some((point, rest))
         });
         let (point, rest) = escape.unwrap_or((first.into(), &text[first.len_utf8()..]));
         points.push(point);

@@ -1,6 +1,5 @@
 //! The solvers. Only `unsat` confirms a condition, and an error ends the check: no other solver is asked after it.
 
-use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -9,12 +8,16 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use crate::term::{Sort, Term, apply, fresh_name};
+use crate::term::Term;
+use crate::text::{Printer, declarations, query};
 use crate::{Result, Stop, invalid, refuse};
 
 const CVC5_OPTIONS: &str = "--lang=smt2 --incremental --strings-exp --quiet";
 /// After 0.2 s z3 starts afresh with its tactics, which are better at bit-vectors than its incremental solver.
 const Z3_OPTIONS: &str = "-smt2 -in combined_solver.solver2_timeout=200";
+/// How the sorts and operators begin that z3 4.8 lacks.
+const NOT_IN_Z3: &str = "(Set (set. (Bag (bag (str.replace_ (str.rev (str.update (str.to_lower (str.to_upper \
+    (seq.replace_all (seq.rev (seq.update (bvuaddo (bvsaddo (bvusubo (bvssubo (bvumulo (bvsmulo";
 /// The solvers take turns at a hard condition, with four times as long in each pass.
 const FIRST_TURN: Duration = Duration::from_secs(1);
 
@@ -32,8 +35,6 @@ pub struct Solvers {
     /// cvc5, and z3 if it is there, with their options.
     programs: Vec<(PathBuf, &'static str)>,
     limit: Duration,
-    declarations: String,
-    identities: HashMap<Sort, String>,
 }
 
 impl Solvers {
@@ -48,42 +49,33 @@ impl Solvers {
         let first = locate(cvc5).or_else(|| beside("wuldo-cvc5").filter(|_| cvc5 == "cvc5"));
         let first = first.ok_or_else(|| Stop(3, format!("cvc5 is missing: no {}", cvc5.display())))?;
         let programs = [(first, CVC5_OPTIONS)].into_iter().chain(z3.map(|z3| (z3, Z3_OPTIONS))).collect();
-        Ok(Solvers { programs, limit, declarations: "(set-logic ALL)\n".to_owned(), identities: HashMap::new() })
-    }
-
-    pub fn declare(&mut self, commands: &str) {
-        self.declarations += commands;
-    }
-
-    /// The term under an identity function of the sort, so that evidence cannot put 0.5 for an integer.
-    pub fn of_sort(&mut self, term: Term, sort: &str) -> Term {
-        let identity = self.identities.entry(sort.to_owned()).or_insert_with(|| {
-            let name = fresh_name();
-            self.declarations += &format!("(define-fun {name} ((v {sort})) {sort} v)\n");
-            name
-        });
-        apply(identity, &[term])
+        Ok(Solvers { programs, limit })
     }
 
     /// The text of each closed term's value.
     pub fn simplify(&self, terms: &[Term]) -> Result<Vec<String>> {
-        let commands: Vec<String> = terms.iter().map(|term| format!("(simplify {})\n", term.text())).collect();
+        let commands: Vec<String> =
+            terms.iter().map(|term| format!("(simplify {})\n", Printer::default().term(term))).collect();
         let values = self.ask(0, &commands, self.limit, |_| true)?;
         if values.len() == terms.len() { Ok(values) } else { refuse("cvc5 did not evaluate the examples in time") }
     }
 
+    /// For each formula, whether cvc5 finds it contradictory. The list ends early if cvc5 takes too long.
+    pub fn are_refuted(&self, formulas: &[Term]) -> Result<Vec<bool>> {
+        let queries: Vec<String> = formulas.iter().map(|formula| query(formula)).collect();
+        Ok(self.ask(0, &queries, self.limit, |_| true)?.iter().map(|answer| answer == "unsat").collect())
+    }
+
     pub fn refute(&self, conditions: &[Condition]) -> Result<()> {
-        let declaration = |constant: &Term| format!("(declare-const {} {})\n", constant.text(), constant.sort());
-        let query = |Condition { denial, .. }: &Condition| {
-            let constants: String = denial.free_variables().iter().map(declaration).collect();
-            format!("(push 1)\n{constants}(assert {})\n(check-sat)\n(pop 1)\n", denial.text())
-        };
-        let queries: Vec<String> = conditions.iter().map(query).collect();
+        let queries: Vec<String> = conditions.iter().map(|condition| query(condition.denial)).collect();
+        let are_declared_for_z3 = suits_z3(&declarations());
         let (mut done, mut turn) = (0, FIRST_TURN.min(self.limit));
         loop {
             let before = done;
             for (solver, (program, _)) in self.programs.iter().enumerate() {
-                for answer in self.ask(solver, &queries[done..], turn, |answer| answer == "unsat")? {
+                let suits = |query: &&String| solver == 0 || (are_declared_for_z3 && suits_z3(query));
+                let end = done + queries[done..].iter().take_while(suits).count();
+                for answer in self.ask(solver, &queries[done..end], turn, |answer| answer == "unsat")? {
                     match answer.as_str() {
                         "unsat" => done += 1,
                         "sat" => return invalid(&format!("it is not shown that {}", conditions[done].claim)),
@@ -112,7 +104,7 @@ impl Solvers {
         guard.args(["-c", GUARD, "guard"]).arg(program).args(options.split(' ')).process_group(0);
         let mut guard = guard.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(watched).spawn().map_err(broken)?;
         let (mut input, output) = (guard.stdin.take().expect("piped"), guard.stdout.take().expect("piped"));
-        let (script, (sender, lines)) = (self.declarations.clone() + &commands.concat(), mpsc::channel());
+        let (script, (sender, lines)) = (declarations() + &commands.concat(), mpsc::channel());
         thread::spawn(move || input.write_all(script.as_bytes()));
         thread::spawn(move || BufReader::new(output).lines().try_for_each(|line| sender.send(line)));
 
@@ -133,4 +125,11 @@ impl Solvers {
         guard.wait().map_err(broken)?;
         outcome
     }
+}
+
+/// z3 4.8 is also wrong about constant arrays with finitely many indices.
+fn suits_z3(text: &str) -> bool {
+    let has_many_indices = |rest: &str| ["Int ", "Real ", "String "].iter().any(|sort| rest.starts_with(sort));
+    !NOT_IN_Z3.split(' ').any(|sign| text.contains(sign))
+        && text.split("(as const (Array ").skip(1).all(has_many_indices)
 }

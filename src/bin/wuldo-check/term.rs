@@ -1,24 +1,25 @@
 //! Terms without macros, `let`s or names from a file. Equal terms are one node, so expanding a macro is cheap.
+//!
+//! Every term has its sort, and a variable is only ever replaced by a term of the same sort.
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::sort::Sort;
+
 const MAX_NODES: usize = 4_000_000;
 const MAX_DEPTH: usize = 50_000;
-
-/// A sort as the solver is told it.
-pub type Sort = String;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Head {
     /// An operator or a literal, as the solver is told it.
     Operator(String),
-    /// A function that may be any: a declared one, or one to synthesize. With the sort of its result.
-    Unknown(String, Sort),
-    Variable(String, Sort),
-    /// `exists` is written with this and `not`. A variable that is bound somewhere is free nowhere.
-    Forall(Vec<Term>),
+    /// A function that may be any: a declared one, one to synthesize, or a relation of SemGuS.
+    Unknown(String),
+    Variable(String),
+    /// `forall` or `exists`. A variable that is bound somewhere is free nowhere.
+    Quantifier(&'static str, Vec<Term>),
 }
 
 pub type Term = &'static Node;
@@ -26,9 +27,11 @@ pub type Term = &'static Node;
 pub struct Node {
     pub head: Head,
     pub args: Vec<Term>,
+    pub sort: Sort,
     /// Whether it holds nothing but operators and literals.
     pub is_closed: bool,
     pub has_quantifier: bool,
+    pub has_unknown: bool,
     depth: usize,
     id: usize,
 }
@@ -47,26 +50,57 @@ impl std::hash::Hash for Node {
     }
 }
 
-pub fn node(head: Head, args: Vec<Term>) -> Term {
+pub fn node(head: Head, args: Vec<Term>, sort: Sort) -> Term {
     thread_local!(static NODES: RefCell<HashMap<(Head, Vec<Term>), Term>> = RefCell::default());
     NODES.with_borrow_mut(|nodes| {
         let (id, depth) = (nodes.len(), args.iter().map(|arg| arg.depth + 1).max().unwrap_or(0));
         if id == MAX_NODES || depth == MAX_DEPTH {
             crate::finish("", "with its macros expanded, the problem or the proof is too large", 2);
         }
-        let is_closed = matches!(head, Head::Operator(_)) && args.iter().all(|arg| arg.is_closed);
-        let has_quantifier = matches!(head, Head::Forall(_)) || args.iter().any(|arg| arg.has_quantifier);
-        let entry = nodes.entry((head.clone(), args.clone()));
-        *entry.or_insert_with(|| Box::leak(Box::new(Node { head, args, is_closed, has_quantifier, depth, id })))
+        *nodes.entry((head, args)).or_insert_with_key(|(head, args)| {
+            let is_closed = matches!(head, Head::Operator(_)) && args.iter().all(|arg| arg.is_closed);
+            let has_quantifier = matches!(head, Head::Quantifier(..)) || args.iter().any(|arg| arg.has_quantifier);
+            let has_unknown = matches!(head, Head::Unknown(_)) || args.iter().any(|arg| arg.has_unknown);
+            let (head, args) = (head.clone(), args.clone());
+            Box::leak(Box::new(Node { head, args, sort, is_closed, has_quantifier, has_unknown, depth, id }))
+        })
     })
 }
 
-pub fn apply(operator: &str, args: &[Term]) -> Term {
-    match (operator, args) {
-        ("and" | "or", []) => apply(if operator == "and" { "true" } else { "false" }, &[]),
-        ("and" | "or", [only]) => only,
-        _ => node(Head::Operator(operator.to_owned()), args.to_vec()),
-    }
+pub fn operation(operator: &str, args: &[Term], sort: Sort) -> Term {
+    node(Head::Operator(operator.to_owned()), args.to_vec(), sort)
+}
+
+pub fn truth(holds: bool) -> Term {
+    operation(&holds.to_string(), &[], Sort::Bool)
+}
+
+pub fn and(parts: &[Term]) -> Term {
+    if parts.len() > 1 { operation("and", parts, Sort::Bool) } else { parts.first().copied().unwrap_or(truth(true)) }
+}
+
+pub fn or(parts: &[Term]) -> Term {
+    if parts.len() > 1 { operation("or", parts, Sort::Bool) } else { parts.first().copied().unwrap_or(truth(false)) }
+}
+
+pub fn not(formula: Term) -> Term {
+    operation("not", &[formula], Sort::Bool)
+}
+
+pub fn implies(premise: Term, conclusion: Term) -> Term {
+    operation("=>", &[premise, conclusion], Sort::Bool)
+}
+
+/// That the terms are equal, pair by pair.
+pub fn equal(these: &[Term], those: &[Term]) -> Term {
+    assert!(have_same_sorts(these, those));
+    and(&these.iter().zip(those).map(|(this, that)| operation("=", &[this, that], Sort::Bool)).collect::<Vec<_>>())
+}
+
+/// It binds copies of the variables, which themselves stay free for use elsewhere.
+pub fn quantified(quantifier: &'static str, variables: &[Term], body: Term) -> Term {
+    let bound = fresh_copies(variables);
+    node(Head::Quantifier(quantifier, bound.clone()), vec![body.substitute(variables, &bound)], Sort::Bool)
 }
 
 /// A name that is new, and that no solver has a meaning for.
@@ -75,36 +109,46 @@ pub fn fresh_name() -> String {
     format!("n{}", COUNT.fetch_add(1, Ordering::Relaxed))
 }
 
-pub fn variable(sort: &str) -> Term {
-    node(Head::Variable(fresh_name(), sort.to_owned()), Vec::new())
+pub fn variable(sort: &Sort) -> Term {
+    node(Head::Variable(fresh_name()), Vec::new(), sort.clone())
 }
 
-pub fn fresh_copies(variables: &[Term]) -> Vec<Term> {
-    variables.iter().map(|old| variable(old.sort())).collect()
+/// A new variable of the sort of each term.
+pub fn fresh_copies(terms: &[Term]) -> Vec<Term> {
+    terms.iter().map(|old| variable(&old.sort)).collect()
 }
 
-/// The items as an s-expression.
-pub fn listed(items: impl IntoIterator<Item = String>) -> String {
-    format!("({})", items.into_iter().collect::<Vec<_>>().join(" "))
-}
-
-/// `((n1 Int) (n2 Bool))`.
-pub fn sorted(variables: &[Term]) -> String {
-    listed(variables.iter().map(|variable| format!("({} {})", variable.text(), variable.sort())))
+pub fn have_same_sorts(these: &[Term], those: &[Term]) -> bool {
+    these.iter().map(|term| &term.sort).eq(those.iter().map(|term| &term.sort))
 }
 
 impl Node {
-    /// The sort of a variable, and otherwise empty. Checking sorts is left to the solver.
-    pub fn sort(&self) -> &str {
-        if let Head::Variable(_, sort) = &self.head { sort } else { "" }
+    pub fn is_variable(&self) -> bool {
+        matches!(self.head, Head::Variable(_))
     }
 
+    /// The name of its operator or quantifier, and otherwise empty.
     pub fn operator(&self) -> &str {
-        if let Head::Operator(name) = &self.head { name } else { "" }
+        match &self.head {
+            Head::Operator(name) => name,
+            Head::Quantifier(name, _) => name,
+            _ => "",
+        }
     }
 
     pub fn bound(&self) -> &[Term] {
-        if let Head::Forall(bound) = &self.head { bound } else { &[] }
+        if let Head::Quantifier(_, bound) = &self.head { bound } else { &[] }
+    }
+
+    /// New variables for those that a quantifier binds, and its body over them.
+    pub fn opened(&self) -> (Vec<Term>, Term) {
+        let free = fresh_copies(self.bound());
+        (free.clone(), self.args[0].substitute(self.bound(), &free))
+    }
+
+    pub fn with_args(&'static self, args: Vec<Term>) -> Term {
+        assert!(have_same_sorts(&self.args, &args));
+        if args == self.args { self } else { node(self.head.clone(), args, self.sort.clone()) }
     }
 
     /// The distinct subterms, arguments first, without looking into those that `enter` rejects.
@@ -122,53 +166,44 @@ impl Node {
         order
     }
 
+    /// The distinct formulas whose conjunction it is.
+    pub fn conjuncts(&'static self) -> Vec<Term> {
+        let parts = self.subterms(|term| term.operator() == "and").into_iter();
+        parts.filter(|part| !matches!(part.operator(), "and" | "true")).collect()
+    }
+
     /// In order of first occurrence.
     pub fn free_variables(&'static self) -> Vec<Term> {
         let subterms = self.subterms(|term| !term.is_closed);
         let bound: HashSet<Term> = subterms.iter().flat_map(|term| term.bound()).copied().collect();
-        subterms.into_iter().filter(|term| !term.sort().is_empty() && !bound.contains(term)).collect()
+        subterms.into_iter().filter(|term| term.is_variable() && !bound.contains(term)).collect()
     }
 
-    /// Replaces the variables, all at once. Bound variables are renamed, so that they capture nothing.
-    pub fn substitute(&'static self, variables: &[Term], values: &[Term]) -> Term {
-        assert_eq!(variables.len(), values.len());
-        let mut done: HashMap<Term, Term> = variables.iter().copied().zip(values.iter().copied()).collect();
-        for term in self.subterms(|term| !term.is_closed && term.bound().is_empty()) {
-            let result = match term.bound() {
-                _ if term.is_closed => term,
-                [] => node(term.head.clone(), term.args.iter().map(|arg| done[arg]).collect()),
-                bound => {
-                    let new = fresh_copies(bound);
-                    let body = term.args[0].substitute(&[variables, bound].concat(), &[values, &new].concat());
-                    node(Head::Forall(new), vec![body])
-                }
-            };
-            done.entry(term).or_insert(result);
+    /// Rebuilds it from the leaves up, and passes each new node through `step`.
+    pub fn rewrite(&'static self, mut step: impl FnMut(Term) -> Term) -> Term {
+        let mut done: HashMap<Term, Term> = HashMap::new();
+        for term in self.subterms(|_| true) {
+            done.insert(term, step(term.with_args(term.args.iter().map(|arg| done[arg]).collect())));
         }
         done[self]
     }
 
-    /// SMT-LIB, with a `let` for each compound term that occurs twice.
-    pub fn text(&'static self) -> String {
-        let subterms = self.subterms(|term| term.bound().is_empty());
-        let mut uses: HashMap<Term, usize> = HashMap::new();
-        subterms.iter().flat_map(|term| &term.args).for_each(|arg| *uses.entry(arg).or_default() += 1);
-        let (mut lets, mut texts) = (Vec::new(), HashMap::<Term, String>::new());
-        for term in subterms {
-            let take = |arg: &Term| if uses[arg] == 1 { texts.remove(arg).unwrap() } else { texts[arg].clone() };
-            let mut text = match &term.head {
-                Head::Forall(bound) => format!("(forall {} {})", sorted(bound), term.args[0].text()),
-                Head::Operator(name) | Head::Unknown(name, _) | Head::Variable(name, _) => match term.args.len() {
-                    0 => name.clone(),
-                    _ => listed([name.clone()].into_iter().chain(term.args.iter().map(take))),
-                },
+    /// Replaces the variables, all at once. Bound variables are renamed, so that they capture nothing.
+    pub fn substitute(&'static self, variables: &[Term], values: &[Term]) -> Term {
+        assert!(have_same_sorts(variables, values));
+        let mut done: HashMap<Term, Term> = variables.iter().copied().zip(values.iter().copied()).collect();
+        for term in self.subterms(|term| !term.is_closed && term.bound().is_empty()) {
+            let result = match &term.head {
+                _ if term.is_closed => term,
+                Head::Quantifier(quantifier, bound) => {
+                    let new = fresh_copies(bound);
+                    let body = term.args[0].substitute(&[variables, bound].concat(), &[values, &new].concat());
+                    node(Head::Quantifier(quantifier, new), vec![body], Sort::Bool)
+                }
+                _ => term.with_args(term.args.iter().map(|arg| done[arg]).collect()),
             };
-            if !term.args.is_empty() && uses.get(term) > Some(&1) {
-                lets.push(format!("(let ((t{} {text})) ", term.id));
-                text = format!("t{}", term.id);
-            }
-            texts.insert(term, text);
+            done.entry(term).or_insert(result);
         }
-        format!("{}{}{}", lets.concat(), texts[self], ")".repeat(lets.len()))
+        done[self]
     }
 }
