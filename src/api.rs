@@ -1,12 +1,17 @@
 //! The public interface. It is kept small, since every item in it stays for all later releases.
 
+mod optimum;
+
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use self::optimum::Optimum;
 use crate::budget::Budget;
 use crate::check::proof::Memory;
 use crate::driver::{self, Diagnosis, Outcome, Patience, Settings, SummaryFile};
+use crate::logic::Aim;
+use crate::optimize::{self, Optimized};
 use crate::problem::Problem;
 use crate::read::{self, Diagnostic, Outline, Source};
 use crate::report::explain;
@@ -115,6 +120,7 @@ pub struct Answer {
     verdict: Verdict,
     /// Only taken when the answer is dropped.
     outcome: Option<Outcome>,
+    optimum: Option<Optimum>,
     cause: Option<Cause>,
     repairs: Vec<Repair>,
     notes: Vec<String>,
@@ -130,6 +136,9 @@ impl Answer {
 
     /// For a proof, an SMT-LIB script to each of whose `check-sat`s a solver answers `unsat`.
     pub fn certificate(&self) -> Option<String> {
+        if let Some(optimum) = &self.optimum {
+            return optimum.standing.proof().map(|proof| on_deep_stack(|| proof.bound.certificate()));
+        }
         let Some(Outcome::Proved { proof, .. }) = &self.outcome else { return None };
         Some(on_deep_stack(|| proof.certificate()))
     }
@@ -142,7 +151,9 @@ impl Answer {
 
     /// For a realizable problem, the SyGuS response.
     pub fn solution(&self) -> Option<&str> {
-        let Some(Outcome::Solved { solution, .. }) = &self.outcome else { return None };
+        let Some(Outcome::Solved { solution, .. }) = &self.outcome else {
+            return self.optimum.as_ref()?.solution.as_deref();
+        };
         Some(solution.response())
     }
 
@@ -171,8 +182,8 @@ impl Answer {
 impl Drop for Answer {
     fn drop(&mut self) {
         // Dropping a term recurses as deep as the term is.
-        let outcome = self.outcome.take();
-        on_deep_stack(|| drop(outcome));
+        let terms = (self.outcome.take(), self.optimum.take());
+        on_deep_stack(|| drop(terms));
     }
 }
 
@@ -193,6 +204,7 @@ pub struct Prover {
     z3: Option<PathBuf>,
     summaries: Option<Source>,
     repairs: bool,
+    minimize: bool,
     memory: Memory,
 }
 
@@ -211,6 +223,7 @@ impl Prover {
             z3: None,
             summaries: None,
             repairs: false,
+            minimize: false,
             memory: Memory::default(),
         }
     }
@@ -268,8 +281,16 @@ impl Prover {
             let summaries = self.summaries.as_ref().map(|source| SummaryFile::read(source, problem).map_err(Error::at));
             let solvers = Solvers::new(self.cvc5.clone(), self.z3.clone());
             let settings = Settings { solvers, summaries: summaries.transpose()?, ..Settings::default() };
-            let driver::Decision { outcome, mut notes } =
-                driver::decide_remembering(problem, &settings, &budget, Some(&mut self.memory));
+            let decision = match Aim::new(problem, self.minimize) {
+                Some(aim) => match optimize::optimize(&aim, &settings, &budget, &|_| ()) {
+                    Optimized::Found(standing) => return Ok(Answer::of_standing(standing, explains)),
+                    Optimized::Other(decision) => decision,
+                },
+                None => driver::decide_remembering(problem, &settings, &budget, Some(&mut self.memory)),
+            };
+            let not_minimized = optimize::why_not_minimized(&decision).filter(|_| self.minimize);
+            let driver::Decision { outcome, mut notes } = decision;
+            notes.extend(not_minimized);
             if let Outcome::Undecided { reason, .. } = &outcome {
                 notes.push(reason.clone());
             }
@@ -291,7 +312,7 @@ impl Prover {
             let explanation =
                 outline.map_or_else(Vec::new, |it| explanation(problem, &it, &outcome, diagnosis.as_ref()));
             let verdict = verdict(problem, &outcome)?;
-            Ok(Answer { verdict, outcome: Some(outcome), cause, repairs, notes, explanation })
+            Ok(Answer { verdict, outcome: Some(outcome), optimum: None, cause, repairs, notes, explanation })
         })
     }
 }

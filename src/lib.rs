@@ -36,6 +36,8 @@ mod synth;
 
 mod driver;
 
+mod optimize;
+
 mod report;
 
 mod api;

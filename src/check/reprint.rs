@@ -12,6 +12,9 @@ pub fn reprint(problem: &Sygus) -> Result<String, LogicError> {
     if let Some(approximation) = &problem.approximation {
         return Err(LogicError::Unsupported(approximation.reason.clone()));
     }
+    if !problem.weighing.is_empty() {
+        return Err(LogicError::Unsupported("a problem with weights or objectives cannot be printed".to_owned()));
+    }
     let text = problem.to_text();
     match check_reprint(problem, &text) {
         Ok(()) => Ok(text),

@@ -19,6 +19,7 @@ Examples:
   wuldo-sygus --solve f.sl                     Run cvc5 alongside; the first answer wins
   wuldo-sygus --as-cvc5 --lang=sygus2 f.sl     Stand in for cvc5, with its options and its output
   wuldo-sygus --repair f.sl                    Find what to add to an infeasible grammar
+  wuldo-sygus --minimize f.sl                  Find the smallest solution, and prove that it is
   wuldo-sygus --certificate f.smt2 f.sl        Save a proof that any SMT solver can check
   wuldo-sygus verify f.sl f.smt2               Check that proof again, with no search
   wuldo-sygus --proof f.html f.sl              Write the proof tree as a web page
@@ -130,6 +131,9 @@ pub struct SearchOptions {
     /// After infeasible, look for productions to add for the rest of the time limit
     #[arg(long)]
     pub repair: bool,
+    /// Find the solution with the fewest nodes, and prove that none is smaller
+    #[arg(long, conflicts_with_all = ["solve", "emit", "as_cvc5"])]
+    pub minimize: bool,
     /// Use only these engines, separated by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     pub engines: Option<Vec<EngineName>>,

@@ -16,7 +16,7 @@ use super::wrapper::Partner;
 use crate::budget::Budget;
 use crate::check::reprint;
 use crate::driver::{self, Settings, SummaryFile};
-use crate::logic::LogicError;
+use crate::logic::{Aim, LogicError};
 use crate::problem::{Problem, ProblemKind};
 use crate::read::{Parsed, Source, read};
 use crate::report::{self, Answer, Verdict};
@@ -61,6 +61,8 @@ impl Work for Decider {
         };
         let count = problems.len();
         self.outputs.expect_problems(count)?;
+        // cvc5 knows no weights.
+        partner.take_if(|_| problems.iter().any(|problem| Aim::new(problem, false).is_some()));
         let answers = partner.as_ref().and_then(|partner| partner.answers(count));
         partner.take_if(|_| answers.is_none());
         warnings.retain(|warning| answers.is_none() || !warning.message().contains("check-synth-next"));
@@ -77,7 +79,7 @@ impl Work for Decider {
                 (Some(Emit::Repaired), _) if !problem.is_triple() => case.emit_repaired(),
                 (Some(what), _) => case.send(emit(what, problem, settings, budget)?),
                 (None, Some(partner)) => partner.answer(&case)?,
-                (None, None) => case.report(&driver::decide(problem, settings, budget))?,
+                (None, None) => case.decide(self.arguments.search.minimize)?,
             }
             if position + 1 == count {
                 reporter.send(Event::Done);

@@ -7,6 +7,8 @@ mod console;
 mod decide;
 mod diagnose;
 mod inputs;
+mod interrupt;
+mod optimum;
 mod outputs;
 mod progress;
 mod serve;

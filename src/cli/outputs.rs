@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::args::Arguments;
 use super::inputs::Input;
-use crate::check::proof::Proof;
+use crate::check::proof::{Bound, Proof};
 use crate::driver;
 use crate::report::explain::Explanation;
 use crate::report::{self, ProofFormat};
@@ -111,6 +111,21 @@ impl Outputs {
             Ok(OutputFile { path: self.path_for(destination, input, number)?, text, in_folder: destination.is_folder })
         };
         self.destinations.iter().map(render).collect()
+    }
+
+    /// The certificate, if one is wanted. A bound has several proofs, and so no one tree or set of summaries.
+    pub fn render_bound(&self, bound: &Bound, input: &Input, number: Option<usize>) -> Result<Vec<OutputFile>> {
+        let wanted = self.destinations.iter().filter(|it| matches!(it.content, Content::Certificate));
+        let render = |destination: &Destination| {
+            let path = self.path_for(destination, input, number)?;
+            Ok(OutputFile { path, text: bound.certificate(), in_folder: destination.is_folder })
+        };
+        wanted.map(render).collect()
+    }
+
+    /// The options that [`Outputs::render_bound`] cannot serve.
+    pub fn beside_certificate(&self) -> impl Iterator<Item = &'static str> {
+        self.destinations.iter().filter(|it| !matches!(it.content, Content::Certificate)).map(|it| it.option)
     }
 
     fn path_for(&self, destination: &Destination, input: &Input, number: Option<usize>) -> Result<PathBuf> {

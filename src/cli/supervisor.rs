@@ -15,6 +15,7 @@ use anyhow::{Result, anyhow};
 use super::advice;
 use super::console::{Console, Place};
 use super::inputs::Input;
+use super::interrupt::Interrupt;
 use super::outputs::OutputFile;
 use crate::budget::Budget;
 use crate::read::Diagnostic;
@@ -43,6 +44,8 @@ pub enum Event {
     Answer(Answer, Vec<OutputFile>),
     /// The answer to give if a fuller one does not come in time.
     Fallback(Answer, Vec<OutputFile>),
+    /// The best solution so far. It is a fallback, and is also given on Ctrl-C.
+    Best(Answer),
     /// Follows its answer, so that it can neither delay nor cost one.
     Explanation(Vec<String>),
     Failed(Answer),
@@ -96,12 +99,21 @@ pub struct Supervisor<'c> {
     running: OrderedMap<usize, Job>,
     sender: Sender<(usize, Event)>,
     events: Receiver<(usize, Event)>,
+    interrupt: Interrupt,
 }
 
 impl<'c> Supervisor<'c> {
     pub fn new(work: Arc<dyn Work>, time_limit: Option<Duration>, console: &'c mut Console) -> Self {
         let (sender, events) = mpsc::channel();
-        Supervisor { work, time_limit, console, running: OrderedMap::default(), sender, events }
+        Supervisor {
+            work,
+            time_limit,
+            console,
+            running: OrderedMap::default(),
+            sender,
+            events,
+            interrupt: Interrupt::default(),
+        }
     }
 
     pub fn run(mut self, inputs: &[Input], jobs: usize) -> io::Result<()> {
@@ -113,9 +125,12 @@ impl<'c> Supervisor<'c> {
             if self.running.is_empty() {
                 return Ok(());
             }
+            if self.interrupt.has_come() {
+                return self.stop(waiting.len());
+            }
             let deadline = self.running.iter().filter_map(|(id, job)| Some((job.give_up_at?, *id))).min();
             let patience = deadline.map(|(moment, _)| moment.saturating_duration_since(Instant::now()));
-            let pause = patience.into_iter().chain(self.console.progress().tick()).min();
+            let pause = patience.into_iter().chain(self.console.progress().tick()).chain(self.interrupt.pause()).min();
             // Waiting events come first, so a slow reader of our output costs no answer.
             match (self.events.recv_timeout(pause.unwrap_or(Duration::MAX)), deadline) {
                 (Ok((id, event)), _) => self.handle(id, event)?,
@@ -162,6 +177,10 @@ impl<'c> Supervisor<'c> {
             }
             Event::Activity(activity) => self.console.activity(&job.file, &activity, job.since.elapsed()),
             Event::Fallback(answer, files) => job.fallback = Some((answer, files)),
+            Event::Best(answer) => {
+                job.fallback = Some((answer, Vec::new()));
+                self.interrupt.listen();
+            }
             Event::Answer(answer, files) => {
                 job.fallback = None;
                 let failure = files.iter().find_map(|file| file.write().err());
@@ -191,6 +210,20 @@ impl<'c> Supervisor<'c> {
             }
         }
         self.end(id);
+        Ok(())
+    }
+
+    /// Gives the answers that are at hand. If that leaves any open, the process ends as the signal would have ended it.
+    fn stop(&mut self, waiting: usize) -> io::Result<()> {
+        for id in self.running.keys().copied().collect::<Vec<_>>() {
+            if let Some((answer, files)) = self.running[&id].fallback.take() {
+                self.handle(id, Event::Answer(answer, files))?;
+            }
+        }
+        if waiting > 0 || self.running.values().any(|job| job.answered < job.problems) {
+            self.console.progress().bar.finish_and_clear();
+            return Interrupt::end_process();
+        }
         Ok(())
     }
 

@@ -32,15 +32,25 @@ impl Work for Verifier {
         let problem = &problems[named.unwrap_or(0)];
         let solvers = self.arguments.solvers();
         let mut checker = Checker::new(&solvers, problem.sorts(), budget);
-        let verified = proof::verify(problem, &certificate, self.arguments.common.assume_context, &mut checker);
+        let valid = Answer::new(Verdict::Valid);
+        let verified = if proof::states_a_bound(&certificate) {
+            proof::verify_bound(problem, &certificate, &mut checker).map(|bound| {
+                let values = bound.split().values().iter().map(ToString::to_string).collect::<Vec<_>>();
+                let note = format!("the certificate proves that {}", bound.split().claim());
+                valid.with_notes(&[note]).with("bound", (!values.is_empty()).then_some(values))
+            })
+        } else {
+            let verified = proof::verify(problem, &certificate, self.arguments.common.assume_context, &mut checker);
+            verified.map(|proof| valid.with_assumptions_of(&proof))
+        };
         let fault = match &verified {
             Err(Invalid::Rejected(Rejection::Solver(fault @ (Missing(..) | Broken(..))))) => Some(fault.clone()),
             Err(Invalid::Rejected(Rejection::Undecided { .. })) => solvers.fault(),
             _ => None,
         };
-        let mut answer = match (&verified, fault) {
+        let mut answer = match (verified, fault) {
             (_, Some(fault)) => Answer::new(Verdict::Fault).because(fault.to_string()),
-            (Ok(proof), _) => Answer::new(Verdict::Valid).with_assumptions_of(proof),
+            (Ok(valid), _) => valid,
             (Err(invalid), _) => Answer::new(Verdict::Invalid).because(invalid.to_string()),
         };
         if let (Some(position), 2..) = (named, problems.len()) {

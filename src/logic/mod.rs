@@ -1,9 +1,11 @@
 //! Weakest-precondition unrealizability logic: from a specification to a triple, its proof
 //! skeleton and the verification conditions. All of it is trusted.
 
+mod aim;
 mod conditions;
 mod effects;
 mod points;
+mod product;
 mod rules;
 mod semgus;
 mod skeleton;
@@ -12,9 +14,11 @@ mod specification;
 mod tests;
 mod vectors;
 
+pub use aim::Aim;
 pub use conditions::{Condition, Origin};
 pub use effects::{Effects, strongly_connected};
 pub use points::{fixable_functions, is_point};
+pub use product::Band;
 pub use skeleton::{Lemma, Owner, Parameter, RuleName, Skeleton, Step};
 pub use specification::{Example, Instance, Lane, Specification};
 pub use vectors::{entry_at, lane_index, survives_the_limit};

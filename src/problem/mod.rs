@@ -8,6 +8,7 @@ mod spelling;
 mod sygus;
 mod theories;
 mod triple;
+mod weights;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermPro
 pub use spelling::{Piece, SpelledFunction, SpelledProductions, Spelling};
 pub use sygus::{Approximation, Grammar, Nonterminal, Operand, Production, Sygus, SynthFun};
 pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector};
+pub use weights::{Cost, Objective, Weighing, Weight};
 
 use crate::term::{Function, SortDeclaration};
 

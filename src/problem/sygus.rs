@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Problem, Spelling};
+use super::{Problem, Spelling, Weighing};
 use crate::term::{Function, Sort, SortDeclaration, Term};
 
 /// Asks for functions such that, for all values of `variables`, the assumptions imply the constraints.
@@ -22,6 +22,7 @@ pub struct Sygus {
     /// One for each `constraint` and `chc-constraint` and three for each `inv-constraint`, in the
     /// order of the file. Macros are not expanded.
     pub constraints: Vec<Term>,
+    pub weighing: Weighing,
     /// Empty if no file states the problem.
     pub spelling: Arc<Spelling>,
     /// Present if this is only at least as easy as the file's problem, so that its solutions count for nothing.

@@ -7,6 +7,7 @@ mod fingerprint;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 pub mod limits;
+mod nodes;
 mod outline;
 mod parsing;
 mod response;
@@ -21,6 +22,7 @@ mod tests;
 mod uls;
 
 pub use diagnostic::{Diagnostic, Span, head, printable};
+pub use nodes::{nodes_of_production, nodes_of_response};
 pub use outline::{FunctionPlace, NonterminalPlace, Outline};
 pub use response::bodies;
 pub use scope::{Definition, Scope};

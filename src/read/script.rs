@@ -9,12 +9,13 @@ use crate::problem::{Problem, ProblemKind, Statement};
 
 const COMMANDS: &str = "assume chc-constraint check-synth constraint declare-const declare-datatype declare-datatypes \
     declare-fun declare-primed-var declare-sort declare-term-types declare-var declare-weight define-const define-fun \
-    define-fun-rec define-funs-rec define-sort inv-constraint pop push set-feature set-info set-logic set-option synth-fun synth-inv";
+    define-fun-rec define-funs-rec define-sort inv-constraint optimize-synth pop push set-feature set-info set-logic \
+    set-option synth-fun synth-inv";
 
 /// Commands whose meaning problems cannot express.
 const UNSUPPORTED: &str = "declare-oracle-fun oracle-assume oracle-constraint oracle-constraint-io \
     oracle-constraint-cex oracle-constraint-membership oracle-constraint-poswitness oracle-constraint-negwitness \
-    declare-correctness-oracle declare-correctness-cex-oracle optimize-synth \
+    declare-correctness-oracle declare-correctness-cex-oracle \
     declare-codatatype declare-codatatypes declare-intrinsic-sort declare-intrinsic-fun \
     declare-intrinsic-const declare-sort-parameter declare-heap declare-pool find-synth find-synth-next \
     reset reset-assertions";
@@ -30,6 +31,9 @@ pub(super) trait Dialect: Clone + Default {
     }
 
     fn has_target(&self) -> bool;
+
+    /// Forgets what held for the last question alone.
+    fn forget_question(&mut self) {}
 
     /// The problem that the commands so far state.
     fn into_problem(self, scope: &Scope) -> ProblemKind;
@@ -187,6 +191,7 @@ impl<D: Dialect> Interpreter<'_, D> {
             return Err(source.error(span, beyond("the file has more", MAX_PROBLEMS, "`check-synth`s")));
         }
         let dialect = if is_last { std::mem::take(&mut self.dialect) } else { self.dialect.clone() };
+        self.dialect.forget_question();
         let mut kind = dialect.into_problem(&self.scope);
         if let (Some(_), ProblemKind::Sygus(sygus)) = (&self.unsupported, &mut kind) {
             sygus.approximation = None;

@@ -5,10 +5,11 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::explain::Cause;
+use super::explain::{self, Cause};
 use crate::check::proof::Proof;
 use crate::driver::{Addition, Decision, Diagnosis, Outcome};
 use crate::logic::{Example, Owner};
+use crate::optimize::Standing;
 use crate::problem::Problem;
 use crate::read::Diagnostic;
 use crate::term::Printer;
@@ -129,6 +130,21 @@ impl Answer {
         };
         answer.notes.extend(decision.notes.iter().cloned());
         answer
+    }
+
+    /// The best solution, with what is proved of it; or that the weights allow none.
+    pub fn of_standing(standing: &Standing) -> Answer {
+        let Some(best) = &standing.best else { return Answer::new(Verdict::Unrealizable) };
+        let mut answer = Answer::new(Verdict::Realizable).with("engine", "search").with_text(best.response());
+        answer.notes.extend(explain::shortfall(standing));
+        if best.values().is_empty() {
+            return answer;
+        }
+        let is_optimal = standing.proof().is_some();
+        answer
+            .with("objectives", best.values().iter().map(ToString::to_string).collect_vec())
+            .with("optimal", is_optimal)
+            .with("lower_bound", standing.lower_bound().filter(|_| !is_optimal).map(ToString::to_string))
     }
 
     pub fn because(self, reason: impl Into<String>) -> Answer {

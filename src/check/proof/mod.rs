@@ -3,6 +3,7 @@
 //! It derives the conditions from the problem itself, fills in the evidence, and accepts a condition
 //! only when evaluation covers every case or a solver answers `unsat`. It knows nothing of search.
 
+mod bound;
 mod cases;
 mod certificate;
 mod checker;
@@ -20,6 +21,7 @@ mod verify;
 
 use std::sync::Arc;
 
+pub use bound::{Bound, Split, states_a_bound, verify_bound};
 pub use cases::Evaluator;
 pub use certificate::example_text;
 pub use checker::{Checker, Memory};

@@ -16,6 +16,7 @@ mod tree;
 mod uls_text;
 mod unfold;
 mod validity;
+mod weighed;
 
 pub use derivation::{Goal, Prover};
 pub use parser::{accepts, is_literal};
@@ -26,9 +27,11 @@ pub use sygus::{SolutionChecker, check_solution, with_bodies};
 #[cfg(test)]
 pub use tests::run_lanes;
 pub use tree::Tree;
+pub use weighed::Weighed;
 
 use crate::logic::Example;
 use crate::smt::SolverError;
+use crate::term::{Set, Term};
 
 /// Nobody can read a larger solution. Responses are written as trees, so a small shared term may stand for one.
 pub const MAX_RESPONSE_NODES: u32 = 100_000;
@@ -40,17 +43,24 @@ const MAX_EXPANSION_STEPS: usize = 1 << 20;
 pub struct Solution {
     response: String,
     warning: Option<String>,
+    /// For SyGuS, the body of each function, and the constraints on these that were found valid.
+    bodies: Vec<Term>,
+    valid: Set<Term>,
 }
 
 impl Solution {
     fn new(definitions: impl IntoIterator<Item = String>) -> Solution {
         let lines: String = definitions.into_iter().map(|definition| definition + "\n").collect();
-        Solution { response: format!("(\n{lines})"), warning: None }
+        Solution { response: format!("(\n{lines})"), warning: None, bodies: Vec::new(), valid: Set::default() }
     }
 
     /// The `define-fun`s in parentheses, with the user's names and no final newline.
     pub fn response(&self) -> &str {
         &self.response
+    }
+
+    pub fn bodies(&self) -> &[Term] {
+        &self.bodies
     }
 
     /// What it rests on that the user may not have meant.

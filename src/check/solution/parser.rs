@@ -62,6 +62,12 @@ impl<'a> Parser<'a> {
         self.known.entry(term.clone()).or_insert(Rc::new(steps)).clone()
     }
 
+    /// The term for each hole, if the production derives the term.
+    pub fn operands(&mut self, production: &Production, term: &Term) -> Option<Vec<Term>> {
+        let mut operands = vec![None; production.operands.len()];
+        self.fits(&production.template, production, term, &mut operands).then(|| operands.into_iter().collect())?
+    }
+
     /// Whether a `part` of the production's template matches `term`, whose `operands` it then notes.
     fn fits(&mut self, part: &Term, production: &Production, term: &Term, operands: &mut [Option<Term>]) -> bool {
         let mut spellings =

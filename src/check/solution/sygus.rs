@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::logic::{Example, Specification};
 use crate::problem::{Sygus, SynthFun};
 use crate::smt::Solvers;
-use crate::term::{Op, Term};
+use crate::term::{Op, Set, Term};
 
 /// Accepts `bodies`, one over the parameters of each function, if they solve the problem.
 pub fn check_solution(
@@ -42,6 +42,11 @@ impl<'a> SolutionChecker<'a> {
     }
 
     pub fn check(&mut self, bodies: &[Term]) -> Result<Solution, Rejection> {
+        self.check_knowing(bodies, &Set::default())
+    }
+
+    /// `known` holds formulas that an earlier check has found valid.
+    pub(super) fn check_knowing(&mut self, bodies: &[Term], known: &Set<Term>) -> Result<Solution, Rejection> {
         let functions = &self.problem.functions;
         if let Some(approximation) = &self.problem.approximation {
             return Err(Rejection::Malformed(approximation.reason.clone()));
@@ -52,14 +57,19 @@ impl<'a> SolutionChecker<'a> {
         let admitted = functions.iter().zip(bodies).map(|(target, body)| admit(target, body));
         let bodies = admitted.collect::<Result<Vec<Term>, Rejection>>()?;
         let expanded: Vec<Term> = bodies.iter().map(Term::expand).collect();
+        let mut valid = Set::default();
         for (constraint, obligation) in self.obligations.iter().enumerate() {
             let formula = with_bodies(self.problem, obligation, &expanded);
-            if let Validity::Falsified(values) = self.decider.decide(&formula)? {
+            if !known.contains(&formula)
+                && let Validity::Falsified(values) = self.decider.decide(&formula)?
+            {
                 return Err(Rejection::Violated(Example { constraints: vec![constraint], values }));
             }
+            valid.insert(formula);
         }
         // Only now, since nearly all candidates have failed by here.
-        Ok(Solution::new(response::definitions(self.problem, &bodies)?))
+        let solution = Solution::new(response::definitions(self.problem, &bodies)?);
+        Ok(Solution { bodies, valid, ..solution })
     }
 }
 

@@ -22,7 +22,7 @@ pub fn print_early_answer(arguments: &Arguments) -> io::Result<()> {
 fn answer(arguments: &Arguments) -> Option<String> {
     let source = Input::named(Path::new("-")).read().ok()?;
     let parsed = read(&source).ok()?;
-    let problem = parsed.problems.first().filter(|problem| problem.as_sygus().is_some())?;
+    let problem = parsed.problems.first().filter(|it| it.as_sygus().is_some_and(|it| it.weighing.is_empty()))?;
     let settings = driver::Settings { solve: true, ..arguments.settings() };
     match driver::decide(problem, &settings, &Budget::new(arguments.time_limit())).outcome {
         Outcome::Solved { solution, .. } => Some(solution.response().to_owned()),

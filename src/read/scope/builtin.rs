@@ -140,7 +140,7 @@ impl<'a> Elaborator<'a> {
                 self.apply(op, args, site)
             }
             (_, [function], []) if function.symbol().is_some_and(|function| self.scope.is_declared(function)) => {
-                Err(source.unsupported(site.whole.span, "the weight of a function"))
+                self.weight(head, function, site.whole.span)
             }
             _ => Err(self.unknown("indexed operator", name, head.span, INDEXED.split(' ').collect())),
         }

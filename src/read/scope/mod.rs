@@ -13,6 +13,7 @@ mod sorts;
 mod termination;
 mod terms;
 mod unmodelled;
+mod weights;
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -24,6 +25,8 @@ pub(super) use productions::shared_variable;
 pub(super) use recursive::parallel_lists;
 use sorts::SortName;
 pub(super) use terms::{Elaborator, Local};
+use weights::Weights;
+pub(super) use weights::{Attributes, attributes_of};
 
 use super::diagnostic::quoted;
 use super::limits::MAX_EXPANSION_STEPS;
@@ -74,6 +77,7 @@ pub struct Scope<'s> {
     pub(super) targets: Set<Arc<Function>>,
     /// For the variable of each `declare-const`, the function that it is once a grammar mentions it.
     pub(super) constants: Map<Term, Arc<Function>>,
+    pub(super) weights: Weights,
     /// Why nothing may be proved, though a solution would be one.
     pub(super) bar_to_proofs: Option<String>,
     /// The definitions that mention a declared variable.
@@ -99,6 +103,7 @@ impl<'s> Scope<'s> {
             named: RefCell::default(),
             targets: Set::default(),
             constants: Map::default(),
+            weights: Weights::default(),
             bar_to_proofs: None,
             open_definitions: Set::default(),
             term_types: Set::default(),

@@ -39,7 +39,9 @@ impl Dialect for SygusReader {
         let source = scope.source;
         let Some((keyword, args)) = command.application() else { return Ok(false) };
         let text = command.text(source);
-        if !(keyword == "assume" || keyword.ends_with("constraint")) || text.contains(":named") {
+        if !(matches!(keyword, "assume" | "optimize-synth") || keyword.ends_with("constraint"))
+            || text.contains(":named")
+        {
             self.spelling.commands.push(text.into());
         }
         match (keyword, args) {
@@ -83,6 +85,12 @@ impl Dialect for SygusReader {
                 let clause = elaborator.formula(body)?.implies(&elaborator.formula(head)?);
                 self.constrain(scope, Term::forall(&variables_of(&variables), clause), command.span)?;
             }
+            ("declare-weight", [name, attributes @ ..]) if let Some(name) = name.symbol() => {
+                scope.declare_weight(name, attributes, command.span);
+            }
+            ("optimize-synth", [terms, attributes @ ..]) => {
+                self.problem.weighing = scope.objectives(terms, attributes)?
+            }
             _ => return usage(keyword).map_or(Ok(false), |usage| Err(source.expected(command, &usage))),
         }
         if let ("declare-fun" | "declare-const", [name, ..]) = (keyword, args) {
@@ -99,6 +107,10 @@ impl Dialect for SygusReader {
         !self.problem.functions.is_empty()
     }
 
+    fn forget_question(&mut self) {
+        self.problem.weighing.objectives.clear();
+    }
+
     fn into_problem(self, scope: &Scope) -> ProblemKind {
         // The newest cvc5 lets such a function mention them, and so may solve what is infeasible here.
         if let Some(target) = self.problem.functions.iter().find(|target| target.grammar.is_none()) {
@@ -111,6 +123,7 @@ impl Dialect for SygusReader {
         }
         let (logic, sorts, helpers) = (scope.logic.clone(), scope.sorts(), scope.helpers.clone());
         let mut problem = Sygus { logic, sorts, helpers, spelling: Arc::new(self.spelling), ..self.problem };
+        problem.weighing.weights = scope.weights.used.borrow().clone();
         problem.variables.retain(|variable| !self.promoted.contains_key(variable));
         for formula in problem.assumptions.iter_mut().chain(&mut problem.constraints) {
             *formula = formula.substitute(&self.promoted);
@@ -130,6 +143,7 @@ pub(super) fn usage(command: &str) -> Option<String> {
         "synth-inv" => "name ((parameter Sort) ...) grammar",
         "inv-constraint" => "invariant pre transition post",
         "chc-constraint" => "((name Sort) ...) body head",
+        "optimize-synth" => "((! term :min) ...)",
         _ => return None,
     };
     Some(format!("`({command} {arguments})`"))

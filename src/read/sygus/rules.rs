@@ -9,7 +9,9 @@ use super::grammar::{Group, groups, warn_of_unproductive};
 use super::spelling;
 use super::widen::Widener;
 use crate::problem::{Grammar, Nonterminal, Operand, Production, SpelledProductions, SynthFun};
-use crate::read::scope::{Bindings, Elaborator, Local, Scope, shared_variable, variables_of};
+use crate::read::scope::{
+    Attributes, Bindings, Elaborator, Local, Scope, attributes_of, shared_variable, variables_of,
+};
 use crate::read::{Result, SExpr, Span};
 use crate::term::{Function, Map, Set, Sort, Term};
 
@@ -55,6 +57,8 @@ struct Reader<'a, 'r> {
     /// Every name in the productions that could not be read.
     unread_names: Set<&'a str>,
     spelled: SpelledProductions,
+    /// By nonterminal and production, for the nonterminals that the file gives.
+    attributes: Vec<Vec<Attributes>>,
 }
 
 pub(super) fn read<'a>(
@@ -76,11 +80,16 @@ pub(super) fn read<'a>(
         with_variables: Vec::new(),
         unread_names: Set::default(),
         spelled: Map::default(),
+        attributes: Vec::new(),
     };
     reader.read_groups(&groups)?;
     reader.add_variable_sets(parts[0].span)?;
     reader.refuse_captures();
+    let attributes = std::mem::take(&mut reader.attributes);
     let reading = reader.finish(earlier, parts[0].span)?;
+    if reading.inexact.is_none() {
+        scope.weights.annotated.borrow_mut().insert(function.clone(), (earlier.len(), attributes.into()));
+    }
     let places = groups.iter().map(|group| (group.name, group.span));
     warn_of_unproductive(scope, &places.collect_vec(), &reading.grammar.productive());
     Ok(reading)
@@ -97,7 +106,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         for (index, Group { name, sort, productions, .. }) in groups.iter().enumerate() {
-            let mut rules = Vec::new();
+            let (mut rules, mut attributes) = (Vec::new(), Vec::new());
             for expr in *productions {
                 match expr.application() {
                     Some((kind @ ("Variable" | "InputVariable" | "LocalVariable"), [of]))
@@ -110,7 +119,9 @@ impl<'a> Reader<'a, '_> {
                     }
                     _ => rules.push(self.rule(index, expr, sort)?),
                 }
+                attributes.resize(rules.len(), attributes_of(expr));
             }
+            self.attributes.push(attributes);
             self.nonterminals.push((name.to_string(), sort.clone(), rules));
         }
         Ok(())

@@ -193,7 +193,8 @@ fn what_problems_cannot_express_is_unsupported() {
         ("(declare-var a Int) (synth-fun g () Int ((Start Int ((+ (int.log2 1) a)))))", "`int.log2`"),
         ("(declare-var a (_ FiniteField 7)) (synth-fun g () Bool ((Start Bool ((= a a)))))", "`FiniteField`"),
         ("(synth-fun g () (_ FiniteField 7))", "the sort `FiniteField` is not supported (line 2)"),
-        ("(optimize-synth ((f 1)))", "`optimize-synth`"),
+        ("(optimize-synth ((f 1)))", "an objective other than a number with `:min` or `:max`"),
+        ("(optimize-synth ((! (f 1) :max)) :pareto)", "other than `:lexico`"),
         ("(declare-codatatype Stream ((more (rest Stream))))", "`declare-codatatype`"),
     ] {
         let text = format!("{F}\n(constraint (= (f 1) (int.log2 2))) {commands}");

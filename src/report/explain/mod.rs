@@ -7,6 +7,7 @@ mod excerpt;
 mod grammar;
 mod limit;
 mod needs;
+mod optimum;
 mod page;
 mod relational;
 mod remedy;
@@ -28,6 +29,7 @@ use crate::problem::{Problem, ProblemKind};
 use crate::read::Outline;
 
 pub use cause::Cause;
+pub use optimum::{optimum, progress, shortfall};
 pub use page::{LINE_WIDTH, Length};
 
 /// The cause keeps this many lines, however long the excerpts are.
