@@ -47,7 +47,21 @@ ensure_solvers() {
     ensure z3 || say "z3 is missing, so the Horn engine is off; see https://github.com/Z3Prover/z3/releases"
 }
 
+# Prints rustc's flag for a static, position-independent program, if the C library has the archive for that.
+# Such a program starts sooner, and runs on any Linux.
+static_flag() {
+    if [[ $(cc -print-file-name=libc.a) = /* && $(uname) = Linux ]]; then echo --codegen=target-feature=+crt-static; fi
+}
+
 # Runs cargo on this project, from any directory.
 project_cargo() {
     cargo "$1" --locked --manifest-path "$root/Cargo.toml" "${@:2}"
+}
+
+# make_venv FOLDER PACKAGE...: a Python environment with those packages.
+make_venv() {
+    ensure python3
+    python3 -c 'import ensurepip' 2>/dev/null || install_package python3-venv
+    [ -x "$1/bin/pip" ] || python3 -m venv "$1"
+    "$1/bin/python" -m pip install --quiet --disable-pip-version-check "${@:2}" </dev/null >&2
 }

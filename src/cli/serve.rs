@@ -39,19 +39,18 @@ fn configured(mut prover: Prover, request: &Value) -> Prover {
         prover = prover.with_z3(command);
     }
     let timeout = request["timeout"].as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    prover.with_timeout(timeout).with_repairs(request["repairs"] == true)
+    prover.with_timeout(timeout).with_repairs(request["repairs"] == true).with_minimize(request["minimize"] == true)
 }
 
 fn reply(prover: &mut Prover, request: &Value) -> Value {
     let text = request["text"].as_str().unwrap_or_default();
-    let mut decide = |text: &str, within: &Budget| prover.decide_within(text, within, true);
     let reply = match request["ask"].as_str() {
         Some("load-summaries") => prover.load_summaries(text).map(|()| json!({})),
-        Some("before-cvc5") => match before_cvc5(text, decide) {
+        Some("before-cvc5") => match before_cvc5(prover, text) {
             Ok(decided) => decided.map(|it| answer(&it)),
             Err(reason) => Ok(json!({ "left": reason })),
         },
-        _ => decide(text, &Budget::default()).map(|it| answer(&it)),
+        _ => prover.decide_within(text, &Budget::default(), true).map(|it| answer(&it)),
     };
     reply.unwrap_or_else(|it: Error| json!({ "error": it.to_string(), "line": it.line(), "column": it.column() }))
 }
@@ -64,6 +63,9 @@ fn answer(answer: &Answer) -> Value {
         "solution": answer.solution(),
         "cause": answer.cause().map(|cause| json!({ "kind": cause.kind, "message": cause.message })),
         "repairs": answer.repairs().iter().map(repair).collect_vec(),
+        "objectives": answer.objectives(),
+        "optimal": answer.is_optimal(),
+        "lower_bound": answer.lower_bound(),
         "notes": answer.notes(),
         "explanation": answer.explanation.join("\n"),
     })

@@ -10,13 +10,14 @@ use super::asked::{Asked, Lack};
 use super::early::doubt;
 use super::script::Script;
 use super::takeover::{HEAD_START, MOMENT};
+use crate::api::{Answer, Error, Prover, Verdict};
 use crate::budget::Budget;
 use crate::read::{Source, read};
 use crate::smt::{RealCvc5, receive};
 use crate::threads::on_deep_stack;
 
-/// Calls `decide` with the problem that `text` asks and the budget of our turn, or says why cvc5 must answer alone.
-pub fn before_cvc5<T>(text: &str, decide: impl FnOnce(&str, &Budget) -> T) -> Result<T, String> {
+/// What the prover makes of the question in `text`, or else why that is left to cvc5.
+pub fn before_cvc5(prover: &mut Prover, text: &str) -> Result<Result<Answer, Error>, String> {
     let script = Script::of(text.as_bytes());
     let problem = (script.questions() == 1).then(|| script.problem(0)).flatten();
     let problem = problem.ok_or("an option is set that may change what counts as a solution")?;
@@ -25,7 +26,7 @@ pub fn before_cvc5<T>(text: &str, decide: impl FnOnce(&str, &Budget) -> T) -> Re
         doubt(&parsed.map_err(|error| error.message().to_owned())?, &script).map_or(Ok(()), Err)
     })?;
     let (turn, (working, worked)) = (Budget::default(), mpsc::channel::<()>());
-    Ok(thread::scope(|scope| {
+    thread::scope(|scope| {
         let (turn, script) = (&turn, &script);
         scope.spawn(move || {
             if worked.recv_timeout(HEAD_START) != Err(mpsc::RecvTimeoutError::Timeout) {
@@ -39,9 +40,10 @@ pub fn before_cvc5<T>(text: &str, decide: impl FnOnce(&str, &Budget) -> T) -> Re
             }
             turn.cancel();
         });
-        let answer = decide(&String::from_utf8_lossy(&problem), turn);
+        let answer = prover.decide_within(&String::from_utf8_lossy(&problem), turn, true);
+        let is_overtaken = turn.is_cancelled() && answer.as_ref().is_ok_and(|it| it.verdict() == Verdict::Unknown);
         turn.cancel();
         drop(working);
-        answer
-    }))
+        if is_overtaken { Err("it answers sooner than we do".to_owned()) } else { Ok(answer) }
+    })
 }
