@@ -3,14 +3,15 @@
 //!
 //! A conjunction of linear bounds that holds at (0, 0) and at (2, 4) holds at (1, 2).
 
-use dashu_base::Abs;
+use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::fixpoint::{Domain, Fuel, Rule, Stop, update};
 use super::linear::Linear;
+use super::numbers::{lowest_terms, rational};
 use super::signs::{Extremum, Signs, extremum};
 use super::value_set::ValueSet;
-use crate::term::{Approx, IBig, Op, Sort, Term, Value, gcd};
+use crate::term::{Approx, IBig, Op, Sort, Term, Value};
 
 /// In its [`Signs`], `up` is for a convex function or a convex set, and `down` for their negations.
 pub struct Convex {
@@ -25,20 +26,24 @@ struct Segment {
 }
 
 impl Convex {
-    /// `None` if no lane's integer inputs lie between those of two others.
+    /// `None` if no lane's numeric inputs lie between those of two others.
     pub fn new(inputs: &[Vec<Approx>]) -> Option<Convex> {
-        let numbers = |lane: &'_ Vec<Approx>| lane.iter().map(|input| input.exact()?.as_int().cloned()).collect_vec();
+        Convex::among(inputs, (0..inputs.len()).array_combinations().cartesian_product(0..inputs.len()))
+    }
+
+    /// As [`Convex::new`], for only these pairs of ends, each with a middle.
+    pub fn among(inputs: &[Vec<Approx>], triples: impl Iterator<Item = ([usize; 2], usize)>) -> Option<Convex> {
+        let numbers = |lane: &'_ Vec<Approx>| lane.iter().map(|input| rational(input.exact()?)).collect_vec();
         let points = inputs.iter().map(numbers).collect_vec();
-        let triples = (0..points.len()).array_combinations().cartesian_product(0..points.len());
         let segments = triples.filter_map(|(ends @ [first, last], middle)| {
             let coordinates = itertools::izip!(&points[first], &points[middle], &points[last]);
             let steps = coordinates.filter_map(|(first, middle, last)| {
                 Some((middle.as_ref()? - first.as_ref()?, last.as_ref()? - middle.as_ref()?))
             });
             let steps = steps.collect_vec();
-            let (before, after) = steps.iter().find(|(before, after)| before * after > IBig::ZERO)?;
-            let weights = [after, before].map(|step| (step / gcd(before, after)).abs());
-            steps.iter().all(|(this, that)| this * after == that * before).then_some(Segment { ends, weights, middle })
+            let (before, after) = steps.iter().find(|(before, after)| before * after > RBig::ZERO)?;
+            let is_straight = steps.iter().all(|(this, that)| this * after == that * before);
+            is_straight.then(|| Segment { ends, weights: lowest_terms(after / before), middle })
         });
         let segments = segments.take(u64::BITS as usize).collect_vec();
         (!segments.is_empty()).then_some(Convex { segments })
@@ -51,9 +56,9 @@ impl Segment {
             (sets[self.ends[0]].exact()?, sets[self.middle].exact()?, sets[self.ends[1]].exact()?);
         let is_flat = first == middle && middle == last;
         Some(match (first, middle, last) {
-            (Value::Int(first), Value::Int(middle), Value::Int(last)) => {
-                let gap = &self.weights[0] * (first - middle) + &self.weights[1] * (last - middle);
-                [gap >= IBig::ZERO, gap <= IBig::ZERO, is_flat]
+            _ if let [Some(first), Some(middle), Some(last)] = [first, middle, last].map(rational) => {
+                let gap = (first - &middle) * &self.weights[0] + (last - &middle) * &self.weights[1];
+                [gap >= RBig::ZERO, gap <= RBig::ZERO, is_flat]
             }
             (&Value::Bool(first), &Value::Bool(middle), &Value::Bool(last)) => {
                 [middle || !first || !last, !middle || first || last, is_flat]
@@ -67,7 +72,7 @@ impl Segment {
         let [convex, concave] = match middle.sort() {
             _ if is_flat => return Term::and(ends.iter().map(|end| end.equals(middle))),
             Sort::Bool => [Term::and(ends.clone()).implies(middle), middle.implies(&Term::or(ends))],
-            Sort::Int => {
+            Sort::Int | Sort::Real => {
                 let sum = |terms: Vec<(Term, IBig)>| Linear { terms: terms.into_iter().collect(), ..Linear::default() };
                 let inner = sum(vec![(middle.clone(), &self.weights[0] + &self.weights[1])]).term();
                 let outer = Term::sum(ends.into_iter().zip(self.weights.clone()).map(|end| sum(vec![end]).term()));
@@ -86,17 +91,15 @@ fn gate(term: &Term, args: &[Signs]) -> Signs {
     let convex = |signs: Signs| Signs { up: signs.up, ..Signs::UNKNOWN };
     let concave = |signs: Signs| convex(signs.flipped()).flipped();
     let affine = |signs: Signs| signs.common(signs.flipped());
-    let is_integer = term.args().last().is_some_and(|arg| *arg.sort() == Sort::Int);
+    let is_numeric = term.args().last().is_some_and(|arg| arg.sort().is_numeric());
     let signs = match (term.op(), args) {
         (_, []) => return Signs::UNKNOWN,
-        // Nothing but flatness is said of the reals.
-        _ if *term.sort() == Sort::Real => return Signs::CONSTANT.within(Signs::of_all(args).flat),
         (Op::And, _) => convex(Signs::of_all(args)),
         (Op::Or, _) => concave(Signs::of_all(args)),
         (Op::Implies, [premise, conclusion]) => concave(premise.flipped().common(*conclusion)),
         (Op::Le | Op::Lt, [left, right]) | (Op::Ge | Op::Gt, [right, left]) => left.common(right.flipped()),
-        (Op::Eq, _) if is_integer => convex(affine(Signs::of_all(args))),
-        (Op::Distinct, [_, _]) if is_integer => concave(affine(Signs::of_all(args))),
+        (Op::Eq, _) if is_numeric => convex(affine(Signs::of_all(args))),
+        (Op::Distinct, [_, _]) if is_numeric => concave(affine(Signs::of_all(args))),
         (Op::Abs, [only]) => convex(affine(*only)),
         (Op::Ite, [_, then, otherwise]) => match extremum(term) {
             Some(Extremum::Maximum) => convex(then.common(*otherwise)),
@@ -132,8 +135,8 @@ impl Domain for Convex {
         Term::and(facts).fold()
     }
 
-    /// Affine, for the integers.
+    /// Affine, for numbers.
     fn classes(&mut self, sort: &Sort) -> Vec<Signs> {
-        vec![if *sort == Sort::Int { Signs { flat: 0, ..Signs::CONSTANT } } else { Signs::CONSTANT }]
+        vec![if sort.is_numeric() { Signs { flat: 0, ..Signs::CONSTANT } } else { Signs::CONSTANT }]
     }
 }

@@ -4,12 +4,14 @@
 //! enough. For `x < 0 ∧ y = x + 1` from (3, 7), it moves x to −1 and then y to 0. A solver's models are full of zeros,
 //! on which too many terms agree, and cost a hundred times as much.
 
-use dashu_base::{Abs, DivEuclid, Signed};
+use dashu_base::Abs;
+use dashu_ratio::RBig;
 use fastrand::Rng;
 use itertools::Itertools;
 
+use super::numbers::rational;
 use super::sample::Spread;
-use crate::term::{Assignment, IBig, Map, Op, Sort, Term, Value};
+use crate::term::{Assignment, Map, Op, Sort, Term, Value};
 
 /// A move can break an earlier atom, which the next pass mends.
 const PASSES: usize = 4;
@@ -148,22 +150,29 @@ impl State<'_> {
         if is_equation && let Some(other) = [(left, right), (right, left)].iter().find(|(own, _)| *own == variable) {
             return other.1.evaluate(&self.values);
         }
-        let old = old.as_int()?;
-        let mut difference_at = |value: IBig| {
-            self.values.insert(variable.clone(), Value::Int(value));
-            Some(left.evaluate(&self.values)?.as_int()? - right.evaluate(&self.values)?.as_int()?)
+        let mut difference_at = |value: Value| {
+            self.values.insert(variable.clone(), value);
+            Some(rational(&left.evaluate(&self.values)?)? - rational(&right.evaluate(&self.values)?)?)
         };
-        let (next, difference) = (difference_at(old + 1)?, difference_at(old.clone())?);
+        let (start, is_whole) = (rational(old)?, old.as_int().is_some());
+        let moved = |by: RBig| if is_whole { Value::Int(start.trunc() + by.trunc()) } else { Value::real(&start + by) };
+        let (next, difference) = (difference_at(moved(RBig::ONE))?, difference_at(old.clone())?);
         let slope = Some(next - &difference).filter(|slope| !slope.is_zero())?;
         let (must_rise, must_pass) = match atom.op() {
-            _ if is_equation => return Some(Value::Int(old - difference / slope)),
+            _ if is_equation => return Some(moved(-difference / slope)),
             Op::Le | Op::Lt => (!wanted, (*atom.op() == Op::Lt) == wanted),
             Op::Ge | Op::Gt => (wanted, (*atom.op() == Op::Gt) == wanted),
             _ => (self.rng.bool(), true),
         };
-        let gap = difference.abs() + u8::from(must_pass);
-        let distance = self.walk.spread.stride(-(-gap).div_euclid(slope.clone().abs()), self.rng);
-        Some(Value::Int(if must_rise == slope.is_positive() { old + distance } else { old - distance }))
+        let exact = (difference / &slope).abs();
+        let distance = if is_whole {
+            self.walk.spread.stride(if must_pass { exact.floor() + 1 } else { exact.ceil() }, self.rng).into()
+        } else {
+            // The next bound may be near, so the margins are of all sizes.
+            let margin = RBig::ONE / RBig::from([1, 2, 10, 100][self.rng.usize(..4)]);
+            if must_pass || self.rng.bool() { exact + margin } else { exact }
+        };
+        Some(moved(if must_rise == (slope > RBig::ZERO) { distance } else { -distance }))
     }
 }
 

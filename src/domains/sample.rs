@@ -1,7 +1,9 @@
 //! Random values that are likely to tell terms apart.
 
 use dashu_base::Abs;
+use dashu_ratio::RBig;
 use fastrand::Rng;
+use itertools::Itertools;
 
 use crate::term::{BitVec, IBig, Op, OrderedSet, Sort, Term, Value};
 
@@ -10,6 +12,10 @@ const LITERAL_ODDS: u8 = 6;
 /// Two letters, a digit and a blank show most of what string operators do.
 const ALPHABET: &[u8] = b"ab1 ";
 const MAX_STRING_LENGTH: u64 = 6;
+/// Solvers are slow on longer strings.
+const MAX_NAMED_LENGTH: usize = 100;
+/// Three levels tell the grandchildren of a tree apart.
+const MAX_LEVELS: u8 = 3;
 /// A [`Sampler`] joins up to so many strings, so that the problem's literals turn up inside one.
 const TEXT_PARTS: usize = 4;
 
@@ -50,7 +56,8 @@ impl Spread {
         ((distance + self.step - 1) / self.step + margin) * self.step
     }
 
-    /// `None` for a declared sort.
+    /// A datatype takes its constructors from the [seeds](super::seeds::seeds_of) among `literals`, and has no value
+    /// without them.
     pub fn value(self, sort: &Sort, literals: &[Value], rng: &mut Rng) -> Option<Value> {
         let (number, varies) = (rng.i64(self.low..=self.high) * self.step, self.varies());
         if varies
@@ -66,13 +73,16 @@ impl Spread {
                 2 => of_number(sort, IBig::ONE << rng.usize(..*width as usize)),
                 _ => of_number(sort, number.into()),
             },
-            Sort::String => {
-                let letters = 0..number.unsigned_abs() % (MAX_STRING_LENGTH + 1);
-                Some(Value::String(letters.map(|_| u32::from(ALPHABET[rng.usize(..ALPHABET.len())])).collect()))
+            Sort::Real if varies && rng.u8(..4) == 0 => {
+                Some(Value::real(RBig::from(number) / RBig::from([2, 4, 10][rng.usize(..3)])))
             }
+            &Sort::Float(exponent, significand) if number != 0 => {
+                let (mode, real) = (Value::default_of(&Sort::RoundingMode)?, Value::real(number.into()));
+                Op::of_theory("to_fp", &[exponent, significand], None)?.apply(&[&mode, &real])
+            }
+            Sort::String => Some(self.text(self.length(number, literals, rng), literals, rng)),
             Sort::Collection(_, element) => {
-                let items =
-                    (0..number.unsigned_abs() % (MAX_STRING_LENGTH + 1)).map(|_| self.value(element, literals, rng));
+                let items = (0..self.length(number, literals, rng)).map(|_| self.value(element, literals, rng));
                 items
                     .collect::<Option<_>>()
                     .and_then(|items| Value::collection(sort, items))
@@ -86,8 +96,63 @@ impl Spread {
                 }
                 Some(Value::Opaque(array))
             }
+            Sort::Named(_) => {
+                let levels = if varies { rng.u8(..=MAX_LEVELS) } else { u8::from(number != 0) };
+                self.data(sort, levels, literals, rng)
+            }
             _ => of_number(sort, number.into()).or_else(|| Value::default_of(sort)),
         }
+    }
+
+    /// Short, or now and then next to a number of the problem, where a test of the length may change.
+    fn length(self, number: i64, literals: &[Value], rng: &mut Rng) -> usize {
+        let named = literals.iter().filter_map(|literal| usize::try_from(literal.as_int()?).ok());
+        let named = named.filter(|length| (MAX_STRING_LENGTH as usize..=MAX_NAMED_LENGTH).contains(length));
+        let near = rng.choice(named.collect_vec()).filter(|_| self.varies() && rng.u8(..4) == 0);
+        near.map_or((number.unsigned_abs() % (MAX_STRING_LENGTH + 1)) as usize, |near| near + rng.usize(..3) - 1)
+    }
+
+    /// Letters, among which the problem's own strings may stand. Or one of those, perhaps with a slip of the pen.
+    fn text(self, length: usize, literals: &[Value], rng: &mut Rng) -> Value {
+        let own = literals.iter().filter_map(Value::as_text).filter(|text| !text.is_empty()).collect_vec();
+        let style = if own.is_empty() || !self.varies() { 0 } else { rng.u8(..4) };
+        let mut text: Vec<u32> = Vec::new();
+        if style == 1 {
+            text.extend(own[rng.usize(..own.len())]);
+            let at = rng.usize(..text.len());
+            match rng.u8(..4) {
+                0 => drop(text.remove(at)),
+                1 => text.insert(at, text[at]),
+                _ => {}
+            }
+        }
+        while style != 1 && text.len() < length {
+            match style > 1 && rng.bool() {
+                true => text.extend(own[rng.usize(..own.len())]),
+                false => text.push(ALPHABET[rng.usize(..ALPHABET.len())].into()),
+            }
+        }
+        Value::String(text.into())
+    }
+
+    /// A value of a datatype with about so many levels of constructors above the smallest.
+    fn data(self, sort: &Sort, levels: u8, literals: &[Value], rng: &mut Rng) -> Option<Value> {
+        let seeds =
+            literals.iter().filter(|seed| matches!(seed, Value::Data(..)) && seed.sort() == *sort).collect_vec();
+        let recurs = |seed: &&Value| matches!(seed, Value::Data(constructor, _) if constructor.domain.contains(sort));
+        let fitting = seeds.iter().copied().filter(|seed| recurs(seed) == (levels > 0)).collect_vec();
+        let seed = match () {
+            _ if levels == 0 && !self.varies() => *seeds.first()?,
+            _ => rng.choice(fitting).or_else(|| rng.choice(&seeds).copied())?,
+        };
+        let Value::Data(constructor, smallest) = seed else { return None };
+        let fields = constructor.domain.iter().zip(smallest.iter()).map(|(field, smallest)| match field {
+            Sort::Named(_) if levels == 0 => Some(smallest.clone()),
+            Sort::Named(_) => self.data(field, levels - 1 - u8::from(levels > 1 && rng.u8(..4) == 0), literals, rng),
+            _ if holds_datatype(field) => Some(smallest.clone()),
+            _ => self.value(field, literals, rng),
+        });
+        Some(Value::Data(constructor.clone(), fields.collect::<Option<_>>()?))
     }
 }
 
@@ -135,6 +200,15 @@ pub fn literals_of(terms: impl IntoIterator<Item = Term>) -> Vec<Value> {
 /// The sum of the sizes of the integers in a formula. No threshold that it tests lies further out.
 pub fn size_of_literals(formula: &Term) -> IBig {
     formula.subterms().iter().filter_map(Term::as_int).map(Abs::abs).sum()
+}
+
+/// Through a field of such a sort, a datatype could recur without end.
+fn holds_datatype(sort: &Sort) -> bool {
+    match sort {
+        Sort::Collection(_, element) => holds_datatype(element),
+        Sort::Array(parts) => holds_datatype(&parts.0) || holds_datatype(&parts.1),
+        other => matches!(other, Sort::Named(_)),
+    }
 }
 
 fn of_number(sort: &Sort, number: IBig) -> Option<Value> {

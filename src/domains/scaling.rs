@@ -2,29 +2,29 @@
 //!
 //! For `S ::= x | (- S S) | (ite (< S S) S S)` at x = 1 and x = 6, every term has 6·e[1] = e[2].
 
-use dashu_base::Abs;
+use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::fixpoint::{Domain, Fuel, Rule, Stop, update};
+use super::numbers::{lowest_terms, rational};
 use super::value_set::ValueSet;
-use crate::term::{Approx, IBig, Op, Sort, Term, Value, gcd};
+use crate::term::{Approx, IBig, Op, Sort, Term, Value};
 
 pub struct Scaling {
-    /// Pairs of lanes, each lane with the factor that makes its integer inputs equal to the other's.
+    /// Pairs of lanes, each lane with the factor that makes its numeric inputs equal to the other's.
     pairs: Vec<[(usize, IBig); 2]>,
 }
 
 impl Scaling {
-    /// `None` if no lane's integer inputs are a positive multiple of another's.
+    /// `None` if no lane's numeric inputs are a positive multiple of another's.
     pub fn new(inputs: &[Vec<Approx>]) -> Option<Scaling> {
         let pairs = (0..inputs.len()).array_combinations().filter_map(|[first, second]| {
             let numbers = inputs[first].iter().zip(&inputs[second]);
-            let numbers =
-                numbers.filter_map(|(this, that)| this.exact()?.as_int().zip(that.exact()?.as_int())).collect_vec();
-            let &(small, large) = numbers.iter().find(|(this, that)| *this * *that > IBig::ZERO)?;
-            let factor = |other: &IBig| (other / gcd(small, large)).abs();
-            let is_multiple = numbers.iter().all(|(this, that)| *this * large == *that * small);
-            is_multiple.then(|| [(first, factor(large)), (second, factor(small))])
+            let numbers = numbers.filter_map(|(this, that)| rational(this.exact()?).zip(rational(that.exact()?)));
+            let numbers = numbers.collect_vec();
+            let (small, large) = numbers.iter().find(|(this, that)| this * that > RBig::ZERO)?;
+            let [up, down] = lowest_terms(large / small);
+            numbers.iter().all(|(this, that)| this * large == that * small).then_some([(first, up), (second, down)])
         });
         let pairs = pairs.take(u64::BITS as usize).collect_vec();
         (!pairs.is_empty()).then_some(Scaling { pairs })
@@ -38,7 +38,7 @@ fn gate(term: &Term, args: &[&u64]) -> u64 {
         (Op::Not | Op::And | Op::Or | Op::Xor | Op::Implies, _) => common,
         (Op::Eq | Op::Distinct | Op::Le | Op::Lt | Op::Ge | Op::Gt, _) => common,
         (Op::Mul, [factor, _]) if !factor.has_variables() => *args[1],
-        (Op::Mul, [_, factor]) if !factor.has_variables() => *args[0],
+        (Op::Mul | Op::RealDiv, [_, factor]) if !factor.has_variables() => *args[0],
         _ => 0,
     }
 }
@@ -50,8 +50,10 @@ impl Domain for Scaling {
     fn leaf(&mut self, _: &Term, sets: Vec<ValueSet>) -> u64 {
         let scales =
             |[(first, up), (second, down)]: &[(usize, IBig); 2]| match (sets[*first].exact(), sets[*second].exact()) {
-                (Some(Value::Int(this)), Some(Value::Int(that))) => this * up == that * down,
                 (Some(Value::Bool(this)), Some(Value::Bool(that))) => this == that,
+                (Some(this), Some(that)) if let Some((this, that)) = rational(this).zip(rational(that)) => {
+                    this * up == that * down
+                }
                 _ => false,
             };
         self.pairs.iter().positions(scales).map(|position| 1 << position).sum()

@@ -26,7 +26,7 @@ use self::chc::{bounds, demand, horn, hull, learned, sygus};
 use self::examples::Link;
 use self::lane::analysis::Analyzer;
 use self::lane::classes::Asker;
-use self::lane::{arguments, contradiction, dead, finite, linear, table, unrolling};
+use self::lane::{arguments, contradiction, dead, far, finite, linear, table, template, unrolling, views};
 use crate::budget::Budget;
 use crate::check::proof::{Checker, Evidence, Obligations, Proof, Query, Rejection};
 use crate::problem::{Problem, ProblemKind};
@@ -57,6 +57,12 @@ pub enum EngineName {
     Convex,
     /// Tables of circuits and templates, on examples chosen by counterexample
     Finite,
+    /// Fields, lengths and other measures of values, the parts of a wanted output, and the words that patterns match
+    Views,
+    /// Terms of one form with unknown constants, against points and rays
+    Templates,
+    /// What terms with guards do on all large inputs along a ray
+    Far,
     /// Runs the rules from the goal backward, with a table of calls and their answers
     Demand,
     /// Examples that no function at all meets
@@ -90,8 +96,8 @@ impl EngineName {
     /// How dear its time counts. Engines that fit only some problems, and are then nearly exact, get the most.
     pub fn cost(self) -> u32 {
         match self {
-            Indistinguishable | Finite | Table | Counting | Linear | Unrolling | Bounds => 1,
-            Threshold | Learned => 2,
+            Indistinguishable | Finite | Table | Counting | Linear | Unrolling | Bounds | Views | Templates => 1,
+            Threshold | Learned | Far => 2,
             Range | Affine | Bits | Monotone | Convex | Horn | Hull | Demand => 4,
             _ => 10,
         }
@@ -142,16 +148,21 @@ fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
 }
 
 /// The engines that are no abstract domain, cheapest first.
-const MAKERS: [(EngineName, Maker); 14] = [
+const MAKERS: [(EngineName, Maker); 19] = [
     (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
     (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
     (Demand, |task| match task.problem.kind {
         ProblemKind::Sygus(_) => None,
         _ => boxed(chc::OnConditions::new(task, demand::Demand)),
     }),
+    (Views, |task| boxed(views::Views::new(task.lane_problem?))),
+    (Templates, |task| boxed(template::Templates::new(task.lane_problem?))),
     (Contradiction, |task| boxed(contradiction::Contradiction::new(task))),
     (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Indistinguishable))),
     (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Same))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Between))),
+    (Far, |task| boxed(far::FarPair::new(task.lane_problem?))),
+    (Far, |task| boxed(far::FarLine::new(task.lane_problem?))),
     (Counting, |task| boxed(linear::counting::Counting::new(task.lane_problem?))),
     (Threshold, |task| boxed(linear::threshold::Thresholds::new(task.lane_problem?))),
     (Linear, |task| boxed(linear::PiecewiseLinear::new(task.lane_problem?))),

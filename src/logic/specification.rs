@@ -3,6 +3,8 @@
 //! Each distinct call of a function under the examples is a lane. The postcondition denies the
 //! instantiated constraints, so the triple says that no term of the grammar meets them.
 
+mod everywhere;
+
 use std::sync::OnceLock;
 
 use itertools::Itertools;
@@ -18,7 +20,8 @@ pub struct Example {
     /// Positions among the problem's constraints.
     pub constraints: Vec<usize>,
     /// Variables with their values, and points of declared functions, such as `(price 0)`, with theirs.
-    /// A value that mentions [`lane_index`] makes this one example for each integer.
+    /// A value that mentions [`lane_index`] makes this one example for each integer, and a variable that is its own
+    /// value makes one for each value of it.
     pub values: Vec<(Term, Term)>,
 }
 
@@ -128,6 +131,9 @@ impl<'p> Specification<'p> {
     pub(super) fn triple(&self, examples: &[Example]) -> Result<Triple, LogicError> {
         if examples.iter().flat_map(|example| &example.constraints).any(|&position| position >= self.expanded.len()) {
             return Err(LogicError::Example("no such constraint"));
+        }
+        if examples.iter().any(|example| !example.universals().is_empty()) {
+            return everywhere::triple(self, examples);
         }
         let instance = self.instantiate(examples);
         let infinite = examples.iter().any(Example::is_infinite);

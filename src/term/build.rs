@@ -35,6 +35,11 @@ impl Term {
         Term::app(op, [self.clone(), other.clone()])
     }
 
+    /// What an array of arrays holds at the indices, the outermost first.
+    pub fn entry_at(&self, indices: &[Term]) -> Term {
+        indices.iter().fold(self.clone(), |array, index| array.binary(Op::Select, index))
+    }
+
     pub fn negated(&self) -> Term {
         Term::app(Op::Not, [self.clone()])
     }

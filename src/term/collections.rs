@@ -39,6 +39,15 @@ impl Value {
         self.as_text().map(<[_]>::len).or_else(|| self.as_items().map(<[_]>::len))
     }
 
+    /// The characters or items of a string or a sequence at these positions, which it must have.
+    pub fn slice(&self, range: std::ops::Range<usize>) -> Option<Value> {
+        match self {
+            Value::String(text) => Some(Value::String(text[range].into())),
+            Value::Items(all) if all.kind == Collection::Seq => Value::collection(&all.sort(), all.items[range].into()),
+            _ => None,
+        }
+    }
+
     pub fn as_items(&self) -> Option<&[Value]> {
         if let Value::Items(collection) = self { Some(&collection.items) } else { None }
     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::filling::words::with_words_cut;
 use super::{
     Evaluator, Evidence, Filling, Method, Obligations, Proof, Query, Refuted, Rejection, Round, Witnesses, rewriting,
 };
@@ -103,18 +104,24 @@ impl Checker {
                 continue;
             }
             let budget = self.solver.budget().child(self.solver.patience());
-            let method =
-                if !rewriting::equates_truth_values(query.facts()) && self.evaluator.refutes(query.facts(), &budget) {
-                    Method::Evaluation
-                } else {
-                    rewriting::refute(query.facts(), &mut self.evaluator, &budget).unwrap_or(Method::Solver)
-                };
+            // Case splitting has no learning, so many truth values would take it exponential time.
+            let method = if filling.has_patterns {
+                Method::Solver
+            } else if !rewriting::equates_truth_values(query.facts()) && self.evaluator.refutes(query.facts(), &budget)
+            {
+                Method::Evaluation
+            } else {
+                rewriting::refute(query.facts(), &mut self.evaluator, &budget).unwrap_or(Method::Solver)
+            };
             if method == Method::Solver {
                 if !query.universals().is_empty() {
                     query = witnesses(position, query);
                 }
                 if query.denial() != denial {
                     return Err(Rejection::Malformed("the witnesses belong to another condition".to_owned()));
+                }
+                if !denial.iter().any(Term::has_quantifiers) {
+                    query = with_words_cut(&denial).map_or(query, Query::new);
                 }
                 open.extend((!self.solver.has_refuted(&query.formula())).then_some(queries.len()));
             }

@@ -1,19 +1,49 @@
 //! Summaries put in the place of parameters.
 
-use std::sync::Arc;
+pub(super) mod words;
 
-use super::{Obligations, Rejection};
+use std::sync::{Arc, LazyLock};
+
+use super::{Claim, Obligations, Rejection};
 use crate::logic::{Condition, Owner, survives_the_limit};
 use crate::problem::Lanes;
-use crate::term::{Function, FunctionKind, Map, OrderedSet, Sort, Term};
+use crate::term::{Function, FunctionKind, Map, Op, OrderedSet, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct Filling {
     /// For each parameter. Equal summaries share a definition, so equal conditions stay equal terms.
     definitions: Vec<Arc<Function>>,
     positions: Map<Arc<Function>, usize>,
+    /// Whether values are arrays, over infinitely many lanes or over all inputs.
     infinite: bool,
+    is_everywhere: bool,
+    /// Whether some summary is about regular expressions.
+    pub(super) has_patterns: bool,
     filled: Map<Term, Term>,
+}
+
+impl Claim {
+    /// Whether some example takes every value of a variable, so that the triple is about whole functions.
+    pub fn is_everywhere(&self) -> bool {
+        self.examples().iter().any(|example| !example.universals().is_empty())
+    }
+}
+
+/// That `a·t` outgrows t unless a is 0. Solvers confirm it at once, but do not think of the instances that a comparison
+/// of two linear functions needs.
+pub(super) fn growth_of_products() -> Term {
+    static FACT: LazyLock<Term> = LazyLock::new(|| {
+        let ([slope, far], zero) = (["a", "t"].map(|name| Term::fresh(name, Sort::Int)), Term::int(0));
+        let product = slope.binary(Op::Mul, &far);
+        let cases = [
+            far.binary(Op::Lt, &zero),
+            Term::and([slope.binary(Op::Gt, &zero), product.binary(Op::Ge, &far)]),
+            Term::and([slope.equals(&zero), product.equals(&zero)]),
+            Term::and([slope.binary(Op::Lt, &zero), product.binary(Op::Add, &far).binary(Op::Le, &zero)]),
+        ];
+        Term::forall(&[slope, far], Term::or(cases))
+    });
+    FACT.clone()
 }
 
 impl Filling {
@@ -23,7 +53,8 @@ impl Filling {
             let (needed, given) = (parameters.len(), summaries.len());
             return Err(Rejection::Malformed(format!("{needed} summaries are needed, not {given}")));
         }
-        let infinite = obligations.triple().lanes == Lanes::Infinite;
+        let is_everywhere = obligations.claim().is_everywhere();
+        let infinite = obligations.triple().lanes == Lanes::Infinite || is_everywhere;
         let state = obligations.triple().variables.iter().flat_map(|variable| &variable.now);
         let mut shared: Map<(Vec<Term>, Term), Arc<Function>> = Map::default();
         let mut definitions = Vec::new();
@@ -47,7 +78,8 @@ impl Filling {
             definitions.push(shared.entry((holes, shape)).or_insert_with(define).clone());
         }
         let positions = parameters.iter().map(|parameter| parameter.predicate.clone()).zip(0..).collect();
-        Ok(Filling { definitions, positions, infinite, filled: Map::default() })
+        let has_patterns = parameters.iter().any(|parameter| parameter.predicate.domain.contains(&Sort::RegLan));
+        Ok(Filling { definitions, positions, infinite, is_everywhere, has_patterns, filled: Map::default() })
     }
 
     pub(super) fn definitions(&self) -> &[Arc<Function>] {
@@ -83,7 +115,10 @@ impl Filling {
         if conclusion.as_bool() == Some(true) {
             return None;
         }
+        let growth = self.is_everywhere.then(growth_of_products);
         let hypotheses = condition.hypotheses.iter().map(|hypothesis| self.fill(hypothesis));
-        Some(hypotheses.filter(|hypothesis| hypothesis.as_bool() != Some(true)).chain([conclusion.negated()]).collect())
+        let facts = hypotheses.filter(|hypothesis| hypothesis.as_bool() != Some(true)).chain([conclusion.negated()]);
+        let facts = growth.into_iter().chain(facts).collect();
+        Some(if self.has_patterns { words::spelled_out(facts) } else { facts })
     }
 }

@@ -9,6 +9,8 @@ use crate::term::{Function, FunctionKind, Generated, Naming, Printer, SortDeclar
 
 /// How an example names the index of an infinite vector.
 pub const INDEX: &str = "lane";
+/// The value of a variable that an example takes at every value. No term is written as a keyword.
+pub const EVERY: &str = ":every";
 /// How an instance names the query's constants, each with its position after this.
 pub const CONSTANT_PREFIX: &str = "c!";
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::certificate::{EVIDENCE, SEAL, VERSION};
-use super::symbols::{CONSTANT_PREFIX, INDEX, generated_names, readable_names, scope_with};
+use super::symbols::{CONSTANT_PREFIX, EVERY, INDEX, generated_names, readable_names, scope_with};
 use super::{Checker, Claim, Evidence, Obligations, Proof, Query, Rejection, Round};
 use crate::logic::{self, Example, LogicError, Owner, lane_index};
 use crate::problem::{Digest, Problem};
@@ -163,6 +163,9 @@ impl Reader<'_, '_> {
                 Some(_) => self.scope.term(position, &[])?.expand(),
                 None => universals.get(self.position(position)?).ok_or_else(no_variable)?.clone(),
             };
+            if value.text(self.source) == EVERY {
+                return Ok((subject.clone(), subject));
+            }
             Ok::<_, Diagnostic>((subject, self.scope.term(value, &[(INDEX.to_owned(), lane_index())])?.expand()))
         };
         Ok(Example { constraints, values: values.iter().map(value).try_collect()? })

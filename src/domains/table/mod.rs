@@ -72,7 +72,7 @@ pub struct Tables<'a> {
     cells: OrderedSet<ValueSet>,
     /// By nonterminal and production, the extents that it has already combined.
     combined: Map<(usize, usize), SmallVec<[Extent; 3]>>,
-    /// By operator, lane and operands.
+    /// By operator and whether its nonterminal is recursive, then by lane and operands.
     results: Map<(u32, u32, Row), CellId>,
     /// By lane, whether `admits` accepts a cell there.
     admitted: Map<(usize, CellId), bool>,
@@ -125,14 +125,17 @@ impl<'a> Tables<'a> {
 
     /// The production's cell on one lane.
     fn result(&mut self, rule: &Rule, lane: usize, args: Row) -> CellId {
-        let key = (rule.operator_index as u32, lane as u32, args);
+        let key = (2 * rule.operator_index as u32 + u32::from(rule.is_recursive), lane as u32, args);
         if let Some(&result) = self.results.get(&key) {
             return result;
         }
         let args: SmallVec<[&ValueSet; 4]> = key.2.iter().map(|&cell| &self.cells[cell as usize]).collect();
         let cell = rule.operator.circuit.run(&args, ValueSet::apply);
         drop(args);
-        let cell = self.options.image.project(cell, rule.operator.template.sort(), lane);
+        // A list of leaves is short, and may hold the distances of shifts, of which every bit counts.
+        let is_listed = !rule.is_recursive && rule.operator.inputs.len() == rule.operator.leaves.len();
+        let keeps_all = is_listed && matches!(self.options.image, Image::Bits(_)) && cell.exact().is_some();
+        let cell = if keeps_all { cell } else { self.options.image.project(cell, rule.operator.template.sort(), lane) };
         let result = if self.cells.len() < MAX_CELLS && is_small(&cell) { self.cell_id(cell) } else { ANY };
         if self.results.len() == MAX_REMEMBERED {
             self.results.clear();

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::{Clause, Link, Pool};
 use crate::domains::grammar::Compiled;
+use crate::domains::sample::Spread;
 use crate::logic::Example;
 use crate::term::{Assignment, BitVec, IBig, Sort, Term, Value};
 
@@ -20,7 +21,7 @@ pub enum Choice {
     Neighbours,
     /// Two examples a small step apart.
     Step,
-    /// An example, and one whose integers are a multiple of its own.
+    /// An example, and one whose numbers are a multiple of its own.
     Multiple,
     /// Three examples, evenly spaced along a line.
     Line,
@@ -61,7 +62,12 @@ impl Pool {
                 let (clause, factor) = (self.any_open_clause(rng)?, [2, 2, 3, 10, 100][rng.usize(..5)]);
                 let point = self.draw(clause, self.spread(rng), rng);
                 let scaled = |(variable, value): (&Term, &Value)| {
-                    (variable.clone(), value.as_int().map_or(value.clone(), |number| Value::Int(number * factor)))
+                    let value = match value {
+                        Value::Int(number) => Value::Int(number * factor),
+                        Value::Real(number) => Value::real(&**number * IBig::from(factor)),
+                        other => other.clone(),
+                    };
+                    (variable.clone(), value)
                 };
                 Some(vec![clause.under(&point), clause.under(&point.iter().map(scaled).collect())])
             }
@@ -89,23 +95,54 @@ impl Pool {
     /// A sample, after one from which it differs a little in one variable or in several.
     fn step(&self, clause: &Clause, rng: &mut Rng) -> [Assignment; 2] {
         // Specifications bend where their inputs tie, as small numbers often do.
-        let spread = if rng.bool() { super::Spread::around_zero(2) } else { self.spread(rng) };
+        let spread = if rng.bool() { Spread::around_zero(2) } else { self.spread(rng) };
         let second = self.draw(clause, spread, rng);
         let mut first = second.clone();
         let count = if rng.bool() { 1 } else { rng.usize(1..=clause.variables.len()) };
         for variable in rng.choose_multiple(&clause.variables, count) {
             let distance = IBig::from([1, 1, 1, -1, 2, 3, 5, 16][rng.usize(..8)]);
             if let Some(value) = first.get_mut(variable) {
-                *value = match &*value {
-                    Value::Bool(truth) => Value::Bool(!truth),
-                    Value::Int(number) => Value::Int(number - distance),
-                    Value::Real(number) => Value::real(&**number - distance),
-                    Value::BitVec(bits) => Value::BitVec(BitVec::from_signed(bits.width(), bits.signed() - distance)),
-                    other => other.clone(),
-                };
+                *value = self.nearby(value, distance, spread, rng);
             }
         }
         [first, second]
+    }
+
+    /// A number at that distance, a record that differs in one field, or else another sample.
+    fn nearby(&self, value: &Value, distance: IBig, spread: Spread, rng: &mut Rng) -> Value {
+        match value {
+            Value::Bool(truth) => Value::Bool(!truth),
+            Value::Int(number) => Value::Int(number - distance),
+            Value::Real(number) => Value::real(&**number - distance),
+            Value::BitVec(bits) => {
+                let distance =
+                    if rng.u8(..3) == 0 { IBig::ONE << rng.usize(..bits.width() as usize) } else { distance };
+                Value::BitVec(BitVec::from_signed(bits.width(), bits.signed() - distance))
+            }
+            Value::Data(constructor, fields) if !fields.is_empty() && rng.u8(..4) > 0 => {
+                let (mut fields, changed) = (fields.to_vec(), rng.usize(..fields.len()));
+                fields[changed] = self.nearby(&fields[changed], distance, spread, rng);
+                Value::Data(constructor.clone(), fields.into())
+            }
+            other => spread.value(&other.sort(), &self.literals, rng).unwrap_or_else(|| other.clone()),
+        }
+    }
+
+    /// A sample, with those that are reached from it by raising or lowering all its integers in step, for as long as
+    /// the clause demands something. If few values are allowed, that is all of them.
+    pub fn sweep(&self, clause: &Clause, most: usize, rng: &mut Rng) -> Vec<Example> {
+        let start = self.draw(clause, Spread::exactly(0), rng);
+        let shifted = |by: i64| -> Assignment {
+            let shift = |value: &Value| value.as_int().map_or(value.clone(), |number| Value::Int(number + by));
+            start.iter().map(|(variable, value)| (variable.clone(), shift(value))).collect()
+        };
+        let demands = |point: &Assignment| {
+            let known = clause.variables.iter().filter_map(|own| Some((own.clone(), point.get(own)?.clone())));
+            clause.demand.holds(&known.collect()) != Some(true)
+        };
+        let upward = (0..).map(shifted).take(most).take_while(demands);
+        let downward = (1..).map(|by| shifted(-by)).take(most / 4).take_while(demands);
+        upward.chain(downward).map(|point| clause.under(&point)).unique().collect()
     }
 
     /// Found by bisection along one integer variable.
@@ -115,7 +152,7 @@ impl Pool {
         let moved = rng.choice(integers.collect_vec())?;
         // Far from zero, few small terms have the threshold's value by accident.
         let reach = [10, 1000, 1000][rng.usize(..3)];
-        let point = self.draw(clause, super::Spread::around_zero(reach), rng);
+        let point = self.draw(clause, Spread::around_zero(reach), rng);
         let at = |value: i64| {
             let mut point = point.clone();
             point.insert(moved.clone(), Value::int(value));
@@ -139,6 +176,7 @@ fn beyond(first: &Assignment, second: &Assignment) -> Assignment {
     let reflected = |(variable, value): (&Term, &Value)| {
         let value = match (first.get(variable), value) {
             (Some(Value::Int(from)), Value::Int(to)) => Value::Int(2 * to - from),
+            (Some(Value::Real(from)), Value::Real(to)) => Value::real(&**to + &**to - &**from),
             (Some(Value::BitVec(from)), Value::BitVec(to)) => {
                 Value::BitVec(BitVec::from_signed(to.width(), 2 * to.signed() - from.signed()))
             }

@@ -17,6 +17,7 @@ pub use smaller::with_smaller_values;
 
 use crate::domains::models::Walk;
 use crate::domains::sample::{Spread, literals_of};
+use crate::domains::seeds::{seeds_of, words_of};
 use crate::logic::{Example, Lane, Specification, fixable_functions, open_universals};
 use crate::problem::{Semgus, Sygus};
 use crate::term::{Assignment, Function, Map, Op, OrderedMap, OrderedSet, Sort, Term, Value};
@@ -138,7 +139,8 @@ pub struct Pool {
     /// The clauses without variables.
     pub closed: Vec<Example>,
     open: Vec<usize>,
-    literals: Vec<Value>,
+    /// Those of the grammars and the open clauses, and the seeds of other values.
+    pub literals: Vec<Value>,
     /// 2, 3 and the integers above 1 that the grammar or the open clauses name, as likely moduli.
     pub moduli: Vec<i64>,
 }
@@ -167,7 +169,7 @@ impl Pool {
         let leaves = grammars
             .flat_map(|nonterminal| &nonterminal.productions)
             .filter_map(|production| production.template.literal());
-        Pool::new(clauses, leaves.cloned().collect())
+        Pool::new(clauses, leaves.cloned().chain(seeds_of(&problem.sorts)).collect())
     }
 
     pub fn of_semgus(problem: &Semgus) -> Pool {
@@ -178,13 +180,14 @@ impl Pool {
             let aim = Some(Term::and(formula.expand().subterms().into_iter().filter(is_equation)));
             Clause { variables, aim, ..Clause::new(vec![position], formula.clone()) }
         });
-        Pool::new(clauses.collect(), Vec::new())
+        Pool::new(clauses.collect(), seeds_of(&problem.sorts))
     }
 
     fn new(clauses: Vec<Clause>, mut literals: Vec<Value>) -> Pool {
         let open = clauses.iter().positions(|clause| !clause.variables.is_empty()).collect_vec();
         let closed = clauses.iter().filter(|clause| clause.variables.is_empty()).map(|clause| clause.at([])).collect();
         literals.extend(literals_of(open.iter().map(|&position| clauses[position].formula.clone())));
+        literals.extend(open.iter().flat_map(|&position| words_of(&clauses[position].formula)));
         let literals = literals.into_iter().unique().collect_vec();
         let named = literals.iter().filter_map(|literal| i64::try_from(literal.as_int()?).ok()?.checked_abs());
         let named = named.filter(|number| (2..1000).contains(number)).take(4);

@@ -1,6 +1,6 @@
 //! The contradiction engine: examples that no function at all meets, whatever its grammar.
 //!
-//! It tries many samples at once, and then asks a solver for one, two or three instances of the constraints. For
+//! It tries many samples at once, then all instances along a line, and then asks a solver for one, two or three instances of the constraints. For
 //! `f(x) > 0` and `f(2x) < x`, it finds x = 0. Delta debugging leaves only the examples that matter.
 
 use itertools::Itertools;
@@ -9,14 +9,17 @@ use super::LaneProblem;
 use super::arguments::Argument;
 use super::example_set::ExampleSet;
 use crate::check::proof::Proof;
+use crate::engines::examples::Clause;
 use crate::engines::examples::ask::{MAX_CLAUSES, Reply, Unknowns, clause_sets};
 use crate::engines::{Engine, Progress, Task, Worker, allowance, shrink};
 use crate::logic::Example;
 use crate::smt::Found;
-use crate::term::Term;
+use crate::term::{Sort, Term};
 
 /// Samples for each unit of effort.
 const SAMPLES: usize = 16;
+/// Steps of a sweep for each unit of effort.
+const SWEEP: usize = 300;
 /// Later rounds would only repeat the solver's queries.
 const MAX_EFFORT: usize = 16;
 
@@ -44,6 +47,14 @@ impl Engine for Contradiction {
         if pool.is_finite() {
             return Progress::Exhausted;
         }
+        let has_integer = |clause: &&Clause| clause.variables.iter().any(|variable| *variable.sort() == Sort::Int);
+        let chained = pool.open_clauses().filter(|clause| clause.calls.len() > 1).filter(has_integer).take(MAX_CLAUSES);
+        let swept = chained.flat_map(|clause| pool.sweep(clause, SWEEP * effort, &mut worker.rng)).collect_vec();
+        if !swept.is_empty()
+            && let Some(proof) = prove(lane_problem, worker, [pool.closed.clone(), swept].concat())
+        {
+            return Progress::proved(proof, Argument::NoFunction);
+        }
         let mut sets = clause_sets(pool.open_clauses());
         let all = sets.last().cloned().unwrap_or_default();
         sets.extend((2..=if effort > 1 { 3 } else { 2 }).map(|copies| all.repeat(copies)));
@@ -63,13 +74,16 @@ impl Engine for Contradiction {
 
 /// A proof from the fewest of `examples`, if no function meets them all.
 fn prove(lane_problem: &LaneProblem, worker: &mut Worker, examples: Vec<Example>) -> Option<Proof> {
-    let mut is_contradictory = |examples: &[Example]| {
+    let is_contradictory = |worker: &mut Worker, examples: &[Example]| {
         let allowed = if worker.is_over() { return None } else { ExampleSet::new(lane_problem, examples)?.allowed };
         let is_open = allowed.rest.as_bool().is_none();
         (allowed.is_empty() || (is_open && worker.solver.find_model(&allowed.rest, &[]) == Ok(Found::Unsat)))
             .then_some(())
     };
-    is_contradictory(&examples)?;
-    let (examples, ()) = shrink(examples, (), &mut is_contradictory);
+    is_contradictory(worker, &examples)?;
+    // A long chain needs nearly all its links, and trying each would take the time of the proof.
+    let until = worker.budget().now() + allowance(2);
+    let (examples, ()) =
+        shrink(examples, (), |fewer| (worker.budget().now() < until).then(|| is_contradictory(worker, fewer))?);
     lane_problem.conclude(worker, &examples, lane_problem.trivial_summaries())
 }

@@ -6,7 +6,7 @@ use super::LaneProblem;
 use crate::domains::value_set::ValueSet;
 use crate::engines::examples::allowed::Allowed;
 use crate::logic::Example;
-use crate::term::{Approx, Term, Value};
+use crate::term::{Approx, Sort, Term, Value};
 
 pub struct ExampleSet {
     /// For each function, lane and parameter. An input that another call yields is `Any`.
@@ -21,7 +21,13 @@ impl ExampleSet {
     /// `None` if the examples demand nothing.
     pub fn new(lane_problem: &LaneProblem, examples: &[Example]) -> Option<ExampleSet> {
         let instance = lane_problem.specification.instantiate(examples);
-        let requirement = Some(instance.requirement).filter(|requirement| requirement.as_bool() != Some(true))?;
+        let is_structured = |term: &Term| matches!(term.sort(), Sort::Named(_) | Sort::Array(_));
+        // Folding leaves what is read from a closed record or array.
+        let requirement = match lane_problem.problem().variables.iter().any(is_structured) {
+            true => instance.requirement.transform(|term| !term.args().is_empty(), evaluated).fold(),
+            false => instance.requirement,
+        };
+        let requirement = Some(requirement).filter(|requirement| requirement.as_bool() != Some(true))?;
         let outputs = instance.lanes.iter().flatten().map(|lane| lane.output.clone()).collect_vec();
         let values = |inputs: &[Term]| inputs.iter().map(|input| input.value().into()).collect();
         let inputs =
@@ -57,4 +63,9 @@ impl ExampleSet {
     pub fn wanted(&self, function: usize) -> Vec<Vec<Value>> {
         self.span(function).map(|output| self.allowed.singled_out(output)).collect()
     }
+}
+
+fn evaluated(term: Term) -> Term {
+    let value = if term.has_variables() { None } else { term.value() };
+    value.map(Term::constant).filter(|constant| constant.literal().is_some()).unwrap_or(term)
 }

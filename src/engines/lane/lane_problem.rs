@@ -8,14 +8,14 @@ use itertools::Itertools;
 use super::Translation;
 use super::arguments::Argument;
 use super::example_set::ExampleSet;
-use crate::check::proof::{Claim, Proof};
+use crate::check::proof::{Claim, Evidence, Obligations, Proof, Rejection};
 use crate::domains::grammar::{Compiled, reachable};
 use crate::domains::table::constants::shared_constants;
 use crate::domains::table::unnest::unnest;
 use crate::engines::{Pool, Progress, Worker};
-use crate::logic::{Effects, Example, Owner, Specification};
-use crate::problem::{Sygus, SynthFun};
-use crate::term::{Map, Range, Term};
+use crate::logic::{Effects, Example, Origin, Owner, Specification};
+use crate::problem::{Problem, Sygus, SynthFun};
+use crate::term::{Map, Range, Term, Value};
 
 pub struct LaneProblem<'a> {
     pub specification: Specification<'a>,
@@ -32,6 +32,14 @@ pub struct LaneProblem<'a> {
 
 /// For each function and nonterminal, a formula in which [`Term::hole`] `l` is its value on lane `l`.
 pub type Summaries = Vec<Vec<Term>>;
+
+/// Why the kernel did not accept some summaries. Nonterminals are numbered through all functions.
+pub enum Setback {
+    /// A production can yield these outputs, as far as its operands' summaries say.
+    Breached(usize, Vec<Option<Value>>),
+    Undecided(usize),
+    Other,
+}
 
 /// A start symbol's summary of more nodes than this is left out where GrmDisj can do without it.
 const LARGE_SUMMARY: u32 = 400;
@@ -97,7 +105,42 @@ impl<'a> LaneProblem<'a> {
     }
 
     /// Hands a lane engine's finding to the kernel.
-    pub fn conclude(&self, worker: &mut Worker, examples: &[Example], mut summaries: Summaries) -> Option<Proof> {
+    pub fn conclude(&self, worker: &mut Worker, examples: &[Example], summaries: Summaries) -> Option<Proof> {
+        self.try_to_conclude(worker, examples, summaries).ok()
+    }
+
+    /// As [`LaneProblem::conclude`], with what went wrong.
+    pub fn try_to_conclude(
+        &self,
+        worker: &mut Worker,
+        examples: &[Example],
+        summaries: Summaries,
+    ) -> Result<Proof, Setback> {
+        let (obligations, evidence) = self.evidence(worker.task.problem, examples, summaries).ok_or(Setback::Other)?;
+        worker.prove(&obligations, evidence).map_err(|rejection| match rejection {
+            _ if self.translation.is_some() => Setback::Other,
+            Rejection::Undecided { origin: Origin::Production { nonterminal, .. }, .. } => {
+                Setback::Undecided(nonterminal)
+            }
+            Rejection::False { condition, origin: Origin::Production { nonterminal, .. }, counterexample } => {
+                let values = counterexample.into_iter().collect();
+                let args = obligations.conditions()[condition].conclusion.args();
+                let outputs = &args[args.len() - obligations.triple().nonterminals[nonterminal].results[0].len()..];
+                Setback::Breached(
+                    nonterminal,
+                    outputs.iter().map(|output| output.substitute(&values).value()).collect(),
+                )
+            }
+            _ => Setback::Other,
+        })
+    }
+
+    fn evidence(
+        &self,
+        problem: &Problem,
+        examples: &[Example],
+        mut summaries: Summaries,
+    ) -> Option<(Obligations, Evidence)> {
         // What only a summary `true` rests on need not be proved.
         for (grammar, summaries) in self.grammars.iter().zip(&mut summaries) {
             let Some(grammar) = grammar else { continue };
@@ -113,9 +156,9 @@ impl<'a> LaneProblem<'a> {
             }
         }
         let (claim, summaries) = match self.translation {
-            Some(translation) => translation.translate_back(worker.task.problem, self, examples, &summaries[0])?,
+            Some(translation) => translation.translate_back(problem, self, examples, &summaries[0])?,
             None => {
-                let claim = Claim::new(worker.task.problem, examples).ok()?;
+                let claim = Claim::new(problem, examples).ok()?;
                 let sets = claim.triple().nonterminals.iter().zip(summaries.concat());
                 let summaries = sets.map(|(set, summary)| on_outputs(&summary, &set.results[0])).collect_vec();
                 (claim, summaries)
@@ -137,7 +180,8 @@ impl<'a> LaneProblem<'a> {
             Owner::Nonterminal(index) => summaries[index].clone(),
             Owner::Loop(_) => Term::bool(true),
         });
-        worker.prove(&obligations, evidence.collect_vec().into()).ok()
+        let evidence = evidence.collect_vec().into();
+        Some((obligations, evidence))
     }
 }
 

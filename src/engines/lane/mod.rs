@@ -6,15 +6,19 @@ pub mod classes;
 pub mod contradiction;
 pub mod dead;
 mod example_set;
+mod existential;
+pub mod far;
 pub mod finite;
 mod lane_problem;
 pub mod linear;
 pub mod simplest;
 pub mod table;
+pub mod template;
 #[cfg(test)]
 mod tests;
 mod translate;
 pub mod unrolling;
+pub mod views;
 
 pub use lane_problem::LaneProblem;
 pub use translate::Translation;

@@ -76,6 +76,7 @@ impl Tabulator {
                 [(1, 6), (2, 3), (3, 2), (4, 2), (6, 1)]
                     .map(|(bits, lanes)| (Lens::LowBits(bits), Choice::Random(lanes))),
             );
+            plans.push((Lens::LowBits(1), Choice::Step));
         }
         let plans = plans.into_iter().map(|(lens, choice)| Plan { lens, choice, drawn: 0, postponed: VecDeque::new() });
         (lane_problem.size() > 0).then(|| Tabulator { plans: plans.collect() })

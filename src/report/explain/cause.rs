@@ -27,6 +27,10 @@ pub enum Kind {
     Linear,
     FewLinearPieces,
     Convex,
+    MissingPiece,
+    Words,
+    Measure,
+    Template,
     Other,
 }
 
@@ -82,6 +86,17 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Convex => (Kind::Convex, "has only terms that cannot bend the other way"),
         Argument::LetterCounts => (Kind::LetterCounts, "ties the counts of some characters to each other"),
         Argument::Pieces => (Kind::WholeStrings, "can only use its strings whole"),
+        Argument::MissingPiece => (Kind::MissingPiece, "cannot put a piece of the wanted result in its place"),
+        Argument::Parts => (Kind::MissingPiece, "cannot put the wanted result together from the parts that it has"),
+        Argument::Words => (Kind::Words, "has no pattern that sorts these words as the constraints do"),
+        Argument::Measure => (Kind::Measure, "keeps a property of its results that the constraints need broken"),
+        Argument::Template => {
+            (Kind::Template, "has only terms of one form, and no choice within it meets the constraints")
+        }
+        Argument::LinearFarOut => (Kind::Linear, "has only terms that are linear on large inputs, with a whole slope"),
+        Argument::AlikeFarOut => {
+            (Kind::IndistinguishableInputs, "cannot tell some inputs apart once they are large enough")
+        }
         Argument::FewBranches => {
             (Kind::FewLinearPieces, "has too few `ite`s for the linear pieces that the constraints need")
         }

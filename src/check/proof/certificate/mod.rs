@@ -12,13 +12,14 @@ use itertools::Itertools;
 
 use self::residues::Reduced;
 use super::strings::containment_lemmas;
-use super::symbols::{CONSTANT_PREFIX, INDEX, generated_names, readable_names, symbols_of};
+use super::symbols::{CONSTANT_PREFIX, EVERY, INDEX, generated_names, readable_names, symbols_of};
 use super::{Claim, Evaluator, Method, Proof, Refuted};
 use crate::logic::{self, Example, Origin, Owner, lane_index};
 use crate::problem::Digest;
 use crate::smt::{Command, Features, Script, listing, z3_reads};
 use crate::term::{
-    Function, FunctionKind, Generated, Naming, Op, OrderedMap, OrderedSet, Printer, Set, SortDeclaration, Term, Value,
+    Function, FunctionKind, Generated, Naming, Op, OrderedMap, OrderedSet, Printer, Set, Sort, SortDeclaration, Term,
+    Value,
 };
 
 pub(super) const VERSION: u32 = 2;
@@ -42,7 +43,8 @@ pub fn example_text(claim: &Claim, example: &Example) -> String {
 fn example_with(printer: &mut Printer<impl Naming>, universals: &[Term], example: &Example) -> String {
     let mut values = example.values.iter().map(|(subject, value)| {
         let position = universals.iter().position(|known| known == subject);
-        format!(" ({} {})", position.map_or_else(|| printer.term(subject), |at| at.to_string()), printer.term(value))
+        let value = if subject == value { EVERY.to_owned() } else { printer.term(value) };
+        format!(" ({} {value})", position.map_or_else(|| printer.term(subject), |at| at.to_string()))
     });
     format!("(example ({}){})", example.constraints.iter().join(" "), values.join(""))
 }
@@ -162,7 +164,14 @@ impl Proof {
             script.declare_functions(body);
             let written = params.iter().map(|param| param.name().unwrap_or_default()).join(", ");
             script.add(comment(&format!("{}({written})", definition.name())));
-            script.say(|printer| Command::define(printer, definition, params, body));
+            // Solvers have no variables for regular expressions, so no query calls such a summary.
+            let is_hidden = definition.domain.contains(&Sort::RegLan);
+            script.say(|printer| match Command::define(printer, definition, params, body) {
+                define if is_hidden => {
+                    Command::comment(&format!("{}{}", &EVIDENCE[1..], listing([&define]).trim_end()))
+                }
+                define => define,
+            });
         }
     }
 

@@ -65,6 +65,20 @@ pub enum Argument {
     EqualBits,
     /// Bounds and a remainder together, or a remainder by a large modulus.
     Range,
+    /// No output holds a certain piece of the wanted one, or begins or ends with it.
+    MissingPiece,
+    /// The wanted output cannot be put together from its parts.
+    Parts,
+    /// No pattern matches the wanted words and not the others.
+    Words,
+    /// Something holds of a measure of every output, such as a field or a length.
+    Measure,
+    /// Every term is an instance of one template, and no instance meets the constraints.
+    Template,
+    /// Far out on a line every term is linear, with a whole slope.
+    LinearFarOut,
+    /// Far out on two rays every term gives the same.
+    AlikeFarOut,
     /// Half-lines of inputs need more classes of linear pieces than the `ite`s give.
     FewBranches,
     /// No linear piece meets the constraints far out on a half-line.
@@ -266,9 +280,9 @@ fn has_product(grammar: &Compiled) -> bool {
     grammar.operators.iter().any(|operator| operator.template.has_part(is_product))
 }
 
-static CONVEX: Recipe = Recipe {
+pub static CONVEX: Recipe = Recipe {
     choices: |grammar| {
-        let lanes = (0..3).map(|lane| inputs_from(grammar.params, |_| lane)).collect_vec();
+        let lanes = (0..3).map(|lane| inputs_from(grammar.params, |at| lane * (at + 1))).collect_vec();
         let start = Convex::new(&lanes).and_then(|convex| probe(convex, grammar, &lanes));
         // What is affine is for the affine argument.
         let is_new = |start: Signs| match start.at(0) {
