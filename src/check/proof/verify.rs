@@ -47,7 +47,7 @@ pub fn verify(
 
     let mut scope = match only_argument(take("wuldo-sygus-certificate")).and_then(|version| version.parse().ok()) {
         Some(1) => scope_with(&source, problem, readable_names(problem)),
-        Some(VERSION) => scope_with(&source, problem, generated_names(problem)),
+        Some(2..=VERSION) => scope_with(&source, problem, generated_names(problem)),
         other => return Err(other.map_or(Invalid::NotACertificate, Invalid::Version)),
     };
     if only_argument(take("problem")) != Some(format!("\"{}\"", problem.fingerprint)) {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use self::residues::Reduced;
+use super::filling::growth_of_products;
 use super::strings::containment_lemmas;
 use super::symbols::{CONSTANT_PREFIX, EVERY, INDEX, generated_names, readable_names, symbols_of};
 use super::{Claim, Evaluator, Method, Proof, Refuted};
@@ -22,13 +23,16 @@ use crate::term::{
     Value,
 };
 
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
+/// A proof that needs nothing of the later version keeps this one, so that older releases read it.
+const PLAIN_VERSION: u32 = 2;
 pub(super) const EVIDENCE: &str = ";@ ";
 pub(super) const SEAL: &str = "; sha256 ";
 const GRANTED: &str = "It asserts the following, and a solver does not check it.";
 const ON_STRINGS: &str = "What string operators do to the occurrences of a character, which takes induction:";
 const ON_CALLS: &str = "The values of recursive calls, which were found by unfolding their definitions:";
 const ON_DEFINITIONS: &str = "That some functions meet the equations of each define-funs-rec.";
+const ON_NUMBERS: &str = "Instances of induction on the integers, and that no number is the largest.";
 /// A production can be as long as a file.
 const MAX_TITLE_CHARACTERS: usize = 200;
 
@@ -107,11 +111,12 @@ impl Restater {
     }
 
     /// The header's lines on what a solver takes on trust. The printer has named what the `body` holds.
-    fn granted_lines(&self, body: &[Command], printer: &mut Printer<Generated>) -> Vec<String> {
+    fn granted_lines(&self, claim: &Claim, body: &[Command], printer: &mut Printer<Generated>) -> Vec<String> {
         let mut lines = Vec::new();
         if listing(body).lines().any(|line| line.starts_with("(define-funs-rec")) {
             lines.push(format!("  {ON_DEFINITIONS}"));
         }
+        lines.extend(claim.is_everywhere().then(|| format!("  {ON_NUMBERS}")));
         for (heading, facts) in &self.granted {
             lines.push(format!("  {heading}"));
             lines.extend(facts.iter().map(|fact| format!("    {}", printer.term(fact))));
@@ -151,7 +156,7 @@ impl Proof {
             let name = &self.triple().nonterminals[nonterminal].name;
             header.push(comment(&format!("It ASSUMES the summary of {name}, which it does not prove.")));
         }
-        header.extend(restater.granted_lines(&body, &mut script.printer).iter().map(|line| comment(line)));
+        header.extend(restater.granted_lines(self.claim(), &body, &mut script.printer).iter().map(|line| comment(line)));
         let evidence = self.evidence_lines(&names, &mut script.printer);
         header.extend(evidence.iter().map(|line| Command::comment(&format!("{}{line}", &EVIDENCE[1..]))));
         let text = listing(header.iter().chain(&body));
@@ -177,6 +182,10 @@ impl Proof {
 
     fn state_queries(&self, script: &mut Script, restater: &mut Restater) {
         let mut titled = Vec::new();
+        if self.claim().is_everywhere() {
+            let denial = growth_of_products().opened().1.negated();
+            titled.push(("Lemma: How a product grows".to_owned(), Statement::plain(vec![denial])));
+        }
         for Refuted { condition, query, method } in &self.queries {
             let facts = query.facts();
             restater.grant(ON_STRINGS, query.lemmas().to_vec());
@@ -214,8 +223,9 @@ impl Proof {
     /// `names` has named only the problem's symbols, and `printer` also the summaries.
     fn evidence_lines(&self, names: &Printer<Generated>, printer: &mut Printer<Generated>) -> Vec<String> {
         let problem = self.problem();
+        let version = if self.claim().is_everywhere() || self.filling.has_patterns { VERSION } else { PLAIN_VERSION };
         let mut lines =
-            vec![format!("(wuldo-sygus-certificate {VERSION})"), format!("(problem \"{}\")", problem.fingerprint)];
+            vec![format!("(wuldo-sygus-certificate {version})"), format!("(problem \"{}\")", problem.fingerprint)];
         for name in problem.sorts().iter().flat_map(SortDeclaration::names) {
             lines.push(format!("(sort {} {})", printer.sort_name(name), Value::text(name)));
         }

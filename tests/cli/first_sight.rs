@@ -1,0 +1,219 @@
+//! Everyday mistakes, one for each way of proving that reaches past integers and single examples. Each problem has
+//! `«mistake|meant»` in it: with the first it is proved infeasible, and with the second it is solved.
+
+use crate::support::{Run, Sandbox};
+
+fn with_choice(text: &str, is_meant: bool) -> String {
+    let (before, rest) = text.split_once('«').unwrap();
+    let (choice, after) = rest.split_once('»').unwrap();
+    let (mistake, meant) = choice.split_once('|').unwrap();
+    format!("{before}{}{after} (check-synth)", if is_meant { meant } else { mistake })
+}
+
+/// The engine proves it, for that kind of cause, with evidence that every checker accepts.
+#[track_caller]
+fn proves(engine: &str, cause: &str, text: &str) {
+    let sandbox = Sandbox::with(with_choice(text, false));
+    let flags = format!("--json --engines {engine} --certificate c.smt2 --save-summaries saved p.sl");
+    let answer = Run::of(&mut sandbox.command(&flags)).json();
+    assert_eq!([&answer["verdict"], &answer["engine"], &answer["cause"]["kind"]], ["unrealizable", engine, cause], "{answer}");
+
+    let checks = sandbox.read("c.smt2").matches("(check-sat)").count();
+    assert_eq!(sandbox.shell("cvc5 --incremental --strings-exp c.smt2").stdout, "unsat\n".repeat(checks));
+    sandbox.run("verify p.sl c.smt2").answers("valid", 0);
+    sandbox.check("p.sl c.smt2").answers("valid", 0);
+    let again = Run::of(&mut sandbox.command("--json --summaries saved --no-infer p.sl")).json();
+    assert_eq!(again["engine"], "given", "{again}");
+
+    let twin = Sandbox::with(with_choice(text, true));
+    assert_eq!(twin.run("--json p.sl").json()["verdict"], "realizable");
+    assert_ne!(twin.check(&format!("p.sl {}", sandbox.path("c.smt2").display())).stdout, "valid\n");
+}
+
+#[test]
+fn a_field_of_a_record_only_grows() {
+    proves(
+        "views",
+        "measure",
+        "(declare-datatype Purse ((purse (coins Int) (notes Int))))
+         (synth-fun pay ((p Purse)) Purse ((P Purse) (N Int))
+           ((P Purse (p (purse N N))) (N Int (1 (coins p) (notes p) («+|-» N N)))))
+         (constraint (= (pay (purse 1 1)) (purse 0 1)))",
+    );
+}
+
+#[test]
+fn the_files_own_helper_is_a_measure() {
+    proves(
+        "views",
+        "measure",
+        "(declare-datatype Tally ((none) (stroke (rest Tally))))
+         (define-fun-rec count ((t Tally)) Int (ite ((_ is none) t) 0 (+ 1 (count (rest t)))))
+         (synth-fun more ((t Tally)) Tally ((T Tally)) ((T Tally (t (stroke «(stroke T)|T»)))))
+         (constraint (= (count (more none)) 3))",
+    );
+}
+
+#[test]
+fn a_slice_has_no_piece_that_its_input_lacks() {
+    proves(
+        "views",
+        "missing-piece",
+        r#"(synth-fun cut ((s String)) String ((S String) (I Int))
+             ((S String (s (str.substr S I I))) (I Int (0 1 (+ I I)))))
+           (constraint (= (cut "shelf") "«hle|hel»"))"#,
+    );
+}
+
+#[test]
+fn a_string_cannot_be_made_of_its_parts() {
+    proves(
+        "views",
+        "missing-piece",
+        r#"(synth-fun pad ((n Int)) String ((S String)) ((S String ("0" (str.from_int n) (str.++ S S)))))
+           (constraint (= (pad 7) "007")) (constraint (= (pad 77) "«077|0077»"))"#,
+    );
+}
+
+#[test]
+fn a_tree_cannot_be_made_of_its_parts() {
+    proves(
+        "views",
+        "missing-piece",
+        "(declare-datatype Tree ((leaf) (fork (west Tree) (east Tree)) (fruit (weight Int))))
+         (synth-fun turn ((t Tree)) Tree ((T Tree)) ((T Tree (t leaf (west t) «|(east t)» (fork T T)))))
+         (constraint (= (turn (fork (fruit 1) (fruit 2))) (fork (fruit 2) (fruit 1))))",
+    );
+}
+
+#[test]
+fn a_pattern_cannot_tell_two_words_apart() {
+    proves(
+        "views",
+        "words",
+        r#"(synth-fun code ((s String)) Bool ((B Bool) (R RegLan))
+             ((B Bool ((str.in_re s R))) (R RegLan ((re.range "a" "z") «|(str.to_re "x")» (re.++ R R) (re.* R)))))
+           (constraint (code "xa")) (constraint (not (code "ya")))"#,
+    );
+}
+
+#[test]
+fn a_pattern_has_words_of_one_length() {
+    proves(
+        "views",
+        "words",
+        r#"(synth-fun pin () RegLan ((R RegLan)) ((R RegLan ((re.range "0" "9") (re.++ R R) «|(re.opt R)»))))
+           (constraint (str.in_re "12" pin)) (constraint (str.in_re "345" pin)) (constraint (not (str.in_re "a" pin)))"#,
+    );
+}
+
+#[test]
+fn no_constants_fit_a_template_over_the_reals() {
+    proves(
+        "templates",
+        "template",
+        "(synth-fun area ((r Real)) Real ((S Real) (C Real)) ((S Real ((+ (* C r «|r») C))) (C Real ((Constant Real)))))
+         (declare-var r Real) (constraint (= (area r) (* 3.0 r r)))",
+    );
+}
+
+#[test]
+fn a_ray_rules_out_every_constant_of_a_ranking_function() {
+    proves(
+        "templates",
+        "template",
+        "(synth-fun rank ((i Int) (n Int)) Int ((S Int) (C Int)) ((S Int ((+ (* C i) «|n» C))) (C Int ((Constant Int)))))
+         (declare-var i Int) (declare-var n Int) (assume (< i n))
+         (constraint (>= (rank i n) 0)) (constraint (< (rank (+ i 1) n) (rank i n)))",
+    );
+}
+
+#[test]
+fn far_out_a_slope_is_whole() {
+    proves(
+        "far",
+        "linear",
+        "(synth-fun boxes ((n Int)) Int ((I Int) (B Bool))
+           ((I Int (n (Constant Int) (+ I I) (- I I) (ite B I I) «|(div I 6)»)) (B Bool ((< I I)))))
+         (declare-var n Int) (assume (>= n 0))
+         (constraint (<= (* 6 (boxes n)) n)) (constraint (< n (* 6 (+ (boxes n) 1))))",
+    );
+}
+
+#[test]
+fn far_out_bounds_on_single_inputs_miss_their_difference() {
+    proves(
+        "far",
+        "indistinguishable-inputs",
+        "(synth-fun late ((due Real) (now Real)) Bool ((B Bool) (T Real))
+           ((B Bool ((> T (Constant Real)) (and B B) (or B B) (not B))) (T Real (due now «|(- now due)»))))
+         (declare-var due Real) (declare-var now Real) (constraint (= (late due now) (> now due)))",
+    );
+}
+
+#[test]
+fn a_ray_is_reached_by_induction() {
+    proves(
+        "far",
+        "indistinguishable-inputs",
+        "(synth-inv inv ((pairs Int) (shoes Int)) ((B Bool) (T Int))
+           ((B Bool ((= T (Constant Int)) (<= T (Constant Int)) (and B B) (or B B)))
+            (T Int (pairs shoes (- shoes «pairs|(+ pairs pairs)»)))))
+         (define-fun start ((p Int) (s Int)) Bool (and (= p 0) (= s 0)))
+         (define-fun step ((p Int) (s Int) (p! Int) (s! Int)) Bool (and (= p! (+ p 1)) (= s! (+ s 2))))
+         (define-fun goal ((p Int) (s Int)) Bool (= s (* 2 p)))
+         (inv-constraint inv start step goal)",
+    );
+}
+
+#[test]
+fn a_long_run_is_found_in_strides() {
+    proves(
+        "unrolling",
+        "unsafe-system",
+        "(synth-inv inv ((n Int)))
+         (define-fun start ((n Int)) Bool (= n 0))
+         (define-fun step ((n Int) (n! Int)) Bool (and («<=|<» n 200) (= n! (+ n 1))))
+         (define-fun goal ((n Int)) Bool (<= n 200))
+         (inv-constraint inv start step goal)",
+    );
+}
+
+#[test]
+fn a_conjunction_holds_halfway_between_reached_states() {
+    proves(
+        "unrolling",
+        "convex",
+        "(synth-inv inv ((t Int) (h Int)) ((B Bool) (T Int))
+           ((B Bool ((<= T T) (= T T) (and B B) «|(or B B)»)) (T Int (t h (Constant Int) (+ T T) (- T T)))))
+         (define-fun start ((t Int) (h Int)) Bool (and (= t 0) (= h 0)))
+         (define-fun step ((t Int) (h Int) (t! Int) (h! Int)) Bool
+           (and (< t 8) (= t! (+ t 1)) (= h! (ite (< t 4) h (+ h 1)))))
+         (define-fun goal ((t Int) (h Int)) Bool (=> (= t 8) (= h 4)))
+         (inv-constraint inv start step goal)",
+    );
+}
+
+#[test]
+fn the_smallest_value_of_a_datatype_is_an_example() {
+    proves(
+        "contradiction",
+        "conflicting-constraints",
+        "(declare-datatype Pile ((bare) (on (top Int) (below Pile))))
+         (define-fun-rec has ((p Pile) (n Int)) Bool (and ((_ is on) p) (or (= n (top p)) (has (below p) n))))
+         (synth-fun pick ((p Pile)) Int ((S Int)) ((S Int (0 (top p)))))
+         (declare-var p Pile) «|(assume ((_ is on) p))» (constraint (has p (pick p)))",
+    );
+}
+
+#[test]
+fn a_sweep_takes_every_step_of_a_small_range() {
+    proves(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun level ((n Int)) Int ((S Int)) ((S Int (n (div S 2)))))
+         (declare-var a Int) (declare-var b Int)
+         (constraint (= (level 0) 0)) (constraint (= (level 60) 30))
+         (constraint (=> (< -1 a b 61) («<|<=» (level a) (level b))))",
+    );
+}
