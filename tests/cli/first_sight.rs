@@ -16,7 +16,11 @@ fn proves(engine: &str, cause: &str, text: &str) {
     let sandbox = Sandbox::with(with_choice(text, false));
     let flags = format!("--json --engines {engine} --certificate c.smt2 --save-summaries saved p.sl");
     let answer = Run::of(&mut sandbox.command(&flags)).json();
-    assert_eq!([&answer["verdict"], &answer["engine"], &answer["cause"]["kind"]], ["unrealizable", engine, cause], "{answer}");
+    assert_eq!(
+        [&answer["verdict"], &answer["engine"], &answer["cause"]["kind"]],
+        ["unrealizable", engine, cause],
+        "{answer}"
+    );
 
     let checks = sandbox.read("c.smt2").matches("(check-sat)").count();
     assert_eq!(sandbox.shell("cvc5 --incremental --strings-exp c.smt2").stdout, "unsat\n".repeat(checks));

@@ -156,7 +156,8 @@ impl Proof {
             let name = &self.triple().nonterminals[nonterminal].name;
             header.push(comment(&format!("It ASSUMES the summary of {name}, which it does not prove.")));
         }
-        header.extend(restater.granted_lines(self.claim(), &body, &mut script.printer).iter().map(|line| comment(line)));
+        header
+            .extend(restater.granted_lines(self.claim(), &body, &mut script.printer).iter().map(|line| comment(line)));
         let evidence = self.evidence_lines(&names, &mut script.printer);
         header.extend(evidence.iter().map(|line| Command::comment(&format!("{}{line}", &EVIDENCE[1..]))));
         let text = listing(header.iter().chain(&body));

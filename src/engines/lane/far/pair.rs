@@ -13,7 +13,6 @@ use crate::domains::germ::FarOut;
 use crate::domains::grammar::Compiled;
 use crate::domains::numbers::numeral;
 use crate::domains::polynomial::Polynomials;
-use crate::domains::sample::size_of_literals;
 use crate::engines::lane::LaneProblem;
 use crate::engines::lane::arguments::Argument;
 use crate::engines::lane::existential::{Existential, FarExamples, Induction, Witness, eventually, prove_far_out};
@@ -24,7 +23,7 @@ use crate::engines::lane::unrolling::horn_steps;
 use crate::engines::lane::unrolling::steps::{Step, strides_of};
 use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::problem::Operand;
-use crate::term::{IBig, Op, OrderedSet, Sort, Term};
+use crate::term::{Op, OrderedSet, Sort, Term};
 
 /// In the first round. Each round adds one.
 const LEVELS: usize = 5;
@@ -64,7 +63,7 @@ impl FarPair {
     }
 
     /// The step on rays, and the ray for each of its variables.
-    fn on_rays(&self, step: &Implication, predicate: usize, reach: &IBig) -> Option<(Implication, Vec<Term>)> {
+    fn on_rays(&self, step: &Implication, predicate: usize) -> Option<(Implication, Vec<Term>)> {
         let (mut far_out, mut variables) = (FarOut::along(&self.far), Vec::new());
         let atoms = step.premises.iter().chain(&step.head).flat_map(|atom| &atom.args).map(|arg| arg.equals(arg));
         let period = period_of(&Term::and(atoms.chain([step.guard.clone()])));
@@ -76,10 +75,7 @@ impl FarPair {
             slope.binary(Op::Mul, &self.far).binary(Op::Add, offset)
         });
         let rays = rays.collect_vec();
-        // Without bounds, a solver's search for integers may never end.
-        let numbers = variables.iter().filter(|variable| variable.sort().is_numeric());
-        let bounds = numbers.map(|it| Term::app(Op::Le, [Term::int(-reach), it.clone(), Term::int(reach.clone())]));
-        let guard = Term::and(bounds.chain([far_out.truth(&step.guard.instantiate(&step.variables, &rays))?]));
+        let guard = far_out.truth(&step.guard.instantiate(&step.variables, &rays))?;
         let mut atom = |atom: &Atom| {
             let args = atom.args.iter().map(|arg| match (arg.instantiate(&step.variables, &rays), arg.sort()) {
                 (arg, sort) if sort.is_numeric() => match &far_out.coefficients(&arg)?[..] {
@@ -98,13 +94,11 @@ impl FarPair {
 
     fn prepare(&mut self, worker: &mut Worker) -> (Unroller, Vec<(usize, Vec<Term>)>) {
         self.steps.extend(strides_of(&self.steps, &mut worker.solver));
-        let formulas = Term::and(self.steps.iter().map(|step| step.clause.formula.clone()));
-        let reach = size_of_literals(&formulas) * 2 + 8;
         let (mut implications, mut origins) = (Vec::new(), Vec::new());
         for (position, Step { implication, .. }) in self.steps.iter().enumerate() {
             let sides = [(BEFORE, implication.head.is_some()), (AFTER, !implication.premises.is_empty())];
             let sides = sides.into_iter().filter(|(_, is_of_use)| *is_of_use && implication.premises.len() <= 1);
-            for (on_rays, rays) in sides.filter_map(|(side, _)| self.on_rays(implication, side, &reach)) {
+            for (on_rays, rays) in sides.filter_map(|(side, _)| self.on_rays(implication, side)) {
                 let values = [on_rays.variables.clone(), rays].concat();
                 origins.push((position, values));
                 implications.push(on_rays);
