@@ -86,6 +86,10 @@ impl State<'_> {
                 self.satisfy(left, truth);
                 self.satisfy(right, truth == wanted);
             }
+            (op @ (Op::Le | Op::Lt | Op::Ge | Op::Gt | Op::Eq), chain @ [_, _, _, ..]) => {
+                let steps = chain.iter().tuple_windows().map(|(this, next)| this.binary(op.clone(), next));
+                self.satisfy(&Term::and(steps), wanted);
+            }
             _ => self.satisfy_atom(formula, wanted),
         }
     }

@@ -115,7 +115,7 @@ fn a_pattern_has_words_of_one_length() {
 fn no_constants_fit_a_template_over_the_reals() {
     proves(
         "templates",
-        "template",
+        "few-terms",
         "(synth-fun area ((r Real)) Real ((S Real) (C Real)) ((S Real ((+ (* C r «|r») C))) (C Real ((Constant Real)))))
          (declare-var r Real) (constraint (= (area r) (* 3.0 r r)))",
     );
@@ -125,7 +125,7 @@ fn no_constants_fit_a_template_over_the_reals() {
 fn a_ray_rules_out_every_constant_of_a_ranking_function() {
     proves(
         "templates",
-        "template",
+        "few-terms",
         "(synth-fun rank ((i Int) (n Int)) Int ((S Int) (C Int)) ((S Int ((+ (* C i) «|n» C))) (C Int ((Constant Int)))))
          (declare-var i Int) (declare-var n Int) (assume (< i n))
          (constraint (>= (rank i n) 0)) (constraint (< (rank (+ i 1) n) (rank i n)))",

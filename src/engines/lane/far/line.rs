@@ -143,7 +143,7 @@ impl FarLine {
     fn attempt(&self, lane_problem: &LaneProblem, worker: &mut Worker, examples: Vec<Example>) -> Option<Proof> {
         let mut fails = |examples: &[Example]| {
             let holds = self.demand(lane_problem, examples)?.2;
-            let is_unmet = || worker.solver.try_model(&holds, &[], allowance(1) / 2) == Ok(Found::Unsat);
+            let is_unmet = || worker.solver.try_model(&holds, &[], allowance(1)) == Ok(Found::Unsat);
             holds.as_bool().map_or_else(is_unmet, |holds| !holds).then_some(())
         };
         fails(&examples)?;

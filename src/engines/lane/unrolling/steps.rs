@@ -19,7 +19,7 @@ const MAX_BRANCHES: usize = 10;
 const MAX_STRIDES: usize = 16;
 /// Guards are read as trees.
 const MAX_GUARD_NODES: u32 = 2_000;
-const PATIENCE: Duration = Duration::from_millis(100);
+const PATIENCE: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
 pub struct Step {

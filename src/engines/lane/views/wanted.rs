@@ -94,7 +94,7 @@ impl Wanted {
         if has_pattern || fuel.spend(SOLVER_CALL).is_err() {
             return Found::Unknown;
         }
-        worker.solver.try_model(&without_recursion(&both), &self.outputs, allowance(1) / 2).unwrap_or(Found::Unknown)
+        worker.solver.try_model(&without_recursion(&both), &self.outputs, allowance(1)).unwrap_or(Found::Unknown)
     }
 }
 
