@@ -149,7 +149,7 @@ mod tests {
         let formulas = [
             line.binary(Op::Ge, &Term::int(7)),
             Term::app(Op::Abs, [line.clone()]).equals(&halved),
-            line.binary(Op::Mul, &line).binary(Op::Lt, &t.binary(Op::Le, &line).ite(&t.binary(Op::Mul, &t), &b)),
+            line.binary(Op::Mul, &line).binary(Op::Le, &t.binary(Op::Le, &line).ite(&t.binary(Op::Mul, &t), &b)),
         ];
         let mut outcomes = Vec::new();
         for (formula, (slope, offset)) in formulas.iter().cartesian_product((-3..=3).cartesian_product(-9..=9)) {
