@@ -17,6 +17,7 @@
 
 // Each group uses only those above it.
 mod budget;
+mod scanner;
 mod term;
 mod threads;
 

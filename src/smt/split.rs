@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead};
 
+use crate::scanner::{Role, Scanner};
+
 const MAX_BYTES: usize = 16 << 20;
 /// Deeper terms could overflow the stack when they are parsed or dropped.
 const MAX_DEPTH: usize = 4096;
@@ -9,32 +11,25 @@ const MAX_DEPTH: usize = 4096;
 /// Reads one atom or balanced list, without comments, and nothing beyond its end.
 pub fn read_expression(input: &mut impl BufRead) -> io::Result<String> {
     let (mut text, mut depth) = (Vec::new(), 0);
-    // The byte that ends the string, quoted symbol or comment that we are in.
-    let mut awaited = None;
+    let mut scanner = Scanner::default();
     for _ in 0..MAX_BYTES {
-        let next = input.fill_buf()?.first().copied();
-        let ends_atom = next.is_none_or(|byte| byte.is_ascii_whitespace() || b"();".contains(&byte));
-        if ends_atom && awaited.is_none() && depth == 0 && !text.is_empty() {
+        let is_after_atom = depth == 0 && !text.is_empty() && !scanner.is_in_quotation();
+        let next = input.fill_buf()?.first().map(|&byte| (byte, scanner.step(byte)));
+        if is_after_atom && matches!(next, None | Some((_, Role::Blank | Role::Comment | Role::Open | Role::Close))) {
             return Ok(String::from_utf8_lossy(&text).into_owned());
         }
-        let byte = next.ok_or_else(|| io::Error::other("it ended without an answer"))?;
+        let (byte, role) = next.ok_or_else(|| io::Error::other("it ended without an answer"))?;
         input.consume(1);
-        let in_comment = awaited == Some(b'\n');
-        match (awaited, byte) {
-            (Some(end), _) if byte == end => awaited = None,
-            (Some(_), _) => {}
-            (None, b'"' | b'|') => awaited = Some(byte),
-            (None, b';') => awaited = Some(b'\n'),
-            (None, b'(') if depth == MAX_DEPTH => return Err(io::Error::other("its reply is nested too deeply")),
-            (None, b'(') => depth += 1,
-            (None, b')') if depth <= 1 => return Ok(String::from_utf8_lossy(&text).into_owned() + ")"),
-            (None, b')') => depth -= 1,
-            (None, _) => {}
+        match role {
+            Role::Comment => continue,
+            Role::Blank if text.is_empty() => continue,
+            Role::Open if depth == MAX_DEPTH => return Err(io::Error::other("its reply is nested too deeply")),
+            Role::Open => depth += 1,
+            Role::Close if depth <= 1 => return Ok(String::from_utf8_lossy(&text).into_owned() + ")"),
+            Role::Close => depth -= 1,
+            _ => {}
         }
-        let is_blank = text.is_empty() && (in_comment || byte.is_ascii_whitespace());
-        if awaited != Some(b'\n') && !is_blank {
-            text.push(byte);
-        }
+        text.push(byte);
     }
     Err(io::Error::new(io::ErrorKind::FileTooLarge, "its reply is too long"))
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::options::is_harmless;
+use crate::scanner::{Role, Scanner};
 
 #[derive(Default)]
 pub struct Script {
@@ -15,23 +16,15 @@ pub struct Script {
     /// For each open list, the number of its items so far.
     open: Vec<usize>,
     current: Command,
-    inside: Inside,
+    scanner: Scanner,
+    /// Where the word starts that the text ends in.
+    word: Option<usize>,
 }
 
 #[derive(Clone, Default)]
 struct Command {
     span: Range<usize>,
     head: Range<usize>,
-}
-
-#[derive(Clone, Copy, Default)]
-enum Inside {
-    #[default]
-    Nothing,
-    /// With where it starts.
-    Word(usize),
-    /// A string, a quoted symbol or a comment, with the byte that ends it.
-    Quotation(u8),
 }
 
 impl Script {
@@ -45,31 +38,23 @@ impl Script {
         let start = self.text.len();
         self.text.extend_from_slice(more);
         for (offset, &byte) in (start..).zip(more) {
-            match self.inside {
-                Inside::Quotation(end) if byte == end => self.inside = Inside::Nothing,
-                Inside::Quotation(_) => {}
-                Inside::Word(_) if !byte.is_ascii_whitespace() && !b"();\"|".contains(&byte) => {}
-                Inside::Word(start) => {
-                    self.end_word(start..offset);
-                    self.step(offset, byte);
-                }
-                Inside::Nothing => self.step(offset, byte),
+            let role = self.scanner.step(byte);
+            if let Some(start) = self.word.take_if(|_| role != Role::Word) {
+                self.end_word(start..offset);
             }
+            self.step(offset, role);
         }
     }
 
-    fn step(&mut self, offset: usize, byte: u8) {
-        self.inside = match byte {
-            b';' => Inside::Quotation(b'\n'),
-            b'"' | b'|' => Inside::Quotation(byte),
-            _ if byte.is_ascii_whitespace() || b"()".contains(&byte) => Inside::Nothing,
-            _ => Inside::Word(offset),
-        };
-        if byte == b')' {
+    fn step(&mut self, offset: usize, role: Role) {
+        if role == Role::WordStart {
+            self.word = Some(offset);
+        }
+        if role == Role::Close {
             if self.open.pop().is_some() && self.open.is_empty() {
                 self.end_command(offset + 1);
             }
-        } else if byte != b';' && !byte.is_ascii_whitespace() {
+        } else if matches!(role, Role::Open | Role::WordStart | Role::QuotationStart) {
             match self.open.last_mut() {
                 Some(items) => *items += 1,
                 None => self.current = Command { span: offset..offset, head: 0..0 },
@@ -77,7 +62,7 @@ impl Script {
             // Where SyGuS 2 declares `(Name Sort)`, SyGuS 1 goes on with the productions.
             let place = (self.head(&self.current), &self.open[..]);
             self.is_version_1 |= matches!(place, (b"synth-fun", [5, 1, 3]) | (b"synth-inv", [4, 1, 3]));
-            self.open.extend((byte == b'(').then_some(0));
+            self.open.extend((role == Role::Open).then_some(0));
         }
     }
 
