@@ -28,7 +28,7 @@ fn fault(name: &str, expected: &str) -> Option<String> {
     let solver = sandbox.shell("cvc5 --incremental --strings-exp c.smt2");
     let verify = sandbox.run("verify p.sl c.smt2");
     let second = sandbox.second_opinion(sandbox.path("c.smt2").to_str().unwrap());
-    let is_beyond_it = second.code == Some(2) && (name.ends_with(".uls") || second.stderr.contains("not covered"));
+    let is_beyond_it = second.code == Some(2) && second.stderr.contains("not covered");
     if second.stdout != "valid\n" && !is_beyond_it {
         return Some(format!("{name}: the second checker does not confirm the proof: {second:?}"));
     }

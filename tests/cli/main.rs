@@ -19,6 +19,7 @@ mod proof_trees;
 mod responses;
 mod second_checker;
 mod second_checker_kinds;
+mod second_checker_triples;
 mod solve;
 mod solver_faults;
 mod solver_options;

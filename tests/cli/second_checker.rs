@@ -109,6 +109,7 @@ fn forged_evidence_is_never_valid() {
         summary("(= e y)"),
         summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0 (0)))\n;@ (instances 2 (0 (c!1)))",
         summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0))\n;@ (instances 2 (0))",
+        summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0 (0)))\n;@ (instances 2 (0 (0.5)))",
         summary("false").replace("(e Int)", "(e Bool)"),
         summary("false").replace("(e Int)", ""),
         summary("false").replace("summary 0", "summary 1"),
@@ -119,11 +120,7 @@ fn forged_evidence_is_never_valid() {
     for evidence in invalid {
         check(&solvable, &evidence).assert().append_context("evidence", evidence).stdout("invalid\n").code(1);
     }
-    let refused = [
-        summary("false") + "\n;@ (assume 0)",
-        summary("(Q e)"),
-        summary("(exists ((k Int)) (= e (+ k k 1)))") + "\n;@ (instances 1 (0 (0)))\n;@ (instances 2 (0 (0.5)))",
-    ];
+    let refused = [summary("false") + "\n;@ (assume 0)", summary("(Q e)")];
     for evidence in refused {
         check(&solvable, &evidence).answers("", 2);
     }
@@ -172,7 +169,7 @@ fn what_is_not_covered_is_refused_with_its_place() {
         (problem("(define-fun < ((a Real) (b Real)) Bool true)", "(ite (< 1 0) 2 3)", odd), "these sorts"),
         (problem("(define-fun-rec g ((n Int)) Int (+ 1 (g n)))", "3", odd), "not shown to end"),
         (TWO_QUESTIONS.to_owned(), "p.sl:6:1: a second"),
-        (TRUE_TRIPLE.to_owned(), "no `check-synth`"),
+        (EVEN.replace("(check-synth)", ""), "no `check-synth`"),
         (MALFORMED.to_owned(), "p.sl:4:22"),
         (EVEN.replace("3))", "3)"), "p.sl:3:1: this is never closed"),
         ("(".repeat(100_000), "too deep"),

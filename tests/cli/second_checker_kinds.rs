@@ -140,3 +140,54 @@ fn a_declared_constant_in_a_grammar_is_the_same_in_all_examples() {
     check(&problem.replace("(+ base y)", "base"), ";@ (example (0) (0 1))\n;@ (example (0) (0 2))")
         .answers("invalid", 1);
 }
+
+/// Whether the summary is found to hold of the production, if it does of its operands.
+#[track_caller]
+fn is_inductive(sort: &str, production: &str, summary: &str) -> bool {
+    let problem = format!(
+        "(synth-fun f () {sort} ((S {sort})) ((S {sort} ({production}))))
+         (constraint (let ((e f)) (not {summary}))) (check-synth)"
+    );
+    let run =
+        check(&problem, &format!(";@ (example (0))\n;@ (summary 0 Q)\n(define-fun Q ((e {sort})) Bool {summary})"));
+    assert!(matches!(run.code, Some(0 | 1)), "{production}: {run:?}");
+    run.code == Some(0)
+}
+
+#[test]
+fn lemmas_on_remainders_and_letters() {
+    assert!(is_inductive("Int", "(* S S S)", "(= (mod e 3) 2)"));
+    assert!(!is_inductive("Int", "(* S S)", "(= (mod e 3) 2)"));
+    let count = |letter: char| format!("(- (str.len e) (str.len (str.replace_all e \"{letter}\" \"\")))");
+    let balanced = format!("(= {} {})", count('a'), count('b'));
+    assert!(is_inductive("String", "(str.++ \"a\" S \"b\" S)", &balanced));
+    assert!(!is_inductive("String", "(str.++ \"a\" S)", &balanced));
+    let lacks = "(not (str.contains e \"c\"))";
+    assert!(is_inductive("String", "(str.replace_all S \"c\" S)", lacks));
+    assert!(!is_inductive("String", "(str.++ S \"c\")", lacks));
+}
+
+#[test]
+fn unknown_regular_expressions() {
+    let [empty, a, aa] = ["", "a", "aa"].map(|word| format!("(str.in_re \"{word}\" e)"));
+    let only_pairs = format!("(and (not {empty}) (not {a}))");
+    let only_one = format!("(and (not {empty}) {a} (not {aa}))");
+    for (production, summary, holds) in [
+        ("(re.++ S S S)", &only_pairs, true),
+        ("(re.+ S)", &only_pairs, true),
+        ("(re.* S)", &only_pairs, false),
+        ("(re.opt S)", &only_pairs, false),
+        ("(re.comp S)", &only_pairs, false),
+        ("(re.union S (re.inter S re.all))", &only_one, true),
+        ("(re.diff S S)", &only_one, false),
+        ("(re.diff S re.none)", &only_one, true),
+        ("(re.+ S)", &only_one, false),
+        ("((_ re.loop 1 1) S)", &only_one, true),
+        ("((_ re.loop 1 2) S)", &only_one, false),
+        ("((_ re.loop 0 1) S)", &only_one, false),
+        ("(re.range (Constant String) \"Z\")", &only_pairs, true),
+        ("(re.range (Constant String) \"z\")", &only_pairs, false),
+    ] {
+        assert_eq!(is_inductive("RegLan", production, summary), holds, "{production}");
+    }
+}

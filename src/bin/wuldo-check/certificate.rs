@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::examples::Example;
+use crate::lemmas::Features;
 use crate::operators::built_in;
 use crate::scope::{Definition, Scope};
 use crate::sexpr::{self, Kind, SExpr};
@@ -21,6 +22,10 @@ pub struct Evidence {
     pub lane: Term,
     /// Each with its nonterminal.
     pub summaries: Vec<(usize, Definition)>,
+    /// By the number of their loop.
+    pub invariants: HashMap<usize, Definition>,
+    /// What the summaries speak of.
+    pub features: Features,
     /// The `instances` lines of each condition. They are read in `scope`, once its constants are known.
     pub instances: HashMap<usize, Vec<SExpr>>,
     pub scope: Scope,
@@ -36,8 +41,9 @@ pub fn read(path: &Path, text: &str, file: &Scope) -> Result<Evidence> {
         }
         _ => return refuse(&format!("{} is not a certificate of a version up to {LAST_VERSION}", path.display())),
     };
-    let (examples, summaries, instances) = Default::default();
-    let mut evidence = Evidence { examples, lane: variable(&Sort::Int), summaries, instances, scope };
+    let (examples, summaries, invariants, features, instances) = Default::default();
+    let mut evidence =
+        Evidence { examples, lane: variable(&Sort::Int), summaries, invariants, features, instances, scope };
     let mut definitions = HashMap::new();
     lines.sort_by_key(|line| !matches!(line.form(), Some(("define-fun", _))));
     for line in lines {
@@ -45,10 +51,14 @@ pub fn read(path: &Path, text: &str, file: &Scope) -> Result<Evidence> {
             Some(("wuldo-sygus-certificate" | "problem" | "sort" | "function", _)) => {}
             Some(("define-fun", [name, params, range, body])) => {
                 let definition = evidence.scope.definition(params, range, body)?;
+                evidence.features.note(definition.body);
                 definitions.insert(name.symbol()?.to_owned(), shortened(definition));
             }
             Some(("summary", [at, name])) if let Some(summary) = definitions.get(name.symbol()?) => {
                 evidence.summaries.push((at.numeral()?, summary.clone()));
+            }
+            Some(("invariant", [at, name])) if let Some(invariant) = definitions.get(name.symbol()?) => {
+                evidence.invariants.insert(at.numeral()?, invariant.clone());
             }
             Some(("example", [constraints, pairs @ ..])) => {
                 let example = evidence.example(constraints, pairs)?;
@@ -79,15 +89,11 @@ impl Evidence {
 
 /// A summary becomes a macro of the solver's, unless the argument must look inside it.
 fn shortened(summary: Definition) -> Definition {
-    let is_needed = |term: &Term| match term.operator() {
-        "forall" | "exists" | "select" | "str.replace_all" | "str.contains" | "str.in_re" => true,
-        _ => term.is_variable() && !summary.params.contains(term),
-    };
-    if summary.body.is_closed || summary.body.subterms(|_| true).iter().any(is_needed) {
-        summary
-    } else {
-        summary.abbreviated()
-    }
+    let Definition { params, body } = &summary;
+    let is_plain = !body.is_closed
+        && !body.has_quantifier
+        && !params.iter().any(|param| matches!(param.sort.name(), "Array" | "RegLan"));
+    if is_plain && body.free_variables().iter().all(|it| params.contains(it)) { summary.abbreviated() } else { summary }
 }
 
 /// Operators have their standard meaning in a certificate. Version 1 has the file's other names, and later ones have

@@ -11,17 +11,20 @@ use crate::sexpr::SExpr;
 use crate::solver::Condition;
 use crate::term::{Term, and, implies, not, or, quantified, truth};
 use crate::text::query;
+use crate::words::spelled_out;
 
 /// Gives each condition the instances for its position. One that is plainly true, or that repeats another, is left out.
-pub fn weaken_all(conditions: Vec<Condition>, evidence: &mut Evidence) -> Result<Vec<Condition>> {
+pub fn weaken_all(conditions: Vec<Condition>, evidence: &mut Evidence) -> Vec<Condition> {
     let (mut seen, mut weakened) = (HashSet::new(), Vec::new());
     for (position, Condition { claim, denial }) in conditions.into_iter().enumerate() {
         if !denial.conjuncts().contains(&not(truth(true))) && seen.insert(query(denial)) {
             let rounds = evidence.instances.get(&position).map_or(&[][..], Vec::as_slice);
-            weakened.push(Condition { claim, denial: weaken(denial, rounds, &mut evidence.scope)? });
+            // Instances that do not fit leave the quantifiers to the solver.
+            let denial = spelled_out(weaken(denial, rounds, &mut evidence.scope).unwrap_or(denial));
+            weakened.push(Condition { claim, denial: evidence.features.with_lemmas(denial) });
         }
     }
-    Ok(weakened)
+    weakened
 }
 
 /// Each round is a line `(instances K (UNIVERSAL TUPLE...)...)`.
@@ -70,29 +73,45 @@ fn is_monotone(formula: Term) -> bool {
 
 /// The formula, or its negation if not `holds`, with new constants for the outermost existential variables.
 pub fn open(formula: Term, holds: bool, opened: &mut Vec<Term>) -> Term {
-    let as_it_is = |formula: Term| if holds { formula } else { not(formula) };
-    match (formula.operator(), &formula.args[..]) {
-        _ if !formula.has_quantifier => as_it_is(formula),
-        ("not", &[inner]) => open(inner, !holds, opened),
-        (name @ ("and" | "or"), parts) => {
-            let parts: Vec<Term> = parts.iter().map(|part| open(part, holds, opened)).collect();
-            if (name == "and") == holds { and(&parts) } else { or(&parts) }
-        }
-        ("=>", [premises @ .., conclusion]) => open(or(&[not(and(premises)), conclusion]), holds, opened),
-        ("ite", &[guard, then, otherwise]) => {
-            open(and(&[implies(guard, then), implies(not(guard), otherwise)]), holds, opened)
-        }
-        ("=", &[left, right]) if left.sort == formula.sort => {
-            open(and(&[implies(left, right), implies(right, left)]), holds, opened)
-        }
-        (name @ ("forall" | "exists"), _) => {
-            let (constants, body) = formula.opened();
-            if (name == "forall") == holds {
-                return quantified("forall", &constants, as_it_is(body));
+    Opener { opened, done: HashMap::new() }.open(formula, holds)
+}
+
+struct Opener<'a> {
+    opened: &'a mut Vec<Term>,
+    /// A formula that occurs twice is opened once.
+    done: HashMap<(Term, bool), Term>,
+}
+
+impl Opener<'_> {
+    fn open(&mut self, formula: Term, holds: bool) -> Term {
+        let as_it_is = |formula: Term| if holds { formula } else { not(formula) };
+        let result = match (formula.operator(), &formula.args[..]) {
+            _ if !formula.has_quantifier => return as_it_is(formula),
+            _ if let Some(known) = self.done.get(&(formula, holds)) => return known,
+            ("not", &[inner]) => self.open(inner, !holds),
+            (name @ ("and" | "or"), parts) => {
+                let parts: Vec<Term> = parts.iter().map(|part| self.open(part, holds)).collect();
+                if (name == "and") == holds { and(&parts) } else { or(&parts) }
             }
-            opened.extend(constants);
-            open(body, holds, opened)
-        }
-        _ => as_it_is(formula),
+            ("=>", [premises @ .., conclusion]) => self.open(or(&[not(and(premises)), conclusion]), holds),
+            ("ite", &[guard, then, otherwise]) => {
+                self.open(and(&[implies(guard, then), implies(not(guard), otherwise)]), holds)
+            }
+            ("=", &[left, right]) if left.sort == formula.sort => {
+                self.open(and(&[implies(left, right), implies(right, left)]), holds)
+            }
+            (name @ ("forall" | "exists"), _) => {
+                let (constants, body) = formula.opened();
+                if (name == "forall") == holds {
+                    quantified("forall", &constants, as_it_is(body))
+                } else {
+                    self.opened.extend(constants);
+                    self.open(body, holds)
+                }
+            }
+            _ => as_it_is(formula),
+        };
+        self.done.insert((formula, holds), result);
+        result
     }
 }

@@ -1,8 +1,8 @@
-//! `wuldo-check FILE CERT`: a second checker for proofs that a SyGuS or SemGuS problem is infeasible.
+//! `wuldo-check FILE CERT`: a second checker for proofs that a problem is infeasible, or that a triple holds.
 //!
 //! It uses nothing but Rust's standard library and a solver, and is meant to be read. `docs/second-checker.md` says which
-//! files a kind of proof rests on. In short: `sygus` or `semgus` reads FILE, and `certificate` reads CERT; `conditions`
-//! or `relations` is the argument; `instances` rids it of quantifiers, and `solver` confirms it.
+//! files a kind of proof rests on. In short: `sygus`, `semgus` or `triple` reads FILE, and `certificate` reads CERT;
+//! `conditions`, `relations` or `programs` is the argument; `instances` rids it of quantifiers; `solver` confirms it.
 
 mod alternatives;
 mod certificate;
@@ -13,7 +13,9 @@ mod examples;
 mod infinite;
 mod instances;
 mod lanes;
+mod lemmas;
 mod operators;
+mod programs;
 mod recursion;
 mod relations;
 mod scope;
@@ -24,6 +26,9 @@ mod sort;
 mod sygus;
 mod term;
 mod text;
+mod triple;
+mod uls;
+mod words;
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -32,7 +37,8 @@ use std::time::Duration;
 
 const USAGE: &str = "Usage: wuldo-check [--cvc5 PATH] [--z3 PATH] [--timeout SECONDS] FILE CERT
 
-Checks that CERT proves the SyGuS or SemGuS problem FILE infeasible. Either may be - for standard input.
+Checks that CERT proves the SyGuS or SemGuS problem FILE infeasible, or the .uls triple FILE true.
+Either may be - for standard input.
 --timeout is the longest that a solver gets for one condition; the default is 60, and 0 is no limit.
 
 Exit status: 0 valid, 1 invalid, 2 bad input or not covered, 3 a solver is missing or broken";
@@ -88,8 +94,18 @@ fn run() -> Result<()> {
     }
     let limit = if limit.is_zero() { Duration::MAX } else { limit };
     let [file, certificate] = &paths[..] else { return Err(usage()) };
-    let commands = sexpr::parse(file.as_ref(), &read(file.as_ref())?)?;
-    check(&commands, certificate.as_ref(), &solver::Solvers::find(cvc5.as_ref(), z3.as_ref(), limit)?)
+    let (text, solvers) = (read(file.as_ref())?, solver::Solvers::find(cvc5.as_ref(), z3.as_ref(), limit)?);
+    if text.trim_ascii_start().starts_with('[') {
+        return check_triple(&uls::parse(file.as_ref(), &text)?, certificate.as_ref(), &solvers);
+    }
+    check(&sexpr::parse(file.as_ref(), &text)?, certificate.as_ref(), &solvers)
+}
+
+fn check_triple(file: &uls::File, certificate: &Path, solvers: &solver::Solvers) -> Result<()> {
+    let problem = triple::Problem::read(file)?;
+    let mut evidence = certificate::read(certificate, &read(certificate)?, &scope::Scope::default())?;
+    let conditions = programs::derive(&problem, &evidence)?;
+    solvers.refute(&instances::weaken_all(conditions, &mut evidence))
 }
 
 fn check(commands: &[sexpr::SExpr], certificate: &Path, solvers: &solver::Solvers) -> Result<()> {
@@ -107,7 +123,7 @@ fn check(commands: &[sexpr::SExpr], certificate: &Path, solvers: &solver::Solver
         evidence = evidence_for(&problem.scope)?;
         conditions = conditions::derive(&problem, &evidence, solvers)?;
     }
-    solvers.refute(&instances::weaken_all(conditions, &mut evidence)?)
+    solvers.refute(&instances::weaken_all(conditions, &mut evidence))
 }
 
 fn read(path: &Path) -> Result<String> {

@@ -92,6 +92,12 @@ pub fn string(points: &[u32]) -> Term {
     operation(&format!("\"{escaped}\""), &[], Sort::named("String"))
 }
 
+/// Those of a string literal.
+pub fn characters(literal: Term) -> Option<Vec<u32>> {
+    let escapes = literal.operator().strip_prefix('"')?.strip_suffix('"')?.split_terminator('}');
+    escapes.map(|escape| u32::from_str_radix(escape.strip_prefix("\\u{")?, 16).ok()).collect()
+}
+
 /// The term as one of the sort, if it is one, or is an integer where a real is wanted.
 pub fn promoted(term: Term, sort: &Sort) -> Option<Term> {
     match (term.operator(), &term.args[..]) {

@@ -15,8 +15,18 @@ pub const RESERVED: [&str; 7] = ["_", "!", "as", "let", "forall", "exists", "mat
 #[derive(Clone)]
 pub struct SExpr {
     pub kind: Kind,
-    /// File, line and column.
-    place: (Rc<Path>, usize, usize),
+    place: Place,
+}
+
+/// File, line and column.
+type Place = (Rc<Path>, usize, usize);
+
+pub fn start_of(file: &Path) -> Place {
+    (Rc::from(file), 1, 1)
+}
+
+pub fn advance(place: &mut Place, text: &str) {
+    text.chars().for_each(|c| (place.1, place.2) = if c == '\n' { (place.1 + 1, 1) } else { (place.1, place.2 + 1) });
 }
 
 #[derive(Clone)]
@@ -31,6 +41,10 @@ pub enum Kind {
 }
 
 impl SExpr {
+    pub fn word(text: &str, place: &Place) -> SExpr {
+        SExpr { kind: Kind::Symbol(text.to_owned()), place: place.clone() }
+    }
+
     pub fn refuse<T>(&self, reason: &str) -> Result<T> {
         let (file, line, column) = &self.place;
         crate::refuse(&format!("{}:{line}:{column}: {reason}", file.display()))
@@ -60,7 +74,7 @@ impl SExpr {
 
     /// The name with a `!` after it.
     pub fn primed(&self) -> Result<SExpr> {
-        Ok(SExpr { kind: Kind::Symbol(format!("{}!", self.symbol()?)), place: self.place.clone() })
+        Ok(SExpr::word(&format!("{}!", self.symbol()?), &self.place))
     }
 
     /// The name and the arguments of `(name arguments...)`, or of a name alone.
@@ -74,7 +88,7 @@ impl SExpr {
 }
 
 pub fn parse(file: &Path, text: &str) -> Result<Vec<SExpr>> {
-    let mut place = (Rc::from(file), 1, 1);
+    let mut place = start_of(file);
     let (mut rest, mut items, mut enclosing) = (text, Vec::new(), Vec::new());
     while let Some(first) = rest.chars().next() {
         let mut expr = SExpr { kind: Kind::List(Vec::new()), place: place.clone() };
@@ -82,9 +96,7 @@ pub fn parse(file: &Path, text: &str) -> Result<Vec<SExpr>> {
             return expr.refuse("this is never closed");
         };
         rest = &rest[token.len()..];
-        token
-            .chars()
-            .for_each(|c| (place.1, place.2) = if c == '\n' { (place.1 + 1, 1) } else { (place.1, place.2 + 1) });
+        advance(&mut place, token);
         expr.kind = match first {
             ' ' | '\t' | '\r' | '\n' | ';' => continue,
             '(' if enclosing.len() == MAX_NESTING => return expr.refuse("the nesting is too deep"),

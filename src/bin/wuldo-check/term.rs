@@ -195,15 +195,27 @@ impl Node {
         for term in self.subterms(|term| !term.is_closed && term.bound().is_empty()) {
             let result = match &term.head {
                 _ if term.is_closed => term,
-                Head::Quantifier(quantifier, bound) => {
-                    let new = fresh_copies(bound);
-                    let body = term.args[0].substitute(&[variables, bound].concat(), &[values, &new].concat());
-                    node(Head::Quantifier(quantifier, new), vec![body], Sort::Bool)
-                }
+                Head::Quantifier(quantifier, _) => term.substitute_under(quantifier, &done),
                 _ => term.with_args(term.args.iter().map(|arg| done[arg]).collect()),
             };
             done.entry(term).or_insert(result);
         }
         done[self]
+    }
+
+    /// The same values for its free variables give the same node, since certificates count equal quantifiers once.
+    fn substitute_under(&'static self, quantifier: &'static str, replacements: &HashMap<Term, Term>) -> Term {
+        thread_local!(static KNOWN: RefCell<HashMap<(Term, Vec<Term>), Term>> = RefCell::default());
+        let free = self.free_variables();
+        let values: Vec<Term> = free.iter().map(|old| *replacements.get(old).unwrap_or(old)).collect();
+        if values == free {
+            return self;
+        }
+        KNOWN.with_borrow(|known| known.get(&(self, values.clone())).copied()).unwrap_or_else(|| {
+            let new = fresh_copies(self.bound());
+            let body = self.args[0].substitute(&[&free, self.bound()].concat(), &[&values[..], &new].concat());
+            let result = node(Head::Quantifier(quantifier, new), vec![body], Sort::Bool);
+            KNOWN.with_borrow_mut(|known| *known.entry((self, values)).or_insert(result))
+        })
     }
 }
