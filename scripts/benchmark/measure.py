@@ -16,6 +16,7 @@ PRODUCT, CVC5, SPACER = "wuldo-sygus", "cvc5", "Spacer"
 PROVED, SOLVED, UNKNOWN, ERROR, NO_INPUT = "proved", "solved", "unknown", "error", "no-input"
 VERDICTS = {"unrealizable": PROVED, "proved": PROVED, "realizable": SOLVED, "refuted": SOLVED, "unknown": UNKNOWN}
 TRANSLATION_SECONDS = 60.0
+EXTENSIONS = {".sl", ".sy", ".sem", ".uls"}
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,12 @@ class Run:
     succeeded: bool
     seconds: float
     megabytes: float
+
+
+def problems_in(path: Path) -> list[Path]:
+    if path.is_file():
+        return [path]
+    return sorted(file for file in path.rglob("*") if file.suffix in EXTENSIONS and file.is_file())
 
 
 def execute(command: list[str], limit: float) -> Run:
