@@ -28,7 +28,9 @@ pub(super) fn spelled_out(facts: Vec<Term>) -> Vec<Term> {
     };
     let spelled = facts.iter().map(spell).collect_vec();
     let left = Term::and(spelled.clone()).free_variables().into_iter().collect_vec();
-    if is_about_languages(&left) || facts.iter().any(Term::has_quantifiers) { facts } else { spelled }
+    // A bound variable has many values, and one truth value cannot stand for a test of them all.
+    let has_binder = spelled.iter().any(|fact| fact.has_part(|term| !term.op().bound().is_empty()));
+    if is_about_languages(&left) || has_binder { facts } else { spelled }
 }
 
 /// The facts with each equation between a concatenation and a word as the cases of where the word is cut, if there are
