@@ -191,3 +191,45 @@ fn unknown_regular_expressions() {
         assert_eq!(is_inductive("RegLan", production, summary), holds, "{production}");
     }
 }
+
+#[test]
+fn forged_summaries_of_whole_functions_are_invalid() {
+    let problem = |production: &str| {
+        format!(
+            "(synth-fun f ((x Int) (y Int)) Int ((S Int)) ((S Int ({production}))))
+             (declare-var u Int) (declare-var v Int) (constraint (= (f u v) v)) (check-synth)"
+        )
+    };
+    let evidence = |body: &str| {
+        format!(
+            ";@ (example (0) (0 :every) (1 :every))\n;@ (summary 0 Q)\n;@ (instances 0 (0) (1 (0 0) (0 1)) (2) (3) (4))
+;@ (instances 1 (0))\n(define-fun Q ((e (Array Int (Array Int Int)))) Bool {body})"
+        )
+    };
+    let ignores_y = evidence("(= (select (select e 0) 0) (select (select e 0) 1))");
+    check(&problem("(+ x (Constant Int))"), &ignores_y).answers("valid", 0);
+    check(&problem("y"), &ignores_y).answers("invalid", 1).says("production 1");
+    check(&problem("y"), &evidence("true")).answers("invalid", 1).says("the examples rule out");
+    check(&problem("y"), &evidence("(distinct (select e 0) (select e 1))")).answers("invalid", 1).says("does not fit");
+}
+
+#[test]
+fn an_equation_with_a_concatenation_keeps_its_meaning() {
+    let is_not = |word: &str| format!("(and (not (= e \"\")) (not (= e \"a\")) (not (= e \"{word}\")))");
+    assert!(is_inductive("String", "(str.++ S S)", &is_not("ab")));
+    assert!(!is_inductive("String", "(str.++ S S)", &is_not("bb")));
+    let lacks = |items: &str| format!("(and (not (= e (as seq.empty (Seq Int)))) (not (= e {items})))");
+    assert!(is_inductive("(Seq Int)", "(seq.++ S S)", &lacks("(seq.unit 1)")));
+    assert!(!is_inductive("(Seq Int)", "(seq.++ S S)", &lacks("(seq.++ (seq.unit 1) (seq.unit 2))")));
+}
+
+mod needs_z3 {
+    #[test]
+    fn inputs_that_a_recursive_definition_makes_equal_are_one_lane() {
+        let problem = "(define-fun-rec half ((n Int)) Int (ite (<= n 1) 0 (+ 1 (half (- n 2)))))
+            (synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (+ S S)))))
+            (constraint (= (f (half 4)) 4)) (constraint (= (f (half 5)) 5)) (check-synth)";
+        let evidence = ";@ (example (0 1))\n;@ (summary 0 Q)\n(define-fun Q ((e Int)) Bool true)";
+        super::check(problem, evidence).answers("valid", 0);
+    }
+}

@@ -77,6 +77,10 @@ impl Evidence {
         let mut example = Example { constraints, ..Example::default() };
         for pair in pairs {
             let [subject, value] = pair.items()?;
+            if value.symbol().ok() == Some(":every") {
+                example.universals.push(subject.numeral()?);
+                continue;
+            }
             let value = self.scope.term_under(vec![("lane".to_owned(), self.lane)], value)?;
             match subject.kind {
                 Kind::List(_) => example.points.push((self.scope.term(subject)?, value)),
@@ -90,9 +94,8 @@ impl Evidence {
 /// A summary becomes a macro of the solver's, unless the argument must look inside it.
 fn shortened(summary: Definition) -> Definition {
     let Definition { params, body } = &summary;
-    let is_plain = !body.is_closed
-        && !body.has_quantifier
-        && !params.iter().any(|param| matches!(param.sort.name(), "Array" | "RegLan"));
+    let is_scalar = |param: &Term| !matches!(param.sort.name(), "Array" | "RegLan" | "String" | "Seq");
+    let is_plain = !body.is_closed && !body.has_quantifier && params.iter().all(is_scalar);
     if is_plain && body.free_variables().iter().all(|it| params.contains(it)) { summary.abbreviated() } else { summary }
 }
 

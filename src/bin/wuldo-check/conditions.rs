@@ -17,76 +17,93 @@ use crate::solver::{Condition, Solvers};
 use crate::sort::Sort;
 use crate::sygus::{Nonterminal, Problem, Production};
 use crate::term::{Term, and, equal, not, quantified, variable};
-use crate::{Result, infinite, invalid, refuse};
+use crate::{Result, everywhere, infinite, invalid, refuse};
 
 const MAX_CASES: usize = 100_000;
 
 /// One way to get vectors: they are any for which the hypotheses hold.
 #[derive(Clone, Default)]
-struct Case {
-    hypotheses: Vec<Term>,
-    vectors: Vec<Vec<Term>>,
+pub struct Case {
+    pub hypotheses: Vec<Term>,
+    pub vectors: Vec<Vec<Term>>,
 }
 
-struct Lane {
-    call: Call,
+pub struct Lane {
+    pub call: Call,
     /// The arguments, but a new variable for each open one.
-    inputs: Vec<Term>,
+    pub inputs: Vec<Term>,
+    /// If the lane stands for infinitely many, the variables that tell them apart.
+    pub indices: Vec<Term>,
 }
 
-struct Argument<'a> {
+pub struct Argument<'a> {
     problem: &'a Problem,
-    /// For each function that has a grammar.
+    evidence: &'a Evidence,
+    /// For each function that has a grammar. Those of one function have the same indices.
     lanes: Vec<Vec<Lane>>,
-    /// If there is an example for every integer, the variable that stands for it.
-    index: Option<Term>,
     summaries: Vec<Option<&'a Definition>>,
 }
 
 pub fn derive(problem: &Problem, evidence: &Evidence, solvers: &Solvers) -> Result<Vec<Condition>> {
     let required = problem.specification.required(&evidence.examples)?;
+    if evidence.examples.iter().any(|example| !example.universals.is_empty()) {
+        return everywhere::derive(problem, evidence, required);
+    }
     let index = required.free_variables().contains(&evidence.lane).then_some(evidence.lane);
     let mut lanes: Vec<Vec<Lane>> = problem.targets.iter().map(|_| Vec::new()).collect();
     if !problem.targets.is_empty() {
-        for mut call in lanes::calls(required, &problem.functions, &problem.specification.variables, solvers)? {
+        let heads: Vec<_> = problem.functions.iter().map(|function| function.body.head.clone()).collect();
+        for mut call in lanes::calls(required, &heads, &problem.specification.variables, solvers)? {
             let Some(at) = problem.targets.iter().position(|(it, _)| it.body.head == call.term.head) else { continue };
             // One variable cannot stand for the inputs of infinitely many lanes.
             call.is_open.iter_mut().for_each(|is_open| *is_open &= index.is_none());
             let input = |(at, arg): (usize, &Term)| if call.is_open[at] { variable(&arg.sort) } else { *arg };
-            lanes[at].push(Lane { inputs: call.term.args.iter().enumerate().map(input).collect(), call });
+            let inputs = call.term.args.iter().enumerate().map(input).collect();
+            lanes[at].push(Lane { call, inputs, indices: Vec::from_iter(index) });
         }
     }
-    let mut argument = Argument { problem, lanes, index, summaries: vec![None; problem.nonterminals.len()] };
-    for (nonterminal, summary) in &evidence.summaries {
-        part(&problem.nonterminals, *nonterminal)?;
-        argument.summaries[*nonterminal] = Some(summary);
-    }
-    let mut conditions = argument.goal(required)?;
-    for (nonterminal, _) in &evidence.summaries {
-        conditions.extend(argument.induction(*nonterminal)?);
-    }
-    Ok(conditions)
+    let argument = Argument::new(problem, evidence, lanes)?;
+    Ok(argument.goal(required, index)?.into_iter().chain(argument.inductions()?).collect())
 }
 
-impl Argument<'_> {
+pub const GOAL: &str = "the examples rule out all that the summaries allow";
+
+impl<'a> Argument<'a> {
+    pub fn new(problem: &'a Problem, evidence: &'a Evidence, lanes: Vec<Vec<Lane>>) -> Result<Argument<'a>> {
+        let mut summaries = vec![None; problem.nonterminals.len()];
+        for (nonterminal, summary) in &evidence.summaries {
+            part(&problem.nonterminals, *nonterminal)?;
+            summaries[*nonterminal] = Some(summary);
+        }
+        Ok(Argument { problem, evidence, lanes, summaries })
+    }
+
+    /// Cases that cover the vectors of any solution, with one vector for each function that has lanes.
+    pub fn solutions(&self) -> Result<Vec<Case>> {
+        let called = self.problem.targets.iter().zip(&self.lanes).filter(|(_, lanes)| !lanes.is_empty());
+        product(called.map(|((_, start), _)| self.cases(*start, 0)))
+    }
+
     /// Step 2. The solver takes the functions for arbitrary ones, which agree with the vectors.
-    fn goal(&self, required: Term) -> Result<Vec<Condition>> {
-        let called = || self.problem.targets.iter().zip(&self.lanes).filter(|(_, lanes)| !lanes.is_empty());
-        let cases = product(called().map(|((_, start), _)| self.cases(*start, 0)))?;
+    fn goal(&self, required: Term, index: Option<Term>) -> Result<Vec<Condition>> {
         let condition = |Case { hypotheses, vectors }| {
             let mut facts = Vec::new();
-            for (Lane { call, inputs }, value) in called().flat_map(|(_, lanes)| lanes).zip(vectors.concat()) {
+            for (Lane { call, inputs, .. }, value) in self.lanes.iter().flatten().zip(vectors.concat()) {
                 facts.extend([equal(inputs, &call.term.args), equal(&[value], &[call.term])]);
             }
             let met = and(&[and(&facts), required]);
-            let met = self.index.map_or(met, |index| quantified("forall", &[index], met));
-            let claim = "the examples rule out all that the summaries allow".to_owned();
-            Condition { claim, denial: and(&[and(&hypotheses), met]) }
+            let met = index.map_or(met, |index| quantified("forall", &[index], met));
+            Condition { claim: GOAL.to_owned(), denial: and(&[and(&hypotheses), met]) }
         };
-        Ok(cases.into_iter().map(condition).collect())
+        Ok(self.solutions()?.into_iter().map(condition).collect())
     }
 
-    /// Step 1, for one nonterminal.
+    /// Step 1.
+    pub fn inductions(&self) -> Result<Vec<Condition>> {
+        let each = self.evidence.summaries.iter().map(|(nonterminal, _)| self.induction(*nonterminal));
+        Ok(each.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
     fn induction(&self, index: usize) -> Result<Vec<Condition>> {
         let (nonterminal, mut conditions) = (&self.problem.nonterminals[index], Vec::new());
         for (position, production) in nonterminal.productions.iter().enumerate() {
@@ -103,17 +120,14 @@ impl Argument<'_> {
     fn cases(&self, index: usize, depth: usize) -> Result<Vec<Case>> {
         let Nonterminal { name, sort, target, productions } = &self.problem.nonterminals[index];
         if self.summaries[index].is_some() {
-            let vector: Vec<Term> = self.lanes[*target].iter().map(|_| self.any_entry(sort)).collect();
+            let any = |Lane { indices, .. }: &Lane| infinite::entry(infinite::array(indices, sort), indices);
+            let vector: Vec<Term> = self.lanes[*target].iter().map(any).collect();
             return Ok(vec![Case { hypotheses: vec![self.summary(index, &vector)?], vectors: vec![vector] }]);
         } else if depth > self.problem.nonterminals.len() {
             return invalid(&format!("{name:?} is reached by recursion, and has no summary"));
         }
         let each = productions.iter().map(|production| self.production(production, *target, depth + 1));
         bounded(each.collect::<Result<Vec<_>>>()?.into_iter().flatten())
-    }
-
-    fn any_entry(&self, sort: &Sort) -> Term {
-        self.index.map_or_else(|| variable(sort), |index| infinite::entry(infinite::array(sort), index))
     }
 
     fn production(&self, production: &Production, target: usize, depth: usize) -> Result<Vec<Case>> {
@@ -144,10 +158,8 @@ impl Argument<'_> {
                 args.extend(open);
             }
         }
-        let formula = match self.index {
-            Some(lane) => infinite::holds(summary, vector, lane),
-            None => summary.call(&[&args, vector].concat()),
-        };
+        let indices = lanes.first().map_or(&[][..], |lane| &lane.indices);
+        let formula = infinite::holds(summary, &[&args, vector].concat(), indices);
         let misfit = || invalid(&format!("the summary of {name:?} does not fit the calls of the examples"));
         formula.filter(|formula| formula.sort == Sort::Bool).map_or_else(misfit, Ok)
     }

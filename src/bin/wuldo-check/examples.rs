@@ -1,7 +1,7 @@
 //! What a solution must meet at the examples. Constraints hold for all values, so any examples may be chosen.
 
 use crate::operators::{apply, promoted};
-use crate::term::{Head, Term, and, equal, implies};
+use crate::term::{Head, Term, and, equal, implies, quantified};
 use crate::{Result, invalid};
 
 /// For all variables and declared functions, the assumptions imply the constraints.
@@ -19,6 +19,8 @@ pub struct Specification {
 pub struct Example {
     pub constraints: Vec<usize>,
     pub values: Vec<(usize, Term)>,
+    /// The variables that it takes at every value.
+    pub universals: Vec<usize>,
     /// Calls of declared functions, each with a value.
     pub points: Vec<(Term, Term)>,
 }
@@ -65,11 +67,14 @@ impl Specification {
             points.push((point, value_for(point, value)?));
         }
         // Each declared function is changed to have the given values at the points.
-        Ok(formula.substitute(&variables, &values).rewrite(|call| {
+        let formula = formula.substitute(&variables, &values).rewrite(|call| {
             let own = points.iter().rev().filter(|(point, _)| point.head == call.head);
             own.fold(call, |elsewhere, &(point, value)| {
                 apply("ite", &[equal(&point.args, &call.args), value, elsewhere])
             })
-        }))
+        });
+        let universals = example.universals.iter().map(|&at| part(&self.variables, at).copied());
+        let universals = universals.collect::<Result<Vec<_>>>()?;
+        Ok(if universals.is_empty() { formula } else { quantified("forall", &universals, formula) })
     }
 }

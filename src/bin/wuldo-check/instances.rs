@@ -11,7 +11,7 @@ use crate::sexpr::SExpr;
 use crate::solver::Condition;
 use crate::term::{Term, and, implies, not, or, quantified, truth};
 use crate::text::query;
-use crate::words::spelled_out;
+use crate::words::{spelled_out, with_words_cut};
 
 /// Gives each condition the instances for its position. One that is plainly true, or that repeats another, is left out.
 pub fn weaken_all(conditions: Vec<Condition>, evidence: &mut Evidence) -> Vec<Condition> {
@@ -21,7 +21,7 @@ pub fn weaken_all(conditions: Vec<Condition>, evidence: &mut Evidence) -> Vec<Co
             let rounds = evidence.instances.get(&position).map_or(&[][..], Vec::as_slice);
             // Instances that do not fit leave the quantifiers to the solver.
             let denial = spelled_out(weaken(denial, rounds, &mut evidence.scope).unwrap_or(denial));
-            weakened.push(Condition { claim, denial: evidence.features.with_lemmas(denial) });
+            weakened.push(Condition { claim, denial: evidence.features.with_lemmas(with_words_cut(denial)) });
         }
     }
     weakened

@@ -9,6 +9,7 @@ mod certificate;
 mod commands;
 mod conditions;
 mod datatypes;
+mod everywhere;
 mod examples;
 mod infinite;
 mod instances;

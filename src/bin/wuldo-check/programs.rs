@@ -301,7 +301,7 @@ impl Argument<'_> {
         let entries = [&before.concat(), &now.concat(), value].concat();
         let filled = match self.problem.lanes {
             Some(_) => formula.call(&entries),
-            None => infinite::holds(&formula, &entries, self.evidence.lane),
+            None => infinite::holds(&formula, &entries, &[self.evidence.lane]),
         };
         filled.map_or_else(|| refuse("a formula about a whole vector is not covered"), Ok)
     }
@@ -310,7 +310,7 @@ impl Argument<'_> {
         if self.problem.lanes.is_some() {
             vector.to_vec()
         } else {
-            vec![infinite::entry(vector[0], self.evidence.lane)]
+            vec![infinite::entry(vector[0], &[self.evidence.lane])]
         }
     }
 

@@ -14,7 +14,7 @@ use crate::{Result, Stop, invalid, refuse};
 
 const CVC5_OPTIONS: &str = "--lang=smt2 --incremental --strings-exp --quiet";
 /// After 0.2 s z3 starts afresh with its tactics, which are better at bit-vectors than its incremental solver.
-const Z3_OPTIONS: &str = "-smt2 -in combined_solver.solver2_timeout=200";
+const Z3_OPTIONS: &str = "-smt2 -in pp.single_line=true combined_solver.solver2_timeout=200";
 /// How the sorts and operators begin that z3 4.8 lacks.
 const NOT_IN_Z3: &str = "(Set (set. (Bag (bag (str.replace_ (str.rev (str.update (str.to_lower (str.to_upper \
     (seq.replace_all (seq.rev (seq.update (bvuaddo (bvsaddo (bvusubo (bvssubo (bvumulo (bvsmulo";
@@ -56,8 +56,15 @@ impl Solvers {
     pub fn simplify(&self, terms: &[Term]) -> Result<Vec<String>> {
         let commands: Vec<String> =
             terms.iter().map(|term| format!("(simplify {})\n", Printer::default().term(term))).collect();
-        let values = self.ask(0, &commands, self.limit, |_| true)?;
-        if values.len() == terms.len() { Ok(values) } else { refuse("cvc5 did not evaluate the examples in time") }
+        // cvc5 does not unfold a recursive definition here.
+        let script = declarations() + &commands.concat();
+        let solver = if script.contains("(define-funs-rec") && suits_z3(&script) { self.programs.len() - 1 } else { 0 };
+        let values = self.ask(solver, &commands, self.limit, |_| true)?;
+        if values.len() == terms.len() {
+            Ok(values)
+        } else {
+            refuse("the solver did not evaluate the examples in time")
+        }
     }
 
     /// For each formula, whether cvc5 finds it contradictory. The list ends early if cvc5 takes too long.

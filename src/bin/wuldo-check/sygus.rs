@@ -6,14 +6,14 @@ use crate::examples::Specification;
 use crate::scope::{Bindings, Definition, Scope, terms_of};
 use crate::sexpr::SExpr;
 use crate::sort::Sort;
-use crate::term::{Head, Term, and, fresh_copies, implies, variable};
+use crate::term::{Term, and, fresh_copies, implies, variable};
 
 #[derive(Default)]
 pub struct Problem {
     pub scope: Scope,
     pub specification: Specification,
     /// The functions to synthesize.
-    pub functions: Vec<Head>,
+    pub functions: Vec<Definition>,
     /// Those that have a grammar, each with its start symbol. The others may be any function.
     pub targets: Vec<(Definition, usize)>,
     pub nonterminals: Vec<Nonterminal>,
@@ -113,7 +113,7 @@ impl Problem {
         let range = range.map_or(Ok(Sort::Bool), |range| self.scope.sort(range))?;
         let params = self.scope.variables(params)?;
         let function = unknown(terms_of(&params), range.clone());
-        self.functions.push(function.body.head.clone());
+        self.functions.push(function.clone());
         self.scope.define(name, function.clone())?;
         if let [predeclaration @ .., list] = grammar {
             let (rules, start) = (self.scope.rules(predeclaration, list, &range)?, self.nonterminals.len());
@@ -166,7 +166,7 @@ impl Problem {
         for part in template.subterms(|_| true) {
             if self.specification.variables.contains(&part) && !self.constants.contains(&part) {
                 return expr.refuse("a declared variable in a grammar is not covered");
-            } else if self.functions.contains(&part.head) {
+            } else if self.functions.iter().any(|function| function.body.head == part.head) {
                 return expr.refuse("a grammar that calls a function to synthesize is not covered");
             }
         }

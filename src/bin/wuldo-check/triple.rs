@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::operators::apply;
+use crate::operators::{apply, integer};
 use crate::sexpr::SExpr;
 use crate::sort::Sort;
 use crate::term::{Term, quantified, truth, variable};
@@ -101,7 +101,7 @@ impl<'f> Problem<'f> {
     pub fn vector(&self, sort: &Sort) -> Vector {
         match &self.lanes {
             Some(indices) => (0..indices.len().max(1)).map(|_| variable(sort)).collect(),
-            None => vec![infinite::array(sort)],
+            None => vec![infinite::array(&[integer(0)], sort)],
         }
     }
 
@@ -185,7 +185,7 @@ impl<'f> Problem<'f> {
             Phrase::Variable(name, index) => {
                 let Meaning { variables, is_vector, .. } = self.meaning(name, names)?;
                 match (index, &self.lanes) {
-                    (Some(index), None) if is_vector => Ok(infinite::entry(variables[0], self.term(index, names)?)),
+                    (Some(index), None) if is_vector => Ok(infinite::entry(variables[0], &[self.term(index, names)?])),
                     (Some(index), Some(indices)) if is_vector => {
                         let lane = indices.iter().position(|known| Some(*known) == index.as_integer());
                         Ok(variables[lane.expect("the parser saw every index")])

@@ -11,6 +11,7 @@ use crate::term::{Head, Term, and, equal, not, or, truth, variable};
 
 /// The formula grows with the cube of the length.
 const MAX_LENGTH: usize = 64;
+const MAX_PARTS: usize = 3;
 
 pub fn spelled_out(mut denial: Term) -> Term {
     let is_open = |term: Term| term.sort.name() == "RegLan" && !term.is_closed;
@@ -34,6 +35,49 @@ pub fn spelled_out(mut denial: Term) -> Term {
         }
         _ => term,
     })
+}
+
+/// The same formula, with each equation between a concatenation and a word as the cases of where the word is cut.
+/// Solvers would try the same cases, but each takes them a round of reasoning about strings.
+pub fn with_words_cut(formula: Term) -> Term {
+    formula.rewrite(|term| match (term.operator(), &term.args[..]) {
+        ("=", &[whole, word])
+            if matches!(whole.operator(), "str.++" | "seq.++")
+                && !whole.is_closed
+                && whole.args.len() <= MAX_PARTS
+                && let Some(letters) = letters(word).filter(|letters| letters.len() <= MAX_LENGTH) =>
+        {
+            spells(&whole.args, &letters)
+        }
+        _ => term,
+    })
+}
+
+/// The strings or sequences of length 1 that a literal one is made of.
+fn letters(word: Term) -> Option<Vec<Term>> {
+    match word.operator() {
+        "seq.unit" if word.is_closed => Some(vec![word]),
+        "seq.++" => Some(word.args.iter().map(|part| letters(part)).collect::<Option<Vec<_>>>()?.concat()),
+        operator if operator.starts_with("(as seq.empty ") => Some(Vec::new()),
+        _ => Some(characters(word)?.into_iter().map(|point| string(&[point])).collect()),
+    }
+}
+
+/// That the parts, one after the other, have just these letters.
+fn spells(parts: &[Term], letters: &[Term]) -> Term {
+    let [part] = parts else {
+        let cut = |at: usize| and(&[spells(&parts[..1], &letters[..at]), spells(&parts[1..], &letters[at..])]);
+        return or(&(0..=letters.len()).map(cut).collect::<Vec<_>>());
+    };
+    let word = match letters {
+        _ if part.sort.name() == "String" => {
+            string(&letters.iter().filter_map(|it| characters(it)).flatten().collect::<Vec<_>>())
+        }
+        [] => built_in("seq.empty", &[], &[], Some(&part.sort)).expect("it is a sequence"),
+        [only] => only,
+        _ => apply("seq.++", letters),
+    };
+    equal(&[part], &[word])
 }
 
 #[derive(Default)]
