@@ -31,6 +31,7 @@ mod logic;
 mod check;
 
 mod domains;
+mod specification;
 
 mod engines;
 mod synth;

@@ -159,7 +159,7 @@ impl Spread {
 /// Draws each value with a spread of its own.
 pub struct Sampler {
     pub rng: Rng,
-    literals: Vec<Value>,
+    pub literals: Vec<Value>,
 }
 
 impl Sampler {

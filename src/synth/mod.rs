@@ -6,6 +6,8 @@
 
 mod bank;
 mod column;
+mod regex;
+mod samples;
 mod semgus;
 mod sygus;
 mod triple;

@@ -44,6 +44,14 @@ impl Term {
         Term::app(Op::Not, [self.clone()])
     }
 
+    /// As [`Term::negated`], but it takes a `not` off and turns a literal round.
+    pub fn opposite(&self) -> Term {
+        match (self.op(), self.args()) {
+            (Op::Not, [inner]) => inner.clone(),
+            _ => self.as_bool().map_or_else(|| self.negated(), |truth| Term::bool(!truth)),
+        }
+    }
+
     pub fn equals(&self, other: &Term) -> Term {
         self.binary(Op::Eq, other)
     }

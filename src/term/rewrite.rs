@@ -198,7 +198,7 @@ impl Expander<'_> {
 }
 
 /// Folds one node whose arguments are already folded.
-fn fold_node(term: Term) -> Term {
+pub(super) fn fold_node(term: Term) -> Term {
     let args = term.args();
     let literals: Vec<_> = args.iter().map(Term::literal).collect();
     if literals.iter().any(Option::is_some)
@@ -216,13 +216,12 @@ fn fold_node(term: Term) -> Term {
         return Term::constant(value);
     }
     let without = |unit: bool| args.iter().filter(move |arg| arg.as_bool() != Some(unit)).cloned();
-    let negation = |formula: &Term| fold_node(formula.negated());
     match (term.op(), args) {
         (Op::And, _) => Term::and(without(true)),
         (Op::Or, _) => Term::or(without(false)),
         (Op::Not, [inner]) if *inner.op() == Op::Not => inner.args()[0].clone(),
         (Op::Implies, [premise, conclusion]) if premise.as_bool() == Some(true) => conclusion.clone(),
-        (Op::Implies, [premise, conclusion]) if conclusion.as_bool() == Some(false) => negation(premise),
+        (Op::Implies, [premise, conclusion]) if conclusion.as_bool() == Some(false) => premise.opposite(),
         (Op::Ite, [guard, then, otherwise]) => match guard.as_bool() {
             Some(false) => otherwise.clone(),
             None if then != otherwise => term.clone(),
@@ -231,9 +230,9 @@ fn fold_node(term: Term) -> Term {
         (Op::Eq, [left, right]) => match (left.as_bool(), right.as_bool()) {
             _ if left == right => Term::bool(true),
             (Some(true), _) => right.clone(),
-            (Some(false), _) => negation(right),
+            (Some(false), _) => right.opposite(),
             (_, Some(true)) => left.clone(),
-            (_, Some(false)) => negation(left),
+            (_, Some(false)) => left.opposite(),
             _ => term.clone(),
         },
         (Op::Forall(_) | Op::Exists(_), [body]) if body.literal().is_some() => body.clone(),

@@ -40,13 +40,17 @@ impl Scope<'_> {
         for ((function, bindings), written) in declared.into_iter().zip(bodies) {
             let mut elaborator = Elaborator::with_variables(self, &bindings);
             let body = self.expand(&elaborator.term_of_sort(written, &function.range)?, written.span)?;
-            if elaborator.mentions_declared_variable || body.has_uninterpreted() {
-                let feature = "a recursive definition that depends on a declared name or a function to synthesize";
+            let feature = "a recursive definition that depends on a declared name or a function to synthesize";
+            if elaborator.mentions_declared_variable {
                 return Err(self.source.unsupported(written.span, feature));
+            } else if body.has_uninterpreted() {
+                // Its calls are unrolled, for solutions alone.
+                self.bar_to_proofs.get_or_insert(self.source.unsupported(written.span, feature).reason());
             }
             group.push((function, variables_of(&bindings), body));
         }
-        let has_solution = has_solution(self, &group);
+        let is_closed = group.iter().all(|(.., body)| !body.has_uninterpreted());
+        let has_solution = is_closed && has_solution(self, &group);
         if let (false, Some([name, ..])) = (has_solution, heads.first()) {
             let first = quoted(group[0].0.name());
             let feature = format!("a proof beside {first}, which is not shown to end and so may contradict itself,");
@@ -56,7 +60,7 @@ impl Scope<'_> {
             if let FunctionKind::Recursive(equation) = &function.kind {
                 equation.get_or_init(|| Equation { params, body, has_solution });
             }
-            self.helpers.push(function);
+            self.helpers.extend(is_closed.then_some(function));
         }
         Ok(())
     }

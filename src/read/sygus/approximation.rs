@@ -53,8 +53,9 @@ impl Omissions {
     /// Adds to `problem`, which has the wider grammars, what stands in for it where solutions are sought.
     pub fn apply(self, problem: &mut Sygus, scope: &Scope) {
         let Some(reason) = self.reason.or_else(|| scope.bar_to_proofs.clone()) else { return };
-        let narrower = (!self.has_dropped_constraint).then(|| {
-            let mut narrower = problem.clone();
+        let constraints = problem.constraints.iter().map(with_visible_calls).collect::<Option<Vec<Term>>>();
+        let narrower = constraints.filter(|_| !self.has_dropped_constraint).map(|constraints| {
+            let mut narrower = Sygus { constraints, ..problem.clone() };
             for (function, grammar) in self.narrower_grammars {
                 narrower.functions[function].grammar = Some(grammar);
             }
@@ -63,4 +64,11 @@ impl Omissions {
         problem.helpers.extend(self.unknowns);
         problem.approximation = Some(Approximation { reason, narrower });
     }
+}
+
+/// The constraint without recursive definitions, if one of them hides a call of an unknown function.
+fn with_visible_calls(constraint: &Term) -> Option<Term> {
+    let functions = constraint.recursive_functions();
+    let hides_calls = functions.iter().filter_map(|it| it.equation()).any(|it| it.body.has_uninterpreted());
+    if hides_calls { constraint.unrolled() } else { Some(constraint.clone()) }
 }

@@ -107,3 +107,21 @@ fn proofs_need_recursive_definitions_that_have_a_solution() {
     assert_eq!(mutual("(- n 1)"), None);
     assert!(mutual("n").unwrap().contains("`p`, which is not shown to end"));
 }
+
+#[test]
+fn a_recursive_definition_that_calls_the_function_is_unrolled_for_solutions() {
+    let unrolled = |list: &str| {
+        let problem = problem_from_text(&format!(
+            "{F} (declare-datatype L ((end) (more (hd Int) (tl L)))) (declare-var y Int) (declare-var l L)
+             (define-fun-rec r ((l L)) Bool (or (= l end) (and (< (f (hd l)) 9) (r (tl l)))))
+             (define-fun-rec s ((l L)) Int (match l ((end 0) ((more h t) (+ (f h) (s t)))))) (constraint {list})"
+        ));
+        assert!(problem.unsupported.is_some());
+        let narrower = problem.approximation().unwrap().narrower.as_ref()?;
+        let crate::problem::ProblemKind::Sygus(narrower) = &narrower.kind else { unreachable!() };
+        Some(narrower.constraints[0].to_string())
+    };
+    assert_eq!(unrolled("(= 7 (s (more y (more 2 end))))").unwrap(), "(= 7 (+ (f y) (+ (f 2) 0)))");
+    assert_eq!(unrolled("(r (more 1 end))").unwrap(), "(< (f 1) 9)");
+    assert_eq!(crate::threads::on_deep_stack(|| unrolled("(r l)")), None);
+}

@@ -2,6 +2,7 @@
 //!
 //! With `S -> 1 | (+ S S)` and values as signatures, size 5 has two terms for 3, and only the first is built upon.
 
+mod climb;
 mod filler;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ mod tests;
 use std::collections::hash_map::Entry::Vacant;
 use std::hash::{BuildHasher, Hash};
 
+pub use climb::Examiner;
 pub use filler::least_measures;
 use rustc_hash::FxBuildHasher;
 
@@ -33,6 +35,28 @@ impl Rule {
     /// One more than the joined measures of the children: a size if they are added, a height for the larger.
     pub fn measure(&self, measures: &[Option<usize>], join: fn(usize, usize) -> usize) -> Option<usize> {
         Some(1 + self.children.iter().try_fold(0, |all, &child| Some(join(all, measures[child]?)))?)
+    }
+}
+
+/// A rule applied to derivations of its children.
+#[derive(Clone)]
+pub struct Derivation {
+    pub rule: usize,
+    pub children: Vec<Derivation>,
+}
+
+impl Derivation {
+    pub fn of_entry<W: Copy + Hash>(bank: &Bank<W>, entry: Entry) -> Derivation {
+        bank.build(entry, &|rule, children| Derivation { rule, children })
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.children.iter().map(Derivation::size).sum::<usize>()
+    }
+
+    /// Builds its term from the leaves up.
+    pub fn build<T>(&self, node: &impl Fn(usize, Vec<T>) -> T) -> T {
+        node(self.rule, self.children.iter().map(|child| child.build(node)).collect())
     }
 }
 
@@ -100,10 +124,16 @@ impl<W: Copy + Hash> Bank<W> {
             Some((last, entries)) if *last == size => entries.push(entry),
             _ => self.levels[nonterminal].push((size, vec![entry])),
         }
+        self.push(rule, size, children, signature);
+    }
+
+    /// Adds an entry that only its number leads to.
+    fn push(&mut self, rule: usize, size: usize, children: &[Entry], signature: &[W]) -> Entry {
         let starts = [self.children.len(), self.signatures.len()].map(|start| start as u32);
         self.nodes.push(Node { rule: rule as u32, size: size as u32, children: starts[0], signature: starts[1] });
         self.children.extend(children);
         self.signatures.extend(signature);
+        self.nodes.len() as Entry - 1
     }
 
     fn is_full(&self) -> bool {

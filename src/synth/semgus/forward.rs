@@ -7,7 +7,10 @@ use smallvec::SmallVec;
 
 use crate::problem::{Rule, Semgus, Subject};
 use crate::synth::values::{ValueId, ValueTable};
-use crate::term::{Circuit, Op, OrderedSet, Term, Value};
+use crate::term::{Circuit, Op, OrderedSet, SortDeclaration, Term, Value};
+
+/// Into which the guard of one rule may be split.
+const MAX_CASES: usize = 64;
 
 pub type Values = SmallVec<[ValueId; 8]>;
 
@@ -80,11 +83,40 @@ impl Routines {
     fn in_modes(problem: &Semgus, modes: Vec<Mode>) -> Option<Routines> {
         let mut literals = ValueTable::new();
         let rules = problem.relations.iter().zip(&modes).map(|(relation, mode)| {
-            let mut compile = |rule| Compiler::new(&modes, &mut literals).routine(rule, &relation.params, mode);
-            relation.rules.iter().map(|rules| rules.iter().map(&mut compile).collect()).collect()
+            let mut compile = |rule: &Rule| {
+                let mut with = |guard: Vec<Term>| {
+                    Compiler::new(problem, &modes, &mut literals).routine(
+                        rule,
+                        Term::and(guard),
+                        &relation.params,
+                        mode,
+                    )
+                };
+                // A guard such as `(ite c (= r 1) (= r 0))` says what the outputs are only case by case.
+                let whole = with(vec![rule.guard.clone()]).map(|routine| vec![routine]);
+                whole.or_else(|| rule.guard.cases(true, MAX_CASES, of_literal)?.into_iter().map(with).collect())
+            };
+            let mut compile_all = |rules: &Vec<Rule>| {
+                Some(
+                    rules
+                        .iter()
+                        .map(&mut compile)
+                        .collect::<Option<Vec<Vec<Routine>>>>()?
+                        .into_iter()
+                        .flatten()
+                        .collect(),
+                )
+            };
+            relation.rules.iter().map(&mut compile_all).collect()
         });
         Some(Routines { rules: rules.collect::<Option<_>>()?, modes, literals })
     }
+}
+
+/// The one case of a formula that has no connective at its top.
+fn of_literal(formula: &Term, holds: bool) -> Option<Vec<Vec<Term>>> {
+    let is_connective = matches!(formula.op(), Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite);
+    (!is_connective).then(|| vec![vec![formula.signed(holds)]])
 }
 
 impl Source {
@@ -108,6 +140,7 @@ impl Source {
 }
 
 struct Compiler<'a> {
+    problem: &'a Semgus,
     modes: &'a [Mode],
     values: &'a mut ValueTable,
     registers: OrderedSet<Term>,
@@ -115,8 +148,8 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(modes: &'a [Mode], values: &'a mut ValueTable) -> Self {
-        Compiler { modes, values, registers: OrderedSet::default(), instructions: Vec::new() }
+    fn new(problem: &'a Semgus, modes: &'a [Mode], values: &'a mut ValueTable) -> Self {
+        Compiler { problem, modes, values, registers: OrderedSet::default(), instructions: Vec::new() }
     }
 
     fn source(&mut self, term: &Term) -> Option<Source> {
@@ -132,13 +165,19 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn routine(mut self, rule: &Rule, params: &[Term], mode: &Mode) -> Option<Routine> {
+    fn routine(mut self, rule: &Rule, guard: Term, params: &[Term], mode: &Mode) -> Option<Routine> {
         self.registers.extend(mode.inputs.iter().map(|&input| params[input].clone()));
-        let (mut conjuncts, mut calls) = (rule.guard.conjuncts(), rule.calls.iter().collect_vec());
+        let (mut conjuncts, mut calls) = (guard.conjuncts(), rule.calls.iter().collect_vec());
         loop {
             let before = conjuncts.len();
             conjuncts.retain(|conjunct| self.condition(conjunct).is_none());
             if conjuncts.len() < before {
+                continue;
+            }
+            if let Some((position, parts)) =
+                conjuncts.iter().enumerate().find_map(|(at, it)| Some((at, self.matched(it)?)))
+            {
+                conjuncts.splice(position..=position, parts);
                 continue;
             }
             let ready = calls.iter().enumerate().find_map(|(position, call)| {
@@ -160,13 +199,30 @@ impl<'a> Compiler<'a> {
         (conjuncts.is_empty() && calls.is_empty()).then_some(Routine { instructions: self.instructions, outputs })
     }
 
+    /// Pattern matching: where `xs` is known, `(= xs (cons h t))` tests it and says what `h` and `t` are.
+    fn matched(&mut self, conjunct: &Term) -> Option<Vec<Term>> {
+        let (Op::Eq, [left, right]) = (conjunct.op(), conjunct.args()) else { return None };
+        [(left, right), (right, left)].into_iter().find_map(|(known, pattern)| {
+            let mut constructors = self.problem.sorts.iter().flat_map(SortDeclaration::constructors);
+            let constructor = constructors.find(|it| pattern.callee() == Some(&it.function))?;
+            self.source(known)?;
+            let fields =
+                constructor.selectors.iter().zip(pattern.args()).map(|(it, arg)| arg.equals(&it.call([known.clone()])));
+            Some([constructor.tester.call([known.clone()])].into_iter().chain(fields).collect())
+        })
+    }
+
     /// Compiles a conjunct that can be tested, or that defines a variable.
     fn condition(&mut self, conjunct: &Term) -> Option<()> {
         if let Some(source) = self.source(conjunct) {
             self.instructions.push(Instruction::Require(source));
             return Some(());
         }
-        let (Op::Eq, [left, right]) = (conjunct.op(), conjunct.args()) else { return None };
+        let (left, right) = &match (conjunct.op(), conjunct.args()) {
+            (Op::Eq, [left, right]) => (left.clone(), right.clone()),
+            (Op::Not, [flag]) => (flag.clone(), Term::bool(false)),
+            _ => (conjunct.clone(), Term::bool(true)),
+        };
         let is_new = |(variable, _): &(&Term, &Term)| variable.is_variable() && !self.registers.contains(*variable);
         let (variable, value) = [(left, right), (right, left)].into_iter().find(is_new)?;
         let source = self.source(value)?;

@@ -9,9 +9,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::forward::{Mode, Routines};
+use super::forward::Routines;
 use super::grammar::Language;
 use super::probes::Probes;
+use super::trials::{Test, Trials};
 use crate::budget::Budget;
 use crate::check::solution::{SemgusChecker, Solution, Tree};
 use crate::domains::cegis;
@@ -19,14 +20,16 @@ use crate::domains::sample::Sampler;
 use crate::problem::Semgus;
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits};
 use crate::synth::values::ValueId;
-use crate::term::{Circuit, Op, OrderedSet, Term, Value};
+use crate::term::{OrderedSet, Term, Value};
 
 /// The orders of a round, each with the runs on one probe that a unit of effort pays for.
 const ORDERS: [(Order, usize); 3] = [(Order::Narrow, 3_000), (Order::BySize, 24_000), (Order::Extending, 12_000)];
 /// The checker may need a solver, so it may refuse only as many terms as the square root of the work over this.
 const WORK_PER_CHECK: usize = 6_000;
-/// Instances of each universal constraint that a candidate must pass before it is checked.
-const SAMPLES: usize = 200;
+/// Until this effort, smaller solutions get their chance before partial ones are built upon.
+const CLIMBING_EFFORT: usize = 4;
+/// Each generation of that gets this part of the work of enumeration.
+const CLIMBING_SHARE: usize = 4;
 /// Random states on which statements must also agree.
 const STATES: usize = 3;
 /// Terms that are enumerated as parts for extensions.
@@ -41,14 +44,6 @@ const MAX_COUNTED_INPUT: u16 = 400;
 
 /// The examples are positions of the tests that tell terms apart. Another joins them when a candidate fails it.
 type Lessons = cegis::Lessons<Rc<Tree>, usize>;
-
-/// An instance of a constraint that applies one relation to known inputs.
-struct Test {
-    relation: usize,
-    inputs: Vec<Value>,
-    /// Whether the constraint holds, as a function of the outputs.
-    verdict: Circuit,
-}
 
 pub struct Functional<'a> {
     enumerator: Enumerator<'a>,
@@ -68,7 +63,7 @@ struct Enumerator<'a> {
 /// programs, but reach larger ones.
 #[derive(Clone, Copy, PartialEq)]
 enum Order {
-    /// Smallest first, comparing terms on random states too.
+    /// Smallest first, comparing terms on random states too, and then on from the partial solutions.
     BySize,
     /// A few terms of each size, compared on the start states.
     Narrow,
@@ -88,11 +83,8 @@ impl<'a> Functional<'a> {
     pub fn new(problem: &'a Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Option<Self> {
         let routines = Routines::new(problem)?;
         let mut sampler = Sampler::new(seed, [Term::and(problem.constraints.clone())]);
-        let mut tests = Vec::new();
-        for constraint in problem.constraints.iter().flat_map(Term::conjuncts) {
-            let count = if matches!(constraint.op(), Op::Forall(_)) { SAMPLES } else { 1 };
-            tests.extend((0..count).map_while(|_| Test::new(problem, &routines.modes, &constraint, &mut sampler)));
-        }
+        let constraints = problem.constraints.iter().flat_map(Term::conjuncts);
+        let tests = constraints.flat_map(|it| Test::all_of(problem, &routines.modes, &it, &mut sampler)).collect_vec();
         let lessons = Lessons::new((0..tests.len().min(FIRST_TESTS)).collect());
         let enumerator = Enumerator { problem, language, budget, routines, tests };
         (!lessons.examples.is_empty()).then_some(Functional { enumerator, sampler, lessons })
@@ -108,7 +100,7 @@ impl<'a> Functional<'a> {
                     return None;
                 }
                 let Candidate { bank, entry, .. } =
-                    last.insert(enumerator.pass(lessons, order, work * effort, sampler)?);
+                    last.insert(enumerator.pass(lessons, order, work * effort, effort >= CLIMBING_EFFORT, sampler)?);
                 Some(enumerator.language.tree_of_entry(bank, *entry))
             };
             let refute = |last: &mut Option<Candidate>, tree: &Rc<Tree>| {
@@ -149,7 +141,14 @@ impl Enumerator<'_> {
         probes
     }
 
-    fn pass(&self, lessons: &Lessons, order: Order, work: usize, sampler: &mut Sampler) -> Option<Candidate<'_>> {
+    fn pass(
+        &self,
+        lessons: &Lessons,
+        order: Order,
+        work: usize,
+        climbs: bool,
+        sampler: &mut Sampler,
+    ) -> Option<Candidate<'_>> {
         let examples = lessons.examples.iter().map(|&test| &self.tests[test]).collect_vec();
         let mut probes = self.probes(&examples, if order == Order::Narrow { 0 } else { STATES }, sampler);
         let terms = work / (probes.count() + 1);
@@ -175,53 +174,10 @@ impl Enumerator<'_> {
         if order == Order::Extending && ending == Ending::Cut {
             is_extending.set(true);
             bank = bank.extend(&self.language.rules, terms, self.budget, judge);
+        } else if order == Order::BySize && ending == Ending::Cut && climbs {
+            let mut trials = Trials::new(self.problem, self.language, &mut probes, &examples)?;
+            found = bank.climb(&self.language.rules, terms / CLIMBING_SHARE, self.budget, &mut trials);
         }
         Some(Candidate { entry: found?, probes, bank })
-    }
-}
-
-impl Test {
-    /// Universal variables other than outputs get random values.
-    fn new(problem: &Semgus, modes: &[Mode], constraint: &Term, sampler: &mut Sampler) -> Option<Test> {
-        let (bound, body) = match (constraint.op(), constraint.args()) {
-            (Op::Forall(bound) | Op::Exists(bound), [body]) => (&bound[..], body),
-            _ => (&[][..], constraint),
-        };
-        let application =
-            body.subterms().into_iter().filter(|it| problem.applied_by(it).is_some()).exactly_one().ok()?;
-        let (relation, args) = (problem.applied_by(&application)?, application.args());
-        let (Mode { inputs, outputs }, is_universal) = (&modes[relation], matches!(constraint.op(), Op::Forall(_)));
-        let is_input = |variable: &Term| inputs.iter().any(|&input| args[input].free_variables().contains(variable));
-        let (mut results, mut matches) = (Vec::new(), Vec::new());
-        for arg in outputs.iter().map(|&output| &args[output]) {
-            if bound.contains(arg) && !is_input(arg) && !results.contains(arg) {
-                results.push(arg.clone());
-            } else {
-                results.push(Term::fresh("output", arg.sort().clone()));
-                matches.extend(results.last().map(|result| result.equals(arg)));
-            }
-        }
-        let others = bound.iter().filter(|variable| !results.contains(variable)).cloned().collect_vec();
-        if !is_universal && !others.is_empty() {
-            return None;
-        }
-        let values = sampler.values(&others)?;
-        let chosen = others.into_iter().zip(values.into_iter().map(Term::constant)).collect();
-        let holds = Term::and(matches);
-        let mut verdict =
-            body.transform(Term::has_uninterpreted, |it| if it == application { holds.clone() } else { it });
-        // An equivalence with the relation also says that there is an outcome.
-        if is_universal && *body.op() == Op::Eq {
-            verdict = Term::and([verdict, holds]);
-        }
-        let inputs = inputs.iter().map(|&input| args[input].substitute(&chosen).value()).collect::<Option<_>>()?;
-        Some(Test { relation, inputs, verdict: Circuit::new(&verdict.substitute(&chosen).fold(), &results) })
-    }
-
-    fn passes(&self, probes: &mut Probes, bank: &Bank, entry: Entry) -> bool {
-        probes.outputs(bank, entry, self.relation, &self.inputs).is_some_and(|outputs| {
-            let outputs = outputs.iter().map(|&output| probes.values.value(output)).collect_vec();
-            self.verdict.evaluate(&outputs) == Some(Value::Bool(true))
-        })
     }
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::check::solution::Tree;
 use crate::problem::Semgus;
-use crate::synth::bank::{Bank, Entry, Rule, least_measures};
+use crate::synth::bank::{Bank, Derivation, Entry, Rule, least_measures};
 
 pub struct Language {
     /// The first rule takes a term of the start symbol, as a candidate.
@@ -16,13 +16,6 @@ pub struct Language {
     pub heads: Vec<Option<(usize, usize)>>,
     /// For each nonterminal, the rules that derive any term, each with the least height of one.
     alternatives: Vec<Vec<(usize, usize)>>,
-}
-
-/// A rule applied to derivations of its children.
-#[derive(Clone)]
-pub struct Derivation {
-    rule: usize,
-    children: Vec<Derivation>,
 }
 
 impl Language {
@@ -56,7 +49,7 @@ impl Language {
     }
 
     pub fn tree(&self, derivation: &Derivation) -> Rc<Tree> {
-        self.node(derivation.rule, derivation.children.iter().map(|child| self.tree(child)).collect())
+        derivation.build(&|rule, children| self.node(rule, children))
     }
 
     /// A derivation at most `slack` higher than the nonterminal needs. `None` if it derives nothing.
@@ -97,11 +90,5 @@ impl Language {
             _ => new,
         };
         Some(())
-    }
-}
-
-impl Derivation {
-    pub fn size(&self) -> usize {
-        1 + self.children.iter().map(Derivation::size).sum::<usize>()
     }
 }

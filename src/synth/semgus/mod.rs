@@ -3,13 +3,16 @@
 mod forward;
 mod functional;
 mod grammar;
+mod matching;
 mod probes;
 mod relational;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 use self::functional::Functional;
 use self::grammar::Language;
+use self::matching::Matching;
 use self::relational::Relational;
 use super::EFFORTS;
 use crate::budget::Budget;
@@ -25,9 +28,11 @@ pub fn semgus(problem: &Semgus, solvers: &Solvers, seed: u64, budget: &Budget) -
     let mut checker = SemgusChecker::new(problem, solvers, budget);
     let mut functional = Functional::new(problem, &language, seed, budget);
     let mut relational = Relational::new(problem, &language, seed, budget);
-    let share = if functional.is_some() { RELATIONAL_SHARE } else { 1 };
+    let matching = Matching::new(problem, &language);
+    let share = if functional.is_some() || matching.is_some() { RELATIONAL_SHARE } else { 1 };
     EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| {
-        let found = functional.as_mut().and_then(|functional| functional.round(&mut checker, effort));
+        let found = matching.as_ref().and_then(|matching| matching.round(&language, &mut checker, effort, budget));
+        let found = found.or_else(|| functional.as_mut()?.round(&mut checker, effort));
         found.or_else(|| relational.round(&mut checker, effort / share))
     })
 }

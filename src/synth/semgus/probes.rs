@@ -12,6 +12,9 @@ const MAX_PROBES: usize = 1_024;
 /// Probes that one may bring with it, for each relation.
 const PASSED_ON: usize = 4;
 
+/// Nodes that may be run for each turn that is allowed. A rule that runs its child twice makes long runs without a loop.
+const NODES_PER_TURN: usize = 24;
+
 /// A term's signature holds, for each relation of its type and each probe of that, the outputs.
 pub struct Probes<'a> {
     problem: &'a Semgus,
@@ -30,6 +33,7 @@ pub struct Probes<'a> {
     /// Those values, with the relation and the position of the output.
     columns: Set<(usize, usize, Values)>,
     turns_left: usize,
+    nodes_left: usize,
     /// The probe that children are most likely called on.
     hint: usize,
 }
@@ -55,6 +59,7 @@ impl<'a> Probes<'a> {
             is_coarse: false,
             columns: Set::default(),
             turns_left: 0,
+            nodes_left: 0,
             hint: 0,
         }
     }
@@ -116,7 +121,7 @@ impl<'a> Probes<'a> {
         for relation in (0..relations.len()).filter(|&relation| relations[relation].term_type == term_type) {
             let (first, width) = (signature.len(), self.routines.modes[relation].outputs.len());
             for probe in 0..self.inputs[relation].len() {
-                (self.turns_left, self.hint) = (self.turns, probe);
+                (self.turns_left, self.nodes_left, self.hint) = (self.turns, NODES_PER_TURN * self.turns, probe);
                 let (start, inputs) = (signature.len(), Values::from_slice(&self.inputs[relation][probe]));
                 let ends = self.is_run(relation, probe)
                     && self.node(relation, Node { bank, rule, children }, &inputs, signature);
@@ -141,7 +146,7 @@ impl<'a> Probes<'a> {
     /// What the entry yields on any inputs.
     pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[Value]) -> Option<Vec<ValueId>> {
         let (inputs, mut outputs) = (self.ids(inputs), Vec::new());
-        self.turns_left = self.turns;
+        (self.turns_left, self.nodes_left) = (self.turns, NODES_PER_TURN * self.turns);
         self.entry(relation, bank, entry, &inputs, &mut outputs).then_some(outputs)
     }
 
@@ -165,14 +170,24 @@ impl<'a> Probes<'a> {
                 out,
             );
         };
+        self.read(bank.signature(entry), relation, probe).map(|outputs| out.extend(outputs)).is_some()
+    }
+
+    /// The position of these inputs among the relation's probes.
+    pub fn position(&mut self, relation: usize, inputs: &[Value]) -> Option<usize> {
+        let inputs = self.ids(inputs);
+        self.inputs[relation].get_index_of(&inputs)
+    }
+
+    /// The outputs that a signature has for the probe.
+    pub fn read<'s>(&self, signature: &'s [ValueId], relation: usize, probe: usize) -> Option<&'s [ValueId]> {
         let width = |relation: usize| self.routines.modes[relation].outputs.len() + 1;
         let relations = &self.problem.relations;
         let earlier = (0..relation).filter(|&other| relations[other].term_type == relations[relation].term_type);
         let start =
             earlier.map(|other| width(other) * self.inputs[other].len()).sum::<usize>() + probe * width(relation);
-        let Some([outputs @ .., 1]) = bank.signature(entry).get(start..start + width(relation)) else { return false };
-        out.extend(outputs);
-        true
+        let [outputs @ .., 1] = signature.get(start..start + width(relation))? else { return None };
+        Some(outputs)
     }
 
     /// As [`Probes::entry`], by running the rules.
@@ -180,6 +195,11 @@ impl<'a> Probes<'a> {
         let Some((_, constructor)) = self.language.heads[node.rule] else {
             return self.entry(relation, node.bank, node.children[0], inputs, out);
         };
+        self.nodes_left = self.nodes_left.saturating_sub(1);
+        if self.nodes_left == 0 {
+            self.turns_left = 0;
+            return false;
+        }
         // The registers lie where the outputs will be.
         let (routines, base) = (self.routines, out.len());
         routines.rules[relation][constructor].iter().any(|routine| {

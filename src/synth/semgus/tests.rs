@@ -55,3 +55,51 @@ fn rules_need_not_be_functions() {
         assert_eq!(solved(&semgus_problem(&format!("(synth-fun f () S) {constraints}"))), term);
     }
 }
+
+#[test]
+fn partial_solutions_are_put_together() {
+    let problem = imperative("(constraint (forall ((x Int) (y Int)) (S.Sem f x y (+ x x x 1) (- 1 y y))))");
+    let (language, solvers, budget) = (Language::new(&problem), Solvers::default(), Budget::default());
+    let mut functional = Functional::new(&problem, &language, 7, &budget).expect("the rules are functions");
+    // Enumeration alone is far from these 19 nodes at that effort.
+    assert!(functional.round(&mut SemgusChecker::new(&problem, &solvers, &budget), 4).is_some());
+}
+
+/// A problem with one term type `S`, whose relation has the given parameters and cases.
+fn with_rules(declarations: &str, params: &str, cases: &str, marks: &str, constraints: &str) -> Semgus {
+    let text = format!(
+        "{declarations} (define-funs-rec ((Sem ((t S) {params}) Bool)) ((! (match t ({cases})) {marks})))
+         (synth-fun f () S) {constraints} (check-synth)"
+    );
+    let ProblemKind::Semgus(problem) = problem_from_text(&text).kind.clone() else { panic!("not SemGuS: {text}") };
+    problem
+}
+
+#[test]
+fn rules_may_match_patterns_and_set_outputs_case_by_case() {
+    let problem = with_rules(
+        "(declare-datatypes ((L 0)) (((end) (more (hd Int) (tl L)))))
+         (declare-term-types ((S 0)) ((($pop) ($abs) ($then S S))))",
+        "(l L) (r L)",
+        "($pop (exists ((h Int)) (= l (more h r))))
+         ($abs (exists ((h Int) (k L)) (and (= l (more h k)) (ite (< h 0) (= r (more (- h) k)) (= r l)))))
+         (($then a b) (exists ((m L)) (and (Sem a l m) (Sem b m r))))",
+        ":input (l) :output (r)",
+        "(constraint (Sem f (more 1 (more (- 7) end)) (more 7 end)))",
+    );
+    assert_eq!(solved(&problem), "($then $pop $abs)");
+}
+
+#[test]
+fn rules_that_match_strings_are_read_as_regular_expressions() {
+    let problem = with_rules(
+        "(declare-term-types ((S 0)) ((($a) ($b) ($then S S) ($loop S))))",
+        "(s String)",
+        r#"($a (= s "a")) ($b (= s "b"))
+           (($then p q) (exists ((u String) (w String)) (and (= s (str.++ u w)) (Sem p u) (Sem q w))))
+           (($loop p) (= s "") (exists ((u String) (w String)) (and (= s (str.++ u w)) (Sem p u) (Sem t w))))"#,
+        ":input (s)",
+        r#"(constraint (Sem f "b")) (constraint (Sem f "aab")) (constraint (not (Sem f "bb")))"#,
+    );
+    assert_eq!(solved(&problem), "($then ($loop $a) $b)");
+}

@@ -157,11 +157,12 @@ impl<'a> Cases<'a> {
 }
 
 /// The obligation as a formula over the function's parameters and `result`, if it has one call and
-/// all its variables are arguments of that call.
+/// all its variables are arguments of that call, or follow from those.
 fn over_params(oracle: &Oracle, obligation: &Term, result: &Term) -> Option<Term> {
     let params = &oracle.problem.functions[0].params;
     let call = obligation.subterms().into_iter().filter(|part| part.has_uninterpreted() && part.callee().is_some());
     let call = call.exactly_one().ok().filter(|call| oracle.problem.called_by(call).is_some())?;
+    let obligation = without_witnesses(obligation, &call);
     if obligation.has_quantifiers() || obligation.free_variables().iter().any(|free| !call.args().contains(free)) {
         return None;
     }
@@ -173,6 +174,35 @@ fn over_params(oracle: &Oracle, obligation: &Term, result: &Term) -> Option<Term
     Some(matched.implies(&formula.substitute(&names)).fold())
 }
 
+/// The obligation without the variables that a premise determines and the call does not see: under `3k = x`, `k` is
+/// `(div x 3)`. The premise stays, and then says that 3 divides x.
+fn without_witnesses(obligation: &Term, call: &Term) -> Term {
+    let (seen, mut premises, mut conclusion) = (call.free_variables(), Vec::new(), obligation);
+    while let (Op::Implies, [more @ .., last]) = (conclusion.op(), conclusion.args()) {
+        premises.extend(more.iter().flat_map(Term::conjuncts).filter(|it| *it.op() == Op::Eq));
+        conclusion = last;
+    }
+    let solution = |variable: Term, equation: &Term| {
+        let [left, right] = equation.args() else { return None };
+        let value = crossing(left, right, &variable).filter(|value| !value.has_uninterpreted())?;
+        (!seen.contains(&variable) && !value.free_variables().contains(&variable)).then_some((variable, value))
+    };
+    match premises.iter().find_map(|it| it.free_variables().into_iter().find_map(|variable| solution(variable, it))) {
+        Some((variable, value)) => without_witnesses(&obligation.instantiate(&[variable], &[value]).fold(), call),
+        None => obligation.clone(),
+    }
+}
+
+/// The value of the variable at which the two sides are equal, rounded down.
+fn crossing(left: &Term, right: &Term, variable: &Term) -> Option<Term> {
+    let Some(mut rest) = Linear::difference(left, right) else {
+        return [(left, right), (right, left)].iter().find(|it| it.0 == variable).map(|it| it.1.clone());
+    };
+    let factor = rest.terms.shift_remove(variable)?;
+    let (dividend, divisor) = if factor > IBig::ZERO { (rest.negated(), factor) } else { (rest, -factor) };
+    Some(if divisor.is_one() { dividend.term() } else { dividend.term().binary(Op::Div, &Term::int(divisor)) })
+}
+
 /// The terms at which a comparison with `result` changes its truth.
 fn candidates(specification: &Term, result: &Term) -> Vec<Term> {
     if *result.sort() == Sort::Bool {
@@ -181,20 +211,11 @@ fn candidates(specification: &Term, result: &Term) -> Vec<Term> {
     let (mut bounds, mut neighbours) = (OrderedSet::default(), Vec::new());
     for comparison in specification.subterms().iter().filter(|part| *part.sort() == Sort::Bool) {
         let [left, right] = comparison.args() else { continue };
-        match Linear::difference(left, right) {
-            Some(mut rest) => {
-                let bound = match rest.terms.shift_remove(result) {
-                    Some(factor) if factor == IBig::ONE => rest.negated(),
-                    Some(factor) if factor == IBig::NEG_ONE => rest,
-                    _ => continue,
-                };
-                bounds.insert(bound.term());
-                neighbours.extend([1, -1].map(|step| bound.plus(step).term()));
-            }
-            None => {
-                bounds.extend([(left, right), (right, left)].iter().filter(|it| it.0 == result).map(|it| it.1.clone()))
-            }
+        let Some(bound) = crossing(left, right, result) else { continue };
+        if *bound.sort() == Sort::Int {
+            neighbours.extend([1, -1].map(|step| Linear::of(&bound).plus(step).term()));
         }
+        bounds.insert(bound);
     }
     bounds.extend(neighbours);
     let is_usable = |bound: &Term| bound.sort() == result.sort() && !bound.free_variables().contains(result);

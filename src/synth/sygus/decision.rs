@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::budget::Budget;
-use crate::term::{Op, Term};
+use crate::term::Term;
 
 pub type LaneSet = fixedbitset::FixedBitSet;
 
@@ -92,16 +92,9 @@ impl Decision {
     }
 }
 
-pub fn negation(formula: &Term) -> Term {
-    match (formula.op(), formula.args()) {
-        (Op::Not, [inner]) => inner.clone(),
-        _ => formula.as_bool().map_or_else(|| formula.negated(), |truth| Term::bool(!truth)),
-    }
-}
-
 /// The conditional of formulas, in `and`, `or` and `not`.
 pub fn either(guard: &Term, then: Term, otherwise: Term) -> Term {
-    let (guard, opposite) = (guard.clone(), negation(guard));
+    let (guard, opposite) = (guard.clone(), guard.opposite());
     match (then.as_bool(), otherwise.as_bool()) {
         (Some(true), Some(false)) => guard,
         (Some(false), Some(true)) => opposite,

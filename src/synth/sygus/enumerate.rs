@@ -6,15 +6,16 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use super::examples::Examples;
 use super::language::{Language, TermBank};
 use super::oracle::{Lessons, Oracle};
-use super::{Finding, Step, constants};
+use super::{Finding, Step};
 use crate::check::solution::with_bodies;
 use crate::synth::bank::{Ending, Entry, Fate};
 use crate::synth::column::{Frame, Words};
-use crate::term::{Sort, Term, Value};
+use crate::term::{Circuit, Sort, Term, Value};
 
 /// Steps of one enumeration, for each unit of effort.
 const STEPS: usize = 3_000;
@@ -22,9 +23,9 @@ const STEPS: usize = 3_000;
 const PASSES: usize = 4;
 /// What a candidate counts for, since it may need a solver.
 const CANDIDATE_STEPS: usize = 500;
-/// What a test on values counts for, and a node of a test that has to be rewritten for each candidate.
+/// What a test on values counts for, and a node of a test with nested calls.
 const TEST_STEPS: usize = 2;
-const NESTED_STEPS: usize = 8;
+const NESTED_STEPS: usize = 1;
 /// Random inputs on which terms must also agree, where the examples do not say which inputs matter.
 const PROBES: usize = 8;
 
@@ -38,7 +39,6 @@ pub struct Enumerator {
 
 /// What one enumeration on fixed examples came to.
 struct Pass {
-    bank: TermBank,
     found: Option<Vec<Term>>,
     is_exhausted: bool,
     steps: usize,
@@ -61,12 +61,7 @@ impl Enumerator {
             let pass = self.pass(oracle, lessons, STEPS * effort);
             steps_left = steps_left.saturating_sub(pass.steps + CANDIDATE_STEPS * effort.isqrt());
             is_exhausted = pass.is_exhausted;
-            match pass.found {
-                None if effort > 1 && !is_exhausted => {
-                    constants::solve(oracle, &self.language, &pass.bank, lessons, effort)
-                }
-                found => found,
-            }
+            pass.found
         })?;
         if is_exhausted {
             return Break(Finding::Exhausted(lessons.examples));
@@ -88,6 +83,7 @@ impl Enumerator {
         let kinds = problem.functions.iter().map(|target| words.kind(&target.function.range)).collect_vec();
         let cost = language.cost(frames.iter().map(|frame| frame.lanes).max().unwrap_or(0), &words);
         let nested_cost = NESTED_STEPS * examples.nested.first().map_or(0, |test| test.subterms().len());
+        let nested = examples.nested.iter().rev().map(|test| (test, Circuit::new(test, &[]))).collect_vec();
         let (mut found, mut steps) = (None, 0);
         let judge = |bank: &TermBank, words: &Words, rule: usize, children: &[Entry], _: &[_]| {
             if rule > 0 {
@@ -100,14 +96,23 @@ impl Enumerator {
             };
             if examples.tests.iter().rev().all(|test| test.passes(result)) {
                 steps += nested_cost;
-                let bodies = children.iter().map(|&child| language.term(bank, child)).collect_vec();
-                let fails = |test| with_bodies(problem, test, &bodies).value() == Some(Value::Bool(false));
-                let is_new = !lessons.refused.contains(&bodies) && !examples.nested.iter().rev().any(fails);
-                found = is_new.then_some(bodies);
+                let bodies = || children.iter().map(|&child| language.term(bank, child)).collect_vec();
+                let gate = |term: &Term, args: &[&Option<Value>]| match problem.called_by(term) {
+                    Some(function) => language.value(bank, children[function], args),
+                    None => term.op().apply_partial(&args.iter().map(|it| it.as_ref()).collect::<SmallVec<[_; 3]>>()),
+                };
+                // A body that calls another function has a value only once that is filled in.
+                let fails = |(test, circuit): &(&Term, Circuit)| {
+                    let truth = circuit.run(&[], gate).or_else(|| with_bodies(problem, test, &bodies()).value());
+                    truth == Some(Value::Bool(false))
+                };
+                if !nested.iter().any(fails) {
+                    found = Some(bodies()).filter(|bodies| !lessons.refused.contains(bodies));
+                }
             }
             if found.is_some() || steps > PASSES * allowed { Fate::Stop } else { Fate::Drop }
         };
-        let (bank, ending) = language.enumerate(&frames, &mut words, allowed / cost, oracle.budget, judge);
-        Pass { bank, found, is_exhausted: ending == Ending::Saturated && self.is_whole && is_exact, steps }
+        let (_, ending) = language.enumerate(&frames, &mut words, allowed / cost, oracle.budget, judge);
+        Pass { found, is_exhausted: ending == Ending::Saturated && self.is_whole && is_exact, steps }
     }
 }

@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::problem::{Grammar, Operand};
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits, Rule};
 use crate::synth::column::{Frame, Kind, Word, Words, is_commutative};
-use crate::term::{Circuit, FunctionKind, Map, Op, OrderedSet, Sort, Term};
+use crate::term::{Circuit, FunctionKind, Map, Op, OrderedSet, Sort, Term, Value};
 
 /// Building a term costs about as much as evaluating it on so many lanes.
 const LANES_PER_STEP: usize = 16;
@@ -25,7 +25,7 @@ pub struct Language {
     /// The first rule takes a body for each function.
     pub rules: Vec<Rule>,
     /// For each rule what it builds. Those that only ask for terms, as the first does, build nothing.
-    shapes: Vec<Option<Shape>>,
+    blueprints: Vec<Option<Blueprint>>,
     pub sorts: Vec<Sort>,
     /// The nonterminals that stand for a `Constant`.
     pub literals: Vec<usize>,
@@ -33,8 +33,9 @@ pub struct Language {
     units: Map<usize, Vec<usize>>,
 }
 
+/// What a rule builds from the terms of its children.
 #[derive(Clone)]
-pub struct Shape {
+pub struct Blueprint {
     pub template: Term,
     pub holes: Vec<Term>,
     /// The template without macros.
@@ -44,12 +45,12 @@ pub struct Shape {
     circuit: Option<Circuit>,
 }
 
-impl Shape {
-    fn new(function: usize, params: &[Term], template: Term, holes: Vec<Term>) -> Shape {
+impl Blueprint {
+    fn new(function: usize, params: &[Term], template: Term, holes: Vec<Term>) -> Blueprint {
         let meaning = template.expand();
         let is_plain = !holes.is_empty() && meaning.args() == holes && meaning.op().bound().is_empty();
         let circuit = (!is_plain).then(|| Circuit::new(&meaning, &[&holes[..], params].concat()));
-        Shape { template, holes, meaning, function, circuit }
+        Blueprint { template, holes, meaning, function, circuit }
     }
 
     /// The operator, if the rule just applies one to its operands.
@@ -85,7 +86,7 @@ impl Language {
     pub fn new(grammars: &[(&Grammar, &[Term])], constants: impl Fn(&Sort) -> Vec<Term>) -> Language {
         let rules = vec![Rule { nonterminal: 0, children: Vec::new() }];
         let mut language =
-            Language { rules, shapes: vec![None], sorts: Vec::new(), literals: Vec::new(), units: Map::default() };
+            Language { rules, blueprints: vec![None], sorts: Vec::new(), literals: Vec::new(), units: Map::default() };
         for (function, (grammar, params)) in grammars.iter().enumerate() {
             let (first, mut open) = (language.sorts.len(), OrderedSet::default());
             language.sorts.extend(grammar.nonterminals.iter().map(|nonterminal| nonterminal.sort.clone()));
@@ -96,13 +97,14 @@ impl Language {
                         Operand::Nonterminal(child) => first + child,
                         Operand::Constant(sort) => first_literal + open.insert_full(sort.clone()).0,
                     });
-                    let shape = Shape::new(function, params, production.template.clone(), grammar.holes(production));
-                    language.add(first + index, children.collect(), Some(shape));
+                    let blueprint =
+                        Blueprint::new(function, params, production.template.clone(), grammar.holes(production));
+                    language.add(first + index, children.collect(), Some(blueprint));
                 }
             }
             for (nonterminal, sort) in (first_literal..).zip(open) {
                 for literal in constants(&sort) {
-                    language.add(nonterminal, Vec::new(), Some(Shape::new(function, params, literal, Vec::new())));
+                    language.add(nonterminal, Vec::new(), Some(Blueprint::new(function, params, literal, Vec::new())));
                 }
                 language.sorts.push(sort);
                 language.literals.push(nonterminal);
@@ -118,20 +120,20 @@ impl Language {
         language
     }
 
-    fn add(&mut self, nonterminal: usize, children: Vec<usize>, shape: Option<Shape>) {
-        if shape.as_ref().is_some_and(|shape| matches!(shape.template.op(), Op::Hole(_))) {
+    fn add(&mut self, nonterminal: usize, children: Vec<usize>, blueprint: Option<Blueprint>) {
+        if blueprint.as_ref().is_some_and(|blueprint| matches!(blueprint.template.op(), Op::Hole(_))) {
             self.units.entry(nonterminal).or_default().push(children[0]);
         }
         self.rules.push(Rule { nonterminal, children });
-        self.shapes.push(shape);
+        self.blueprints.push(blueprint);
     }
 
     /// The language without the rules that `drops` picks, in which the terms of `wanted` are enumerated all the same.
-    pub fn without(&self, drops: impl Fn(&Rule, &Shape) -> bool, wanted: impl Iterator<Item = usize>) -> Language {
-        let mut rest = Language { rules: Vec::new(), shapes: Vec::new(), units: Map::default(), ..self.clone() };
-        for (rule, shape) in self.rules.iter().zip(&self.shapes) {
-            if !shape.as_ref().is_some_and(|shape| drops(rule, shape)) {
-                rest.add(rule.nonterminal, rule.children.clone(), shape.clone());
+    pub fn without(&self, drops: impl Fn(&Rule, &Blueprint) -> bool, wanted: impl Iterator<Item = usize>) -> Language {
+        let mut rest = Language { rules: Vec::new(), blueprints: Vec::new(), units: Map::default(), ..self.clone() };
+        for (rule, blueprint) in self.rules.iter().zip(&self.blueprints) {
+            if !blueprint.as_ref().is_some_and(|blueprint| drops(rule, blueprint)) {
+                rest.add(rule.nonterminal, rule.children.clone(), blueprint.clone());
             }
         }
         wanted.unique().for_each(|nonterminal| rest.add(self.sorts.len(), vec![nonterminal], None));
@@ -143,8 +145,8 @@ impl Language {
         &self.rules[0].children
     }
 
-    pub fn productions(&self) -> impl Iterator<Item = (&Rule, &Shape)> {
-        self.rules.iter().zip(&self.shapes).filter_map(|(rule, shape)| Some((rule, shape.as_ref()?)))
+    pub fn productions(&self) -> impl Iterator<Item = (&Rule, &Blueprint)> {
+        self.rules.iter().zip(&self.blueprints).filter_map(|(rule, blueprint)| Some((rule, blueprint.as_ref()?)))
     }
 
     /// The nonterminal, and those whose terms it has through productions that are just a nonterminal.
@@ -159,7 +161,7 @@ impl Language {
 
     /// Whether a term may have no specified value, as `(div x 0)` has not.
     pub fn is_partial(&self) -> bool {
-        self.productions().flat_map(|(_, shape)| shape.meaning.subterms()).any(|part| match part.op() {
+        self.productions().flat_map(|(_, blueprint)| blueprint.meaning.subterms()).any(|part| match part.op() {
             Op::Div | Op::Mod | Op::RealDiv => part.args()[1..].iter().any(Term::has_variables),
             Op::Call(function) => matches!(function.kind, FunctionKind::Selector { .. } | FunctionKind::Uninterpreted),
             _ => false,
@@ -187,27 +189,29 @@ impl Language {
         budget: &Budget,
         mut judge: impl FnMut(&TermBank, &Words, usize, &[Entry], &[Word]) -> Fate,
     ) -> (TermBank, Ending) {
-        let fixed = |shape: &Option<Shape>| shape.as_ref().and_then(|it| it.fixed_columns(&frames[it.function], words));
-        let fixed = self.shapes.iter().map(fixed).collect_vec();
+        let fixed = |blueprint: &Option<Blueprint>| {
+            blueprint.as_ref().and_then(|it| it.fixed_columns(&frames[it.function], words))
+        };
+        let fixed = self.blueprints.iter().map(fixed).collect_vec();
         Bank::fill(&self.rules, Limits::complete(terms), budget, |bank: &TermBank, rule, children, column| {
-            let Some(shape) = &self.shapes[rule] else {
+            let Some(blueprint) = &self.blueprints[rule] else {
                 return if judge(bank, words, rule, children, &[]) == Fate::Stop { Fate::Stop } else { Fate::Drop };
             };
             if let ([left, right], [this, that]) = (children, &self.rules[rule].children[..])
                 && left > right
                 && this == that
-                && shape.operator().is_some_and(is_commutative)
+                && blueprint.operator().is_some_and(is_commutative)
             {
                 return Fate::Drop;
             }
             let mut operands: SmallVec<[&[Word]; 3]> = children.iter().map(|&child| bank.signature(child)).collect();
-            let frame = &frames[shape.function];
+            let frame = &frames[blueprint.function];
             for (position, fixed) in fixed[rule].iter().flatten().enumerate() {
                 fixed.iter().for_each(|fixed| operands.insert(position, fixed));
             }
-            let evaluated = match (&shape.circuit, &fixed[rule]) {
+            let evaluated = match (&blueprint.circuit, &fixed[rule]) {
                 (Some(circuit), None) => frame.run(circuit, &operands, words).map(|result| *column = result),
-                _ => words.apply(&shape.meaning, &operands, frame.lanes, column),
+                _ => words.apply(&blueprint.meaning, &operands, frame.lanes, column),
             };
             match evaluated {
                 _ if words.is_full() => Fate::Stop,
@@ -215,6 +219,20 @@ impl Language {
                 None => Fate::Drop,
             }
         })
+    }
+
+    /// What the entry's term yields on any input.
+    pub fn value(&self, bank: &TermBank, entry: Entry, input: &[&Option<Value>]) -> Option<Value> {
+        let blueprint = self.blueprints[bank.rule(entry)].as_ref()?;
+        let operands: SmallVec<[_; 3]> = bank.children(entry).iter().map(|&it| self.value(bank, it, input)).collect();
+        match &blueprint.circuit {
+            Some(circuit) => {
+                circuit.evaluate(&operands.iter().chain(input.iter().copied()).collect::<SmallVec<[_; 8]>>())
+            }
+            None => {
+                blueprint.meaning.op().apply_partial(&operands.iter().map(Option::as_ref).collect::<SmallVec<[_; 3]>>())
+            }
+        }
     }
 
     pub fn term(&self, bank: &TermBank, entry: Entry) -> Term {
@@ -235,7 +253,7 @@ impl Language {
     }
 
     fn node(&self, rule: usize, children: Vec<Term>) -> Term {
-        let shape = self.shapes[rule].as_ref().expect("only rules with a shape build entries");
-        fill(&shape.template, &shape.holes, &children)
+        let blueprint = self.blueprints[rule].as_ref().expect("only rules with a blueprint build entries");
+        fill(&blueprint.template, &blueprint.holes, &children)
     }
 }

@@ -1,18 +1,20 @@
 //! The search for a solution of a SyGuS problem. `docs/solving.md` describes its methods.
 
 mod cases;
-mod constants;
 mod decision;
 mod default_grammar;
 mod definitions;
 mod delegate;
 mod enumerate;
 mod examples;
+mod hoist;
 mod invariant;
 mod language;
+mod matching;
 mod oracle;
 mod piecewise;
 mod pointwise;
+mod sketch;
 mod spell;
 mod spellers;
 mod symbolic;
@@ -23,18 +25,22 @@ use std::ops::ControlFlow::{self, Continue};
 use std::time::Duration;
 
 use self::enumerate::Enumerator;
-use self::invariant::Invariants;
+use self::invariant::{Controls, Invariants};
+use self::matching::Matching;
 use self::oracle::Oracle;
 use self::piecewise::Piecewise;
 use self::pointwise::Pointwise;
+use self::sketch::Sketcher;
 use self::spellers::Spellers;
 use self::symbolic::Symbolic;
 use super::EFFORTS;
 use crate::budget::Budget;
-use crate::check::solution::Solution;
+use crate::check::solution::{Solution, check_solution};
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::Solvers;
+use crate::specification::independent_parts;
+use crate::term::Term;
 
 /// Beyond so many nodes it is worth looking for a smaller solution.
 const READABLE: u32 = 40;
@@ -78,17 +84,34 @@ fn within(efforts: &[usize], problem: &Sygus, solvers: &Solvers, seed: u64, budg
         // No solution of it would be accepted.
         return Finding::GaveUp;
     }
+    let Some(parts) = independent_parts(problem) else { return whole(efforts, problem, solvers, seed, budget).0 };
+    let mut bodies = Vec::new();
+    for part in parts {
+        match whole(efforts, &part.problem, solvers, seed, budget) {
+            (Finding::Solved(_), accepted) => bodies.extend(part.functions.into_iter().zip(accepted)),
+            (failure, _) => return failure,
+        }
+    }
+    bodies.sort_by_key(|(function, _)| *function);
+    let bodies: Vec<Term> = bodies.into_iter().map(|(_, body)| body).collect();
+    check_solution(problem, &bodies, solvers, budget).map_or(Finding::GaveUp, Finding::Solved)
+}
+
+/// What a search for all functions at once finds, and the bodies if that is a solution.
+fn whole(efforts: &[usize], problem: &Sygus, solvers: &Solvers, seed: u64, budget: &Budget) -> (Finding, Vec<Term>) {
     let oracle = Oracle::new(problem, solvers, seed, budget);
     let spellers = Spellers::new(&oracle);
-    let mut methods = Methods { symbolic: Symbolic::new(&oracle, &spellers), spellers, oracle, pointwise: None };
-    match methods.rounds(efforts).break_value() {
+    let mut methods =
+        Methods { symbolic: Symbolic::new(&oracle, &spellers), spellers, oracle, pointwise: None, is_sketched: false };
+    let finding = match methods.rounds(efforts).break_value() {
         Some(Finding::Solved(solution)) => Finding::Solved(methods.shrunk().unwrap_or(solution)),
         other => {
             let last =
                 methods.symbolic.and_then(|mut it| it.round(&mut methods.oracle, LAST_SYMBOLIC_EFFORT).break_value());
             last.or(other).unwrap_or(Finding::GaveUp)
         }
-    }
+    };
+    (finding, methods.oracle.accepted)
 }
 
 struct Methods<'a> {
@@ -96,17 +119,20 @@ struct Methods<'a> {
     spellers: Spellers<'a>,
     pointwise: Option<Pointwise>,
     symbolic: Option<Symbolic>,
+    /// Whether sketching ended the search. A solver does not care for the size of what it picks.
+    is_sketched: bool,
 }
 
 impl Methods<'_> {
     fn rounds(&mut self, efforts: &[usize]) -> Step {
-        let Methods { oracle, spellers, pointwise, symbolic } = self;
+        let Methods { oracle, spellers, pointwise, symbolic, is_sketched } = self;
         let mut by_syntax =
             |oracle: &mut Oracle, effort| symbolic.as_mut().map_or(Continue(()), |it| it.round(oracle, effort));
         by_syntax(oracle, 1)?;
         let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let mut enumerator = Enumerator::new(oracle, language.clone());
-        let (mut invariants, mut piecewise) = (Invariants::new(oracle), None);
+        let (mut invariants, mut piecewise, mut sketcher) = (Invariants::new(oracle), None, None);
+        let sketching_effort = Sketcher::first_effort(oracle, spellers);
         if let Some(invariants) = &mut invariants
             && spellers.given(0).is_none()
         {
@@ -115,7 +141,12 @@ impl Methods<'_> {
         }
         enumerator.round(oracle, 1)?;
         *pointwise = if invariants.is_some() { None } else { Pointwise::new(oracle, &language) };
+        let mut controls = if invariants.is_some() { None } else { Controls::new(oracle, spellers) };
+        let mut matching = Matching::new(oracle, spellers);
         for &effort in efforts {
+            if let Some(matching) = &mut matching {
+                matching.round(oracle, effort)?;
+            }
             by_syntax(oracle, effort)?;
             if effort == DERIVING_EFFORT {
                 if let Some(pointwise) = pointwise {
@@ -129,14 +160,22 @@ impl Methods<'_> {
             if let Some((_, millis)) = SPELLING_CALLS.iter().find(|(due, _)| *due == effort) {
                 spell_constraints(oracle, spellers, *millis)?;
             }
+            if effort > 1 && sketching_effort.is_some_and(|first| first <= effort) {
+                let step = sketcher.get_or_insert_with(|| Sketcher::new(oracle, spellers)).round(oracle, effort);
+                *is_sketched = step.is_break();
+                step?;
+            }
             if effort > 1 {
                 enumerator.round(oracle, if pointwise.is_some() { effort / ENUMERATION_SHARE } else { effort })?;
                 if let Some(piecewise) = piecewise.get_or_insert_with(|| Piecewise::new(oracle)) {
-                    piecewise.round(oracle, effort)?;
+                    piecewise.round(oracle, effort, if sketcher.is_some() { effort / 2 } else { usize::MAX })?;
                 }
             }
             if let Some(invariants) = &mut invariants {
                 invariants.round(oracle, spellers, effort)?;
+            }
+            if let (Some(controls), 2..) = (&mut controls, effort) {
+                controls.round(oracle, spellers, effort)?;
             }
             delegate::round(oracle, effort, if pointwise.is_some() { DERIVING_EFFORT } else { EFFORTS[1] })?;
         }
@@ -145,10 +184,13 @@ impl Methods<'_> {
 
     /// A smaller solution than the one that was just accepted.
     fn shrunk(&mut self) -> Option<Solution> {
-        let Methods { oracle, spellers, pointwise, .. } = self;
-        let body = oracle.accepted.first().filter(|body| body.size() > READABLE)?.clone();
+        let Methods { oracle, spellers, pointwise, is_sketched, .. } = self;
         let time = oracle.budget.remaining().map_or(SHRINKING_TIME, |left| SHRINKING_TIME.min(left / SHRINKING_SHARE));
         let patience = oracle.budget.child(Some(time));
+        if *is_sketched {
+            return hoist::hoisted(oracle, spellers, &patience);
+        }
+        let body = oracle.accepted.first().filter(|body| body.size() > READABLE)?.clone();
         pointwise.as_mut()?.shrunk(&body, oracle, spellers.of(0), &patience)
     }
 }

@@ -12,10 +12,12 @@ use crate::domains::sample::Sampler;
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::{Session, SolverError, SolverKind, Solvers};
-use crate::term::{Circuit, Op, Substitution, Term, Value};
+use crate::synth::samples::steered;
+use crate::term::{Circuit, Op, Sort, Substitution, Term, Value};
 
 /// Random instances of each constraint that a candidate must pass before a solver sees it.
 const SAMPLES: usize = 48;
+const STEERED_SAMPLES: usize = 48;
 
 /// A candidate has a body for each function.
 pub type Lessons = cegis::Lessons<Vec<Term>, Example>;
@@ -30,6 +32,8 @@ pub struct Oracle<'a> {
     checker: SolutionChecker<'a>,
     /// For each obligation, the values that its premises give to some variables, and the other variables.
     variables: Vec<(Substitution, Vec<Term>)>,
+    /// For each obligation, steered samples of its open variables. They are drawn when a candidate first gets so far.
+    steered: Vec<Option<Vec<Vec<Value>>>>,
 }
 
 impl<'a> Oracle<'a> {
@@ -42,7 +46,8 @@ impl<'a> Oracle<'a> {
             (pinned, open)
         };
         let variables = checker.obligations().iter().map(variables).collect();
-        Oracle { problem, solvers, budget, sampler, accepted: Vec::new(), checker, variables }
+        let steered = vec![None; problem.constraints.len()];
+        Oracle { problem, solvers, budget, sampler, accepted: Vec::new(), checker, variables, steered }
     }
 
     /// Each constraint under the assumptions, without macros.
@@ -104,13 +109,7 @@ impl<'a> Oracle<'a> {
         if bodies.iter().map(|body| u64::from(body.size())).sum::<u64>() > MAX_RESPONSE_NODES.into() {
             return Continue(Vec::new());
         }
-        let (expanded, mut found) = (bodies.iter().map(Term::expand).collect_vec(), Vec::new());
-        for constraint in 0..self.variables.len() {
-            self.keep_going()?;
-            if found.len() < wanted {
-                found.extend(self.violations(constraint, &expanded).take(wanted - found.len()));
-            }
-        }
+        let found = self.violations(&bodies.iter().map(Term::expand).collect_vec(), wanted)?;
         if !found.is_empty() {
             return Continue(found);
         }
@@ -129,16 +128,37 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Random instances of the constraint that the bodies break.
-    fn violations(&mut self, constraint: usize, bodies: &[Term]) -> impl Iterator<Item = Example> {
-        let open = self.open_variables(constraint);
-        let obligation = self.obligations()[constraint].substitute(&self.variables[constraint].0);
-        let circuit = Circuit::new(&with_bodies(self.problem, &obligation, bodies), &open);
-        (0..if open.is_empty() { 1 } else { SAMPLES }).filter_map(move |_| {
-            let values = self.sampler.values(&open)?.into_iter().map(Some).collect_vec();
-            let is_broken = circuit.evaluate(&values.iter().collect_vec()) == Some(Value::Bool(false));
-            is_broken.then(|| self.example(constraint, values.into_iter().flatten().collect()))
-        })
+    pub fn passes_samples(&mut self, bodies: &[Term]) -> bool {
+        let found = self.violations(&bodies.iter().map(Term::expand).collect_vec(), 1);
+        found.continue_value().is_some_and(|found| found.is_empty())
+    }
+
+    /// Up to `wanted` samples at which the bodies break a constraint: random ones, or failing that, steered ones.
+    fn violations(&mut self, bodies: &[Term], wanted: usize) -> Step<Vec<Example>> {
+        let (mut found, mut passed) = (Vec::new(), Vec::new());
+        for constraint in 0..self.variables.len() {
+            self.keep_going()?;
+            if found.len() == wanted {
+                break;
+            }
+            let open = self.open_variables(constraint);
+            let obligation = self.obligations()[constraint].substitute(&self.variables[constraint].0);
+            let circuit = Circuit::new(&with_bodies(self.problem, &obligation, bodies), &open);
+            let samples = (0..if open.is_empty() { 1 } else { SAMPLES }).filter_map(|_| self.sampler.values(&open));
+            let broken = samples.filter(|values| is_false(&circuit, values)).take(wanted - found.len()).collect_vec();
+            found.extend(broken.into_iter().map(|values| self.example(constraint, values)));
+            passed.push((obligation, open, circuit));
+        }
+        for (constraint, (obligation, open, circuit)) in passed.iter().enumerate() {
+            self.keep_going()?;
+            if found.is_empty() {
+                let draw = || steered(obligation, open, STEERED_SAMPLES, &mut self.sampler);
+                let samples = self.steered[constraint].get_or_insert_with(draw).iter();
+                let broken = samples.filter(|values| is_false(circuit, values)).take(wanted).cloned().collect_vec();
+                found.extend(broken.into_iter().map(|values| self.example(constraint, values)));
+            }
+        }
+        Continue(found)
     }
 
     /// Gives values also to the variables that did not matter for the candidate.
@@ -152,9 +172,20 @@ impl<'a> Oracle<'a> {
     }
 }
 
-/// A solver for the search's own questions. z3 is the quicker on those.
+fn is_false(circuit: &Circuit, values: &[Value]) -> bool {
+    let values = values.iter().cloned().map(Some).collect_vec();
+    circuit.evaluate(&values.iter().collect_vec()) == Some(Value::Bool(false))
+}
+
+/// A solver for the search's own questions. z3 is the quicker on those, but it lacks most operators on collections.
 pub fn session(problem: &Sygus, solvers: &Solvers, budget: &Budget) -> Session {
-    solvers.session(if solvers.has(SolverKind::Z3) { SolverKind::Z3 } else { SolverKind::Cvc5 }, &problem.sorts, budget)
+    let suits_z3 = solvers.has(SolverKind::Z3) && !has_collections(problem);
+    solvers.session(if suits_z3 { SolverKind::Z3 } else { SolverKind::Cvc5 }, &problem.sorts, budget)
+}
+
+pub fn has_collections(problem: &Sygus) -> bool {
+    let mut sorts = problem.functions.iter().flat_map(|it| it.function.domain.iter().chain([&it.function.range]));
+    sorts.any(|sort| matches!(sort, Sort::Collection(..)))
 }
 
 /// The variables that a premise equates with a constant. At other values the formula says nothing.

@@ -35,6 +35,10 @@ impl<'a> Spellers<'a> {
         Spellers { problem, grammars: grammars.collect(), spellers, solvers, budget, refuted: Set::default() }
     }
 
+    pub fn grammars(&self) -> &[Grammar] {
+        &self.grammars
+    }
+
     pub fn language(&self, constants: impl Fn(&Sort) -> Vec<Term>) -> Language {
         let grammars = self.grammars.iter().zip(&self.problem.functions).map(|(grammar, it)| (grammar, &it.params[..]));
         Language::new(&grammars.collect::<Vec<_>>(), constants)
@@ -67,8 +71,8 @@ impl<'a> Spellers<'a> {
     /// Submits the bodies in the words of their grammars, if those have any for them.
     pub fn submit(&mut self, oracle: &mut Oracle, bodies: &[Term], patience: Option<&Budget>) -> Step {
         let spell = |(function, body): (usize, &Term)| match self.given(function) {
-            Some(speller) if !speller.accepts(body) => speller.spell(body),
-            _ => Some(body.clone()),
+            Some(speller) => speller.accepts(body).then(|| body.clone()).or_else(|| speller.spell(body)),
+            None => Some(body.clone()),
         };
         let Some(bodies) = bodies.iter().enumerate().map(spell).collect::<Option<Vec<Term>>>() else {
             return Continue(());

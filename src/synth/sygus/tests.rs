@@ -255,3 +255,51 @@ fn invariants_are_found() {
     );
     assert!(response.starts_with("(\n(define-fun inv ((x Int) (y Int)) Bool "), "{response}");
 }
+
+#[test]
+fn functions_that_no_constraint_relates_are_found_one_by_one() {
+    let one = |it| {
+        format!(
+            "(synth-fun f{it} ((x Int)) Int ((S Int)) ((S Int (x 1 (+ S S)))))
+             (constraint (and (= (f{it} 0) 2) (= (f{it} 10) {it}2)))"
+        )
+    };
+    let response = solved(&(1..7).map(one).join(" "));
+    assert_eq!(response.lines().nth(6).map(|last| last.matches('+').count()), Some(7), "{response}");
+}
+
+#[test]
+fn a_variable_that_a_premise_determines_need_not_be_a_parameter() {
+    let response = solved(
+        "(synth-fun f ((x Int)) Int) (declare-var x Int) (declare-var k Int)
+         (constraint (=> (= x (+ (* 17 k) 5)) (= (f x) k)))",
+    );
+    assert!(response.contains("(div (+ x (- 5)) 17)"), "{response}");
+}
+
+#[test]
+fn a_regular_expression_is_found_as_a_test_or_as_the_result() {
+    let rules = r#"(R RegLan ((str.to_re C) (re.++ R R) (re.+ R) (re.opt R))) (C String ("a" "b"))"#;
+    let wanted = r#"(str.in_re s (re.++ (re.* (str.to_re "a")) (str.to_re "bab") (re.* (str.to_re "b"))))"#;
+    for (function, test) in [
+        (format!("((s String)) Bool ((B Bool) (R RegLan) (C String)) ((B Bool ((str.in_re s R))) {rules})"), "(f s)"),
+        (format!("() RegLan ((R RegLan) (C String)) ({rules})"), "(str.in_re s f)"),
+    ] {
+        let response =
+            solved(&format!("(synth-fun f {function}) (declare-var s String) (constraint (= {test} {wanted}))"));
+        assert!(response.len() < 250, "{response}");
+    }
+}
+
+#[test]
+fn what_a_solver_picked_needlessly_is_dropped() {
+    let problem = sygus_problem(&over_x_and_y("x y 0 (+ S S) (* S S)", "(constraint (= (f x y) x))"));
+    let (solvers, budget, [x, y]) = (Solvers::default(), Budget::default(), &problem.functions[0].params[..]) else {
+        unreachable!()
+    };
+    let mut oracle = Oracle::new(&problem, &solvers, 0, &budget);
+    oracle.accepted = vec![Term::int(0).binary(Op::Mul, y).binary(Op::Add, x)];
+    let mut spellers = Spellers::new(&oracle);
+    assert!(hoist::hoisted(&mut oracle, &mut spellers, &budget).is_some());
+    assert_eq!(oracle.accepted, std::slice::from_ref(x));
+}

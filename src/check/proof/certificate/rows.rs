@@ -15,7 +15,7 @@ use itertools::Itertools;
 
 use super::Statement;
 use crate::check::proof::rewriting::is_nonlinear;
-use crate::term::{Function, Map, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Value};
+use crate::term::{Case, Function, Map, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Value};
 
 /// Solvers search through fewer cases of linear arithmetic at once, and the plain query is easier to read.
 const FEW_CASES: usize = 64;
@@ -132,31 +132,24 @@ fn is_costly(fact: &Term) -> bool {
 
 /// The formula in disjunctive normal form, unless that is too large.
 fn rows_of(formula: &Term) -> Option<Vec<Row>> {
+    if formula.size() as usize > 16 * MAX_CASES {
+        return None;
+    }
     let fixing = |variable: &Term, value: Term| {
         Some(vec![Row { values: [(variable.clone(), value)].into_iter().collect(), others: Vec::new() }])
     };
-    match (formula.op(), formula.args()) {
-        // Sharing can make a short formula a vast tree.
-        _ if formula.size() as usize > 16 * MAX_CASES => None,
-        (Op::Or, parts) => parts.iter().try_fold(Vec::new(), |mut rows, part| {
-            rows.extend(rows_of(part)?);
-            (rows.len() <= MAX_CASES).then_some(rows)
-        }),
-        (Op::And, parts) => parts.iter().try_fold(vec![Row::default()], |rows, part| {
-            let more = rows_of(part).filter(|more| rows.len() * more.len() <= MAX_CASES)?;
-            Some(rows.iter().cartesian_product(&more).filter_map(|(this, that)| this.and(that)).collect())
-        }),
+    formula.cases(true, MAX_CASES, |part, _| match (part.op(), part.args()) {
+        (Op::And | Op::Or, _) => None,
         (Op::Eq, [variable, value] | [value, variable]) if variable.is_variable() && !value.has_variables() => {
             fixing(variable, value.clone())
         }
         (Op::Not, [flag]) if flag.is_variable() => fixing(flag, Term::bool(false)),
-        _ if formula.is_variable() => fixing(formula, Term::bool(true)),
-        _ => Some(vec![Row { values: OrderedMap::default(), others: vec![formula.clone()] }]),
-    }
+        _ if part.is_variable() => fixing(part, Term::bool(true)),
+        _ => Some(vec![Row { values: OrderedMap::default(), others: vec![part.clone()] }]),
+    })
 }
 
-impl Row {
-    /// `None` if the two plainly exclude each other.
+impl Case for Row {
     fn and(&self, other: &Row) -> Option<Row> {
         let mut both = self.clone();
         for (variable, value) in &other.values {

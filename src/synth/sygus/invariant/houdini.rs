@@ -8,12 +8,13 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::clauses::Clause;
+use super::products::{is_product, simplified};
 use crate::budget::Budget;
 use crate::domains::cegis::Lessons;
 use crate::domains::lattice::Lattice;
 use crate::problem::Sygus;
 use crate::smt::{Found, Session};
+use crate::specification::HornClause;
 use crate::term::{Assignment, Op, Sort, Term};
 
 /// Queries that may go into dropping the conjuncts that a solution does not need.
@@ -24,7 +25,7 @@ pub type Conjuncts = Vec<Vec<Term>>;
 
 pub struct Houdini<'a> {
     pub problem: &'a Sygus,
-    pub clauses: &'a [Clause],
+    pub clauses: &'a [HornClause],
     pub session: Session,
     pub budget: Budget,
     pub query_time: Option<Duration>,
@@ -38,17 +39,22 @@ impl Houdini<'_> {
     }
 
     /// Holds where the clause fails, with one meaning for its body and one for its head.
-    fn violation(&self, clause: &Clause, before: &Conjuncts, after: &Conjuncts) -> Term {
+    pub fn violation(&self, clause: &HornClause, before: &Conjuncts, after: &Conjuncts) -> Term {
         let premises = clause.body.iter().map(|call| self.applied(before, call)).chain([clause.guard.clone()]);
         Term::and(premises.chain(clause.head.iter().map(|call| self.applied(after, call).negated())))
     }
 
-    fn ask(&mut self, formula: &Term, terms: &[Term]) -> Found {
-        self.session.find_model(formula, terms, self.query_time).unwrap_or(Found::Unknown)
+    pub fn ask(&mut self, formula: &Term, terms: &[Term]) -> Found {
+        let (formula, terms) = simplified(formula, terms);
+        self.session.find_model(&formula, &terms, self.query_time).unwrap_or(Found::Unknown)
     }
 
     pub fn is_solution(&mut self, conjuncts: &Conjuncts) -> bool {
-        let violations = self.clauses.iter().map(|clause| self.violation(clause, conjuncts, conjuncts)).collect_vec();
+        let violations = self
+            .clauses
+            .iter()
+            .map(|clause| simplified(&self.violation(clause, conjuncts, conjuncts), &[]).0)
+            .collect_vec();
         matches!(self.session.check_each(&violations, self.query_time), Ok(None))
     }
 
@@ -66,17 +72,24 @@ impl Houdini<'_> {
         let refute = |guesses: &mut Vec<Guess>, all: &Conjuncts| {
             for _ in 0..rules.len() {
                 let (clause, head, function) = rules[0];
-                let state = match self.ask(&self.violation(clause, all, all), head.args()) {
+                let violation = self.violation(clause, all, all);
+                // Beside quantifiers, solvers give arrays values that are no terms.
+                let is_asked = |arg: &Term| !violation.has_quantifiers() || !matches!(arg.sort(), Sort::Array(_));
+                let asked = head.args().iter().zip(guesses[function].params).filter(|(arg, _)| is_asked(arg));
+                let (arguments, params): (Vec<Term>, Vec<Term>) =
+                    asked.map(|(it, param)| (it.clone(), param.clone())).unzip();
+                let values = match self.ask(&violation, &arguments) {
                     Found::Unsat => {
                         rules.rotate_left(1);
                         continue;
                     }
-                    Found::Model(state) => state,
+                    Found::Model(values) => values,
                     Found::Unknown => Vec::new(),
                 };
+                let state = state_of(&params, &values);
                 guesses[function].admit(&state);
                 if guesses[function].conjuncts() != all[function] {
-                    return Continue(vec![(function, state)]);
+                    return Continue(vec![(function, values)]);
                 }
                 // The culprit has quantifiers or is hard, so each such candidate gets a query of its own.
                 let mut alone = vec![Vec::new(); all.len()];
@@ -114,6 +127,11 @@ impl Houdini<'_> {
     }
 }
 
+/// The parameters with those of a solver's values that can be evaluated.
+pub fn state_of(params: &[Term], values: &[Term]) -> Assignment {
+    params.iter().zip(values).filter_map(|(param, value)| Some((param.clone(), value.value()?))).collect()
+}
+
 /// What may still hold of one predicate.
 struct Guess<'a> {
     params: &'a [Term],
@@ -129,25 +147,17 @@ impl Guess<'_> {
     }
 
     fn conjuncts(&self) -> Vec<Term> {
-        // The hull's congruences come from the solver's arbitrary choices, and would slow every query.
-        let is_equality = |fact: &Term| fact.subterms().iter().all(|part| *part.op() != Op::Mod);
         match &self.hull {
             _ if !self.is_affine => self.alive.clone(),
-            Some(hull) => self
-                .alive
-                .iter()
-                .cloned()
-                .chain(hull.holds_of(&self.numbers()).into_iter().filter(is_equality))
-                .collect(),
+            // The hull's congruences come from the solver's arbitrary choices, and would slow every query.
+            Some(hull) => [self.alive.clone(), hull.equations(&self.numbers()).conjuncts()].concat(),
             None => vec![Term::bool(false)],
         }
     }
 
     /// Gives up what does not hold in the state.
-    fn admit(&mut self, state: &[Term]) {
-        let state = self.params.iter().zip(state).filter_map(|(param, value)| Some((param.clone(), value.value()?)));
-        let state: Assignment = state.collect();
-        self.alive.retain(|candidate| candidate.holds(&state) != Some(false));
+    fn admit(&mut self, state: &Assignment) {
+        self.alive.retain(|candidate| candidate.holds(state) != Some(false));
         let point: Option<Vec<_>> = self.numbers().iter().map(|number| state.get(number)?.as_int().cloned()).collect();
         if self.is_affine
             && let Some(point) = point
@@ -160,7 +170,7 @@ impl Guess<'_> {
 /// Whether the formula can be evaluated in any state, and is linear.
 fn is_easy(formula: &Term) -> bool {
     formula.subterms().iter().all(|part| match part.op() {
-        Op::Mul => part.args().iter().filter(|arg| arg.has_variables()).count() < 2,
+        Op::Mul => !is_product(part),
         Op::Div | Op::Mod => !part.args()[1].has_variables(),
         op => op.bound().is_empty() && matches!(part.sort(), Sort::Bool | Sort::Int | Sort::Real | Sort::BitVec(_)),
     })

@@ -29,7 +29,7 @@ pub fn generators(speller: &mut Speller) -> Vec<Generator> {
 
 /// A sum of `lists` decision lists, each with `pieces` linear leaves.
 #[derive(Clone, Copy, Debug)]
-pub struct Outline {
+pub struct ListLayout {
     pub lists: usize,
     pub pieces: usize,
     /// Whether each guard must be one inequality. Otherwise any set of lanes may take a piece.
@@ -106,13 +106,13 @@ impl Fitter<'_> {
     }
 
     /// Decision lists whose sum passes all tests, with no coefficient above `bound`.
-    pub fn lists(&mut self, outline: Outline, bound: u32) -> Option<Vec<Vec<Case>>> {
+    pub fn lists(&mut self, layout: ListLayout, bound: u32) -> Option<Vec<Vec<Case>>> {
         let mut facts = self.examples.tests.iter().map(|test| test.formula.clone()).collect_vec();
         let lanes = 0..self.lane_count();
         let mut lists = Vec::new();
-        for _ in 0..outline.lists {
-            let pieces = (0..outline.pieces).map(|_| self.unknown(bound, false, &mut facts)).collect_vec();
-            let guard_count = if outline.linear_guards { outline.pieces - 1 } else { 0 };
+        for _ in 0..layout.lists {
+            let pieces = (0..layout.pieces).map(|_| self.unknown(bound, false, &mut facts)).collect_vec();
+            let guard_count = if layout.linear_guards { layout.pieces - 1 } else { 0 };
             let guards = (0..guard_count).map(|_| self.unknown(bound, true, &mut facts)).collect_vec();
             let results = lanes.clone().map(|_| Term::fresh("part", Sort::Int)).collect_vec();
             for (lane, result) in results.iter().enumerate() {

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use self::fit::{Case, Fitter, Generator, Outline, generators};
+use self::fit::{Case, Fitter, Generator, ListLayout, generators};
 use self::rationed::Rationed;
 use super::Step;
 use super::decision::{Guards, cover, union};
@@ -43,7 +43,7 @@ const BOUNDS: [u32; 3] = [2, 24, 2_000];
 pub struct Piecewise {
     speller: Speller,
     generators: Vec<Generator>,
-    outlines: Vec<Outline>,
+    layouts: Vec<ListLayout>,
     /// The comparisons that guards may use.
     relations: &'static [Op],
     /// The most summands that a sum can have, if the grammar limits them.
@@ -65,17 +65,18 @@ impl Piecewise {
         if longest_sum == Some(1) {
             return None;
         }
-        let outlines = outlines(&mut speller, &unit);
+        let layouts = layouts(&mut speller, &unit);
         let has_order =
             oracle.problem.templates().any(|it| it.expand().has_part(|it| it.as_inequality(true).is_some()));
         let relations: &[Op] = if has_order { &[Op::Le, Op::Ge] } else { &[Op::Eq] };
         let lessons = Lessons::new(oracle.closed_constraints().into_iter().take(MAX_LANES).collect());
-        Some(Piecewise { speller, generators, outlines, relations, longest_sum, session: oracle.session(), lessons })
+        Some(Piecewise { speller, generators, layouts, relations, longest_sum, session: oracle.session(), lessons })
     }
 
-    pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
-        let mut lessons = std::mem::take(&mut self.lessons);
+    pub fn round(&mut self, oracle: &mut Oracle, effort: usize, candidates: usize) -> Step {
+        let (mut lessons, mut candidates) = (std::mem::take(&mut self.lessons), 0..candidates);
         oracle.cegis(&mut lessons, COUNTEREXAMPLES, |oracle, lessons| {
+            candidates.next()?;
             Some(vec![self.propose(oracle, &lessons.examples, effort)?])
         })?;
         self.lessons = lessons;
@@ -97,7 +98,7 @@ impl Piecewise {
             examples: &examples,
             time,
         };
-        let single = Outline { lists: 1, pieces: 1, linear_guards: false };
+        let single = ListLayout { lists: 1, pieces: 1, linear_guards: false };
         if let Some(limit) = self.longest_sum {
             let mut sums = Rationed::new(fitter, limit, oracle.budget)?;
             let mut attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
@@ -105,11 +106,11 @@ impl Piecewise {
         }
         // With enough pieces anything fits the examples, but it would not carry over to other inputs.
         let is_examples = oracle.has_only_examples();
-        let is_due = |outline: &Outline| is_examples && (outline.pieces < MAX_PIECES || effort >= UNRATIONED_EFFORT);
-        let outlines = self.outlines.iter().copied().filter(is_due);
+        let is_due = |layout: &ListLayout| is_examples && (layout.pieces < MAX_PIECES || effort >= UNRATIONED_EFFORT);
+        let layouts = self.layouts.iter().copied().filter(is_due);
         let guards = inequalities::thresholds(&fitter);
-        for (outline, bound) in [single].into_iter().chain(outlines).cartesian_product(BOUNDS) {
-            let Some(lists) = fitter.lists(outline, bound) else { continue };
+        for (layout, bound) in [single].into_iter().chain(layouts).cartesian_product(BOUNDS) {
+            let Some(lists) = fitter.lists(layout, bound) else { continue };
             let lists = lists.iter().map(|cases| decision_list(cases, &guards, oracle)).collect::<Option<Vec<Term>>>();
             if let Some(body) = lists.and_then(|lists| self.speller.spell(&Term::sum(lists))) {
                 return Some(body);
@@ -120,9 +121,9 @@ impl Piecewise {
 }
 
 /// The longest decision lists of which the grammar can add up one, two or four.
-fn outlines(speller: &mut Speller, unit: &Term) -> Vec<Outline> {
+fn layouts(speller: &mut Speller, unit: &Term) -> Vec<ListLayout> {
     let above = |bound: usize| unit.binary(Op::Ge, &Term::int(bound));
-    let mut outlines = Vec::new();
+    let mut layouts = Vec::new();
     for (lists, linear_guards) in [1, 2, 4].into_iter().cartesian_product([false, true]) {
         let guard = |number: usize| match linear_guards {
             true => above(number),
@@ -132,11 +133,11 @@ fn outlines(speller: &mut Speller, unit: &Term) -> Vec<Outline> {
             |first: usize, pieces: usize| (1..pieces).fold(unit.clone(), |rest, it| guard(first + it).ite(unit, &rest));
         let sum = |pieces: usize| Term::sum((0..lists).map(|first| list(first, pieces)));
         let longest = (2..=MAX_PIECES).take_while(|&pieces| speller.spell(&sum(pieces)).is_some()).last();
-        let is_new = |pieces: &usize| outlines.iter().all(|it: &Outline| it.lists != lists || it.pieces < *pieces);
-        let outline = longest.filter(is_new).map(|pieces| Outline { lists, pieces, linear_guards });
-        outlines.extend(outline);
+        let is_new = |pieces: &usize| layouts.iter().all(|it: &ListLayout| it.lists != lists || it.pieces < *pieces);
+        let layout = longest.filter(is_new).map(|pieces| ListLayout { lists, pieces, linear_guards });
+        layouts.extend(layout);
     }
-    outlines
+    layouts
 }
 
 fn decision_list(cases: &[Case], guards: &Guards, oracle: &Oracle) -> Option<Term> {

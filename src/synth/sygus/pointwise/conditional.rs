@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::operators::Operators;
-use super::points::Lanes;
+use super::points::PointColumns;
 use crate::budget::Budget;
 use crate::synth::bank::{Entry, Rule};
 use crate::synth::sygus::decision::{LaneSet, either};
-use crate::synth::sygus::language::{Language, Shape, TermBank, fill};
+use crate::synth::sygus::language::{Blueprint, Language, TermBank, fill};
 use crate::term::{BitVec, Circuit, Op, Sort, Term, Value};
 
 /// A template that chooses between two operands, each of which may again be built by it.
@@ -48,16 +48,18 @@ impl Guard {
 
 impl Conditional {
     /// The production as a conditional, if it is one and nests.
-    pub fn written(language: &Language, rule: &Rule, shape: &Shape) -> Option<Conditional> {
-        let (Op::Ite, [guard, then, otherwise]) = (shape.meaning.op(), shape.meaning.args()) else { return None };
-        let (holes, branches) = (shape.holes.iter().cloned().zip(rule.children.iter().copied()), [then, otherwise]);
+    pub fn written(language: &Language, rule: &Rule, blueprint: &Blueprint) -> Option<Conditional> {
+        let (Op::Ite, [guard, then, otherwise]) = (blueprint.meaning.op(), blueprint.meaning.args()) else {
+            return None;
+        };
+        let (holes, branches) = (blueprint.holes.iter().cloned().zip(rule.children.iter().copied()), [then, otherwise]);
         let (chosen, tested): (Vec<_>, Vec<_>) = holes.partition(|(hole, _)| branches.contains(&hole));
         let nests = chosen.len() == 2
             && chosen
                 .iter()
                 .all(|(_, child)| *child == rule.nonterminal || language.included(*child).contains(&rule.nonterminal))
             && guard.free_variables().iter().all(|free| !branches.contains(&free));
-        let (template, branches) = (shape.template.clone(), branches.map(Term::clone));
+        let (template, branches) = (blueprint.template.clone(), branches.map(Term::clone));
         nests.then(|| Conditional { template, guard: guard.clone(), tested, branches })
     }
 
@@ -85,7 +87,7 @@ impl Conditional {
     }
 
     /// About as many choices of entries for the guard as the bank has, each with the lanes on which it then holds.
-    pub fn choices(&self, bank: &TermBank, lanes: &mut Lanes, budget: &Budget) -> Vec<(Vec<Entry>, LaneSet)> {
+    pub fn choices(&self, bank: &TermBank, lanes: &mut PointColumns, budget: &Budget) -> Vec<(Vec<Entry>, LaneSet)> {
         let inputs = self.tested.iter().map(|(hole, _)| hole).chain(&lanes.frame.params).cloned().collect_vec();
         let (circuit, each) =
             (Circuit::new(&self.guard, &inputs), (bank.len() as f64).powf(1.0 / self.tested.len().max(1) as f64));

@@ -8,9 +8,9 @@ use std::hash::{BuildHasher, Hasher};
 use itertools::{Itertools, izip};
 use rustc_hash::FxBuildHasher;
 
-use super::goal::{Goal, Inverse};
+use super::goal::{ColumnGoal, Inverse};
 use super::operators::{Operator, Operators};
-use super::points::Lanes;
+use super::points::PointColumns;
 use crate::budget::Budget;
 use crate::synth::bank::Entry;
 use crate::synth::column::{Kind, Word};
@@ -43,21 +43,26 @@ enum Index {
 pub struct Deducer<'a, 'b> {
     pub operators: &'a mut Operators<'b>,
     pub bank: &'a TermBank,
-    pub lanes: &'a mut Lanes,
+    pub lanes: &'a mut PointColumns,
     budget: &'a Budget,
     steps_left: usize,
     indexes: Map<(usize, Vec<Word>), Index>,
     /// For each goal, how hard it was tried and what came of that.
-    pub(super) tried: Map<(usize, Goal), (usize, Option<Term>)>,
+    pub(super) tried: Map<(usize, ColumnGoal), (usize, Option<Term>)>,
 }
 
 impl<'a, 'b> Deducer<'a, 'b> {
-    pub fn new(operators: &'a mut Operators<'b>, bank: &'a TermBank, lanes: &'a mut Lanes, budget: &'a Budget) -> Self {
+    pub fn new(
+        operators: &'a mut Operators<'b>,
+        bank: &'a TermBank,
+        lanes: &'a mut PointColumns,
+        budget: &'a Budget,
+    ) -> Self {
         Deducer { operators, bank, lanes, budget, steps_left: 0, indexes: Map::default(), tried: Map::default() }
     }
 
     /// A term of the nonterminal that meets the goal, found in a `1 / share` part of the usual steps.
-    pub fn solve(&mut self, nonterminal: usize, goal: &Goal, share: usize) -> Option<Term> {
+    pub fn solve(&mut self, nonterminal: usize, goal: &ColumnGoal, share: usize) -> Option<Term> {
         self.steps_left = (LEAST_STEPS + STEPS_PER_ENTRY * self.bank.len()) / share;
         self.indexes.retain(|(_, care), _| *care == goal.care);
         self.tried.retain(|_, (_, found)| found.is_some());
@@ -90,7 +95,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
     }
 
     /// The smallest term of the bank that meets the goal, or a short constant.
-    pub(super) fn known(&mut self, nonterminal: usize, goal: &Goal) -> Option<Term> {
+    pub(super) fn known(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         if let Some(entry) = self.lookup(nonterminal, goal, goal.is_total()) {
             return Some(self.term(entry));
         }
@@ -98,7 +103,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
         self.operators.spell(&literal, nonterminal).filter(|spelling| spelling.size() <= MAX_CONSTANT_SIZE)
     }
 
-    fn lookup(&mut self, nonterminal: usize, goal: &Goal, is_total: bool) -> Option<Entry> {
+    fn lookup(&mut self, nonterminal: usize, goal: &ColumnGoal, is_total: bool) -> Option<Entry> {
         let bank = self.bank;
         if is_total {
             return bank.find(nonterminal, &goal.values);
@@ -133,7 +138,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
     }
 
     /// Tries the first `reach` entries as operands.
-    fn deduce(&mut self, nonterminal: usize, goal: &Goal, reach: usize) -> Option<Term> {
+    fn deduce(&mut self, nonterminal: usize, goal: &ColumnGoal, reach: usize) -> Option<Term> {
         let key = (nonterminal, goal.clone());
         match self.tried.get(&key) {
             Some((tried, found)) if found.is_some() || *tried >= reach => return found.clone(),
@@ -155,7 +160,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
     }
 
     /// Meet in the middle: the smallest pair of entries to which the operator can be applied.
-    pub(super) fn meet(&mut self, operator: &Operator, goal: &Goal, reach: usize) -> Option<Term> {
+    pub(super) fn meet(&mut self, operator: &Operator, goal: &ColumnGoal, reach: usize) -> Option<Term> {
         let (partner, mut rest) = inverse(&operator.op, goal)?;
         let (bank, is_total, wanted) = (self.bank, rest.is_total(), rest.values.clone());
         let mut partner_of = |this: &mut Self, column: &[Word], nonterminal: usize| {
@@ -187,7 +192,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
     }
 
     /// As [`Deducer::meet`], with a small first operand and a deduced second one.
-    fn nested(&mut self, operator: &Operator, goal: &Goal, reach: usize) -> Option<Term> {
+    fn nested(&mut self, operator: &Operator, goal: &ColumnGoal, reach: usize) -> Option<Term> {
         let (partner, goal) = inverse(&operator.op, goal)?;
         let rest =
             |column: &[Word]| goal.with_values(goal.values.iter().zip(column).map(|(&it, &word)| partner(it, word)));
@@ -206,7 +211,7 @@ impl<'a, 'b> Deducer<'a, 'b> {
 
     /// For `or`, takes the entry that sets most of the goal's ones and nothing else, after which those no longer
     /// matter. For `and` likewise with zeros.
-    fn cover(&mut self, operator: &Operator, goal: &Goal, reach: usize) -> Option<Term> {
+    fn cover(&mut self, operator: &Operator, goal: &ColumnGoal, reach: usize) -> Option<Term> {
         let (flip, &[left, right]) = match operator.op {
             Op::Or | Op::BvOr => (0, operator.operands.as_array()?),
             Op::And | Op::BvAnd => (Word::MAX, operator.operands.as_array()?),
@@ -234,7 +239,7 @@ fn is_unary(op: &Op) -> bool {
 }
 
 /// The last operand as a function of the result and the first, and the goal with all the bits that this depends on.
-fn inverse(op: &Op, goal: &Goal) -> Option<(Inverse, Goal)> {
+fn inverse(op: &Op, goal: &ColumnGoal) -> Option<(Inverse, ColumnGoal)> {
     // A carry makes every bit matter that is below one that does.
     let with_carries = || goal.with_care(goal.care.iter().map(|care| Word::MAX.unbounded_shr(care.leading_zeros())));
     Some(match op {

@@ -9,7 +9,7 @@ use crate::synth::sygus::decision::LaneSet;
 pub type Inverse = fn(Word, Word) -> Word;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Goal {
+pub struct ColumnGoal {
     pub kind: Kind,
     pub lanes: usize,
     /// 0 wherever `care` is.
@@ -18,27 +18,27 @@ pub struct Goal {
     pub care: Vec<Word>,
 }
 
-impl Goal {
+impl ColumnGoal {
     /// With a word for the lanes that matter.
-    pub fn new(kind: Kind, words: &[Option<Word>]) -> Goal {
+    pub fn new(kind: Kind, words: &[Option<Word>]) -> ColumnGoal {
         let care = kind.column(words.iter().map(|word| word.map_or(0, |_| kind.mask())));
-        Goal { kind, lanes: words.len(), values: kind.column(words.iter().map(|word| word.unwrap_or(0))), care }
+        ColumnGoal { kind, lanes: words.len(), values: kind.column(words.iter().map(|word| word.unwrap_or(0))), care }
     }
 
-    pub fn with_values(&self, values: impl Iterator<Item = Word>) -> Goal {
-        Goal {
+    pub fn with_values(&self, values: impl Iterator<Item = Word>) -> ColumnGoal {
+        ColumnGoal {
             values: values.zip(&self.care).map(|(value, care)| value & care).collect(),
             care: self.care.clone(),
             ..*self
         }
     }
 
-    pub fn with_care(&self, care: impl Iterator<Item = Word>) -> Goal {
-        Goal { care: care.collect(), values: Vec::new(), ..*self }.with_values(self.values.iter().copied())
+    pub fn with_care(&self, care: impl Iterator<Item = Word>) -> ColumnGoal {
+        ColumnGoal { care: care.collect(), values: Vec::new(), ..*self }.with_values(self.values.iter().copied())
     }
 
     /// The same on these lanes, and nothing on the others.
-    pub fn on(&self, lanes: &LaneSet) -> Goal {
+    pub fn on(&self, lanes: &LaneSet) -> ColumnGoal {
         let care = (0..self.lanes).map(|lane| if lanes.contains(lane) { self.kind.get(&self.care, lane) } else { 0 });
         self.with_care(self.kind.column(care).into_iter())
     }

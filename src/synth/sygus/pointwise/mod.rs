@@ -83,10 +83,12 @@ impl Pointwise {
     pub fn new(oracle: &mut Oracle, language: &Language) -> Option<Pointwise> {
         let (points, start) = (Points::new(oracle)?, *language.starts().first()?);
         let own = language.productions().filter(|(rule, _)| rule.nonterminal == start);
-        let conditionals = own.filter_map(|(rule, shape)| Conditional::written(language, rule, shape)).collect_vec();
+        let conditionals =
+            own.filter_map(|(rule, blueprint)| Conditional::written(language, rule, blueprint)).collect_vec();
         let tested =
             conditionals.iter().flat_map(|conditional| &conditional.tested).map(|(_, nonterminal)| *nonterminal);
-        let flat = language.without(|rule, shape| Conditional::written(language, rule, shape).is_some(), tested);
+        let flat =
+            language.without(|rule, blueprint| Conditional::written(language, rule, blueprint).is_some(), tested);
         let size = match Kind::of(&language.sorts[start]) {
             _ if language.sorts.iter().all(|sort| *sort == Sort::Bool) => points.len(),
             _ if language.sorts.contains(&Sort::String) => TEXT_WINDOW,
@@ -147,7 +149,7 @@ impl Pointwise {
             found = smaller(found, last_resorts::solve(task, &mut operators, &self.conditionals));
         }
         let found = found.map(|term| match self.points.is_complete && term.size() > READABLE {
-            true if term.size() as usize / 2 <= allowed => shrink::shrink(term, task, &operators, self.is_free),
+            true if term.size() as usize / 2 <= allowed => shrink::shrink(term, task, &mut operators, self.is_free),
             _ => term,
         });
         self.window = window;
@@ -176,12 +178,12 @@ impl Pointwise {
         speller: &mut Speller,
         patience: &Budget,
     ) -> Option<Solution> {
-        let (operators, mut tries) = (Operators::new(&self.language, speller), 0..SHRINKING_TRIES);
+        let (mut operators, mut tries) = (Operators::new(&self.language, speller), 0..SHRINKING_TRIES);
         let propose = |oracle: &mut Oracle, lessons: &Lessons| {
             lessons.newest().iter().try_for_each(|example| self.points.add(oracle, example))?;
             tries.next()?;
             let task = Task { points: &self.points, start: self.language.starts()[0], steps: STEPS, budget: patience };
-            let smaller = shrink::shrink(body.clone(), task, &operators, self.is_free);
+            let smaller = shrink::shrink(body.clone(), task, &mut operators, self.is_free);
             (smaller != *body).then(|| vec![smaller])
         };
         let refute = |oracle: &mut Oracle, bodies: &Vec<Term>| oracle.submit(bodies, COUNTEREXAMPLES, Some(patience));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::goal::Goal;
+use super::goal::ColumnGoal;
 use crate::logic::Example;
 use crate::synth::column::{Frame, Kind, Word, Words};
 use crate::synth::sygus::decision::{LaneSet, lanes_where};
@@ -131,17 +131,22 @@ impl Points {
     }
 
     /// A lane for each of these points.
-    pub fn lanes(&self, points: &[usize]) -> Lanes {
+    pub fn lanes(&self, points: &[usize]) -> PointColumns {
         let (mut words, kind) = (Words::new(), Kind::of(self.result.sort()));
         let frame = Frame::new(&self.params, points.iter().map(|&point| self.input(point)), &mut words);
         let needs = points.iter().map(|&point| self.needs[point].clone()).collect_vec();
         let values = needs.iter().map(|need| words.word(kind, Some(need.value.as_ref()?))).collect_vec();
-        let goal = values.iter().all(Option::is_some).then(|| Goal::new(kind, &values));
+        let goal = values.iter().all(Option::is_some).then(|| ColumnGoal::new(kind, &values));
         let exact = values.into_iter().zip(&needs).map(|(value, need)| if need.is_exact { value } else { None });
-        Lanes { words, frame, goal, results: Results { kind, exact: exact.collect(), needs, verdicts: Map::default() } }
+        PointColumns {
+            words,
+            frame,
+            goal,
+            results: Results { kind, exact: exact.collect(), needs, verdicts: Map::default() },
+        }
     }
 
-    pub fn all_lanes(&self) -> Lanes {
+    pub fn all_lanes(&self) -> PointColumns {
         self.lanes(&(0..self.len()).collect_vec())
     }
 }
@@ -160,11 +165,11 @@ pub fn table(variables: &[Term], bits: u32) -> Vec<Vec<Value>> {
 }
 
 /// Some points as columns.
-pub struct Lanes {
+pub struct PointColumns {
     pub words: Words,
     pub frame: Frame,
     /// An acceptable result for every lane, if one is known.
-    pub goal: Option<Goal>,
+    pub goal: Option<ColumnGoal>,
     pub results: Results,
 }
 
@@ -195,7 +200,7 @@ impl Results {
     }
 }
 
-impl Lanes {
+impl PointColumns {
     pub fn count(&self) -> usize {
         self.frame.lanes
     }

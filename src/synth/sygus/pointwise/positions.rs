@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use super::deduce::Deducer;
-use super::goal::Goal;
+use super::goal::ColumnGoal;
 use crate::synth::column::{Kind, Word, is_small};
 use crate::term::{Op, Term};
 
@@ -23,7 +23,7 @@ const SOURCES: usize = 4;
 const SEPARATORS: usize = 24;
 
 impl Deducer<'_, '_> {
-    pub(super) fn number(&mut self, nonterminal: usize, goal: &Goal) -> Option<Term> {
+    pub(super) fn number(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         if goal.words().any(|(_, word)| !is_small(word) || (word as i64).abs() >= FAR) {
             return self.known(nonterminal, goal);
         }
@@ -36,7 +36,7 @@ impl Deducer<'_, '_> {
         let near = self.shifted(nonterminal, intervals).or_else(|| self.found(nonterminal, intervals, NESTING));
         let least =
             intervals.iter().map(|&(low, high)| (low != -FAR || high != FAR).then(|| 0.clamp(low, high) as Word));
-        let (goal, operators) = (Goal::new(Kind::Int, &least.collect_vec()), self.operators.of(nonterminal));
+        let (goal, operators) = (ColumnGoal::new(Kind::Int, &least.collect_vec()), self.operators.of(nonterminal));
         // A pair is only worth looking for if it can be smaller.
         let size = near.as_ref().map_or(usize::MAX, |term| term.size() as usize);
         let reach = self.bank.entries(nonterminal).take_while(|&entry| 2 * self.bank.size(entry) < size).count();

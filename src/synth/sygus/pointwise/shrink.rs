@@ -19,7 +19,7 @@ const BANK_STEPS: usize = 8_000;
 const LEAVES: usize = 2;
 
 /// If it `is_free`, the term need not stay in the language.
-pub fn shrink(mut term: Term, task: Task, operators: &Operators, is_free: bool) -> Term {
+pub fn shrink(mut term: Term, task: Task, operators: &mut Operators, is_free: bool) -> Term {
     let (mut lanes, language) = (task.points.all_lanes(), operators.language);
     let (bank, _) = Task { steps: BANK_STEPS, ..task }.enumerate(language, &mut lanes, false);
     let (mut nodes_left, mut done, weight) = (NODES, Set::default(), 1 + lanes.count() / LANES_PER_NODE);

@@ -7,7 +7,7 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::goal::{Goal, Inverse};
+use super::goal::{ColumnGoal, Inverse};
 use super::operators::Operators;
 use super::task::Task;
 use crate::synth::bank::{Entry, Fate};
@@ -90,8 +90,10 @@ pub fn over_bits(task: Task, operators: &mut Operators) -> Option<Term> {
     let is_closed = |it: &usize| language.sorts[*it] == language.sorts[start] && operators.closed(*it, &op).is_some();
     let mut bases: Map<usize, Basis> =
         (0..language.sorts.len()).filter(is_closed).map(|it| (it, Basis::default())).collect();
-    let rest = language
-        .without(|rule, shape| shape.operator() == Some(&op) && rule.children == [rule.nonterminal; 2], [].into_iter());
+    let rest = language.without(
+        |rule, blueprint| blueprint.operator() == Some(&op) && rule.children == [rule.nonterminal; 2],
+        [].into_iter(),
+    );
     let (wanted, mut kept) = (vector(goal.kind, &goal.values, count, width), Vec::new());
     let (mut missing, mut steps_left) = (wanted.clone(), task.steps);
     let frame = std::slice::from_ref(&lanes.frame);
@@ -147,7 +149,7 @@ pub fn modulo_power(task: Task, operators: &mut Operators) -> Option<Term> {
     }
     let mut digits = Vec::new();
     let last = loop {
-        let is_met = |goal: &Goal, entry: &Entry| goal.is_met_by(bank.signature(*entry));
+        let is_met = |goal: &ColumnGoal, entry: &Entry| goal.is_met_by(bank.signature(*entry));
         if let Some(entry) = bank.entries(start).take(ENDINGS).find(|entry| is_met(&goal, entry)) {
             break language.term(&bank, entry);
         }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::deduce::Deducer;
-use super::goal::Goal;
+use super::goal::ColumnGoal;
 use super::operators::Operator;
 use super::positions::{ANY, FAR, Interval};
 use crate::synth::column::{Kind, Word, find};
@@ -38,14 +38,14 @@ type Texts = Vec<Text>;
 type Place = fn(&[u32], &[u32]) -> Option<usize>;
 
 impl Deducer<'_, '_> {
-    pub(super) fn text(&mut self, nonterminal: usize, goal: &Goal) -> Option<Term> {
+    pub(super) fn text(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         let (shallow, deep) = DEPTHS.split_at(DEPTHS.len() / 2);
         let pieced =
             |this: &mut Self, depths: &[usize]| depths.iter().find_map(|&it| this.pieced(nonterminal, goal, it));
         pieced(self, shallow).or_else(|| self.rewritten(nonterminal, goal)).or_else(|| pieced(self, deep))
     }
 
-    fn texts(&self, goal: &Goal) -> Texts {
+    fn texts(&self, goal: &ColumnGoal) -> Texts {
         goal.words().map(|(lane, word)| (lane, self.lanes.words.texts.get(word).to_vec())).collect()
     }
 
@@ -53,7 +53,7 @@ impl Deducer<'_, '_> {
         self.operators.of(nonterminal).iter().find(|it| it.op == op && it.operands.len() == arity).cloned()
     }
 
-    fn pieced(&mut self, nonterminal: usize, goal: &Goal, depth: usize) -> Option<Term> {
+    fn pieced(&mut self, nonterminal: usize, goal: &ColumnGoal, depth: usize) -> Option<Term> {
         let key = (nonterminal, goal.clone());
         let whole = match self.tried.get(&key) {
             Some((tried, found)) if found.is_some() || *tried >= depth => return found.clone(),
@@ -65,7 +65,7 @@ impl Deducer<'_, '_> {
         found
     }
 
-    fn split(&mut self, nonterminal: usize, goal: &Goal, depth: usize) -> Option<Term> {
+    fn split(&mut self, nonterminal: usize, goal: &ColumnGoal, depth: usize) -> Option<Term> {
         let (concat, texts) = (self.operator(nonterminal, Op::StrConcat, 2)?, self.texts(goal));
         let &[left, right] = concat.operands.as_array()?;
         let scans = [(left, usize::MAX), (right, SMALL), (right, usize::MAX)].map(|(it, reach)| self.scan(it, reach));
@@ -90,12 +90,12 @@ impl Deducer<'_, '_> {
                 sides[0][*lane] = Some(self.lanes.words.texts.add(&text[..cut]));
                 sides[1][*lane] = Some(self.lanes.words.texts.add(&text[cut..]));
             }
-            let [before, after] = sides.map(|side| Goal::new(Kind::Text, &side));
+            let [before, after] = sides.map(|side| ColumnGoal::new(Kind::Text, &side));
             Some(concat.apply(&[self.pieced(left, &before, depth)?, self.pieced(right, &after, depth)?]))
         })
     }
 
-    fn cut(&mut self, nonterminal: usize, goal: &Goal) -> Option<Term> {
+    fn cut(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         let texts = self.texts(goal);
         let is_one_letter = texts.iter().all(|(_, text)| text.len() == 1);
         let at = if is_one_letter { self.operator(nonterminal, Op::StrAt, 2) } else { None };
@@ -179,7 +179,7 @@ impl Deducer<'_, '_> {
     }
 
     /// Beam search for replacements that each bring a term nearer to the goal, by edit distance.
-    fn rewritten(&mut self, nonterminal: usize, goal: &Goal) -> Option<Term> {
+    fn rewritten(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         let (replace, texts) = (self.operator(nonterminal, Op::StrReplace, 3)?, self.texts(goal));
         let &[inner, olds, news] = replace.operands.as_array()?;
         let starts =

@@ -1,6 +1,6 @@
 //! What each pointwise method is given.
 
-use super::points::{Lanes, Points};
+use super::points::{PointColumns, Points};
 use crate::budget::Budget;
 use crate::synth::bank::Fate;
 use crate::synth::sygus::language::{Language, TermBank};
@@ -18,8 +18,8 @@ pub struct Task<'a> {
 
 impl Task<'_> {
     /// A bank on the lanes. If it `stops`, that is at the first term that fits them.
-    pub fn enumerate(&self, language: &Language, lanes: &mut Lanes, stops: bool) -> (TermBank, Option<Term>) {
-        let (Lanes { words, frame, results, .. }, mut found) = (lanes, None);
+    pub fn enumerate(&self, language: &Language, lanes: &mut PointColumns, stops: bool) -> (TermBank, Option<Term>) {
+        let (PointColumns { words, frame, results, .. }, mut found) = (lanes, None);
         let terms = self.steps / language.cost(frame.lanes, words);
         let frames = std::slice::from_ref(frame);
         let (bank, _) = language.enumerate(frames, words, terms, self.budget, |bank, words, rule, children, column| {

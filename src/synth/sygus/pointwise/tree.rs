@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::conditional::{Conditional, Guard};
 use super::deduce::Deducer;
 use super::operators::Operators;
-use super::points::Lanes;
+use super::points::PointColumns;
 use super::task::{Task, spread};
 use crate::synth::column::Kind;
 use crate::synth::sygus::decision::{Decision, LaneSet, all_lanes, cover, entropy, lanes_where, union, without};
@@ -42,7 +42,7 @@ pub struct TreeLearner<'a, 'b> {
     conditionals: Vec<Conditional>,
     /// Whether long constants may be built, which makes the tree a lookup table.
     builds_constants: bool,
-    all: Lanes,
+    all: PointColumns,
     /// Both by the points at which they fit or hold.
     pieces: OrderedMap<LaneSet, Term>,
     guards: OrderedMap<LaneSet, Guard>,
@@ -130,7 +130,7 @@ impl<'a, 'b> TreeLearner<'a, 'b> {
     }
 
     /// `None` if there is none for some point of the window.
-    fn add_pieces(&mut self, bank: &TermBank, lanes: &mut Lanes, window: &[usize]) -> Option<()> {
+    fn add_pieces(&mut self, bank: &TermBank, lanes: &mut PointColumns, window: &[usize]) -> Option<()> {
         let (start, language, budget) = (self.task.start, self.operators.language, self.task.budget);
         let reach = if lanes.results.are_exact() {
             usize::MAX
@@ -167,7 +167,7 @@ impl<'a, 'b> TreeLearner<'a, 'b> {
         None
     }
 
-    fn add_guards(&mut self, bank: &TermBank, lanes: &mut Lanes, window: &[usize]) {
+    fn add_guards(&mut self, bank: &TermBank, lanes: &mut PointColumns, window: &[usize]) {
         let on_window = |points: &LaneSet| lanes_where(window.iter().map(|&point| points.contains(point)));
         let covers = self.pieces.keys().map(on_window).collect_vec();
         let covered = union(&covers);

@@ -3,6 +3,8 @@
 //! With `S -> x | (+ S (* 2 S))`, `x` is in `S`, `(* 2 x)` in the state of the part `(* 2 S)`, and so
 //! `(+ x (* 2 x))` in `S`.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
 use super::holes_of;
@@ -105,6 +107,20 @@ impl Automaton {
                 }
             }
         }
+    }
+
+    /// The states that accept the term as it is written. What is `known` of its parts is not read again.
+    pub fn states(&self, term: &Term, known: &mut Map<Term, Rc<Spellings>>) -> Rc<Spellings> {
+        if let Some(found) = known.get(term) {
+            return found.clone();
+        }
+        let mut found = Spellings::default();
+        self.read_leaf(term, &mut found);
+        if !term.args().is_empty() {
+            let args = term.args().iter().map(|arg| self.states(arg, known)).collect_vec();
+            self.read(term.op(), &args.iter().map(Rc::as_ref).collect_vec(), &mut found);
+        }
+        known.entry(term.clone()).or_insert(Rc::new(found)).clone()
     }
 
     /// Reads a term as it is written, given the spellings of its holes.

@@ -5,7 +5,6 @@ use itertools::Itertools;
 
 use super::{Speller, Spellings};
 use crate::domains::linear::Linear;
-use crate::synth::sygus::decision::negation;
 use crate::term::{BitVec, Op, Sort, Term, Value};
 
 /// The comparisons of bit-vectors, each as `<`, `>`, `>=` and `<=`.
@@ -38,7 +37,7 @@ impl Speller {
 
     /// Writes the formula, or if `holds` is false its negation, without a `not` at the top.
     fn formula(&mut self, term: &Term, holds: bool, found: &mut Spellings) {
-        let signed = |part: &Term| if holds { part.clone() } else { negation(part) };
+        let signed = |part: &Term| part.signed(holds);
         let (and, or) = if holds { (Op::And, Op::Or) } else { (Op::Or, Op::And) };
         if holds && *term.op() != Op::Not {
             self.as_written(term, found);
@@ -47,7 +46,7 @@ impl Speller {
             (Op::Not, [inner]) => self.formula(inner, !holds, found),
             (Op::And, parts @ [_, _, ..]) => self.join(&and, &parts.iter().map(signed).collect_vec(), found),
             (Op::Or, parts @ [_, _, ..]) => self.join(&or, &parts.iter().map(signed).collect_vec(), found),
-            (Op::Xor, [left, right]) if !holds => self.combine(&Op::Xor, &[negation(left), right.clone()], found),
+            (Op::Xor, [left, right]) if !holds => self.combine(&Op::Xor, &[left.opposite(), right.clone()], found),
             _ if let Some(plainer) = in_connectives(term) => self.formula(&plainer, holds, found),
             (Op::Const(_), _) => {
                 let literal = signed(term).fold();
@@ -97,7 +96,7 @@ impl Speller {
 
     pub(super) fn conditional(&mut self, term: &Term, found: &mut Spellings) {
         let (Op::Ite, [guard, then, otherwise]) = (term.op(), term.args()) else { return };
-        self.combine(&Op::Ite, &[negation(guard), otherwise.clone(), then.clone()], found);
+        self.combine(&Op::Ite, &[guard.opposite(), otherwise.clone(), then.clone()], found);
         if !self.is_derived || self.is_whole(found) {
             return;
         }
@@ -141,9 +140,9 @@ fn is_compound(formula: &Term) -> bool {
 /// The formula with `and`, `or` or `not` at the top, if it has another connective there.
 fn in_connectives(formula: &Term) -> Option<Term> {
     Some(match (formula.op(), formula.args()) {
-        (Op::Implies, [premise, conclusion]) => Term::or([negation(premise), conclusion.clone()]),
+        (Op::Implies, [premise, conclusion]) => Term::or([premise.opposite(), conclusion.clone()]),
         (Op::Ite, [guard, then, otherwise]) => {
-            Term::or([Term::and([guard.clone(), then.clone()]), Term::and([negation(guard), otherwise.clone()])])
+            Term::or([Term::and([guard.clone(), then.clone()]), Term::and([guard.opposite(), otherwise.clone()])])
         }
         (Op::Distinct, [left, right]) => left.equals(right).negated(),
         _ => return None,

@@ -21,7 +21,7 @@ use itertools::Itertools;
 use self::automaton::{Automaton, Spellings};
 use self::linear::Leaves;
 use crate::budget::Budget;
-use crate::check::solution::{MAX_RESPONSE_NODES, accepts};
+use crate::check::solution::MAX_RESPONSE_NODES;
 use crate::domains::grammar::is_hole;
 use crate::problem::Grammar;
 use crate::smt::Session;
@@ -47,6 +47,8 @@ pub struct Speller {
     /// Whether [`Speller::derive`] was called, which also allows the laws that make terms much longer.
     is_derived: bool,
     known: Map<Term, Rc<Spellings>>,
+    /// The states of terms as they are written.
+    as_read: Map<Term, Rc<Spellings>>,
     /// Sums of just these summands, in this order.
     sums: Map<Vec<Term>, Rc<Spellings>>,
     remembered: usize,
@@ -64,6 +66,7 @@ impl Speller {
             definitions: Map::default(),
             is_derived: false,
             known: Map::default(),
+            as_read: Map::default(),
             sums: Map::default(),
             remembered: 0,
             session,
@@ -107,8 +110,11 @@ impl Speller {
     }
 
     /// Whether the start symbol derives the term as it is written.
-    pub fn accepts(&self, term: &Term) -> bool {
-        accepts(&self.grammar, term)
+    pub fn accepts(&mut self, term: &Term) -> bool {
+        if self.as_read.len() > MAX_KNOWN {
+            self.as_read.clear();
+        }
+        self.automaton.states(term, &mut self.as_read).contains_key(&0)
     }
 
     /// From now on, a literal may be spelled as this term of the grammar.
@@ -121,7 +127,7 @@ impl Speller {
     fn define(&mut self, pattern: Term, body: Term) {
         let holes = holes_of(&pattern);
         if !pattern.is_variable() && holes_of(&body).iter().all(|hole| holes.contains(hole)) {
-            self.definitions.entry(pattern.op().clone()).or_default().push(Definition { pattern, body });
+            self.definitions.entry(key_of(&pattern)).or_default().push(Definition { pattern, body });
         }
     }
 
@@ -185,7 +191,7 @@ impl Speller {
 
     /// Uses the definitions whose patterns say more of the term than its operator.
     fn defined(&mut self, term: &Term, found: &mut Spellings) {
-        let definitions = self.definitions.get(term.op()).into_iter().flatten().filter(|it| !is_plain(&it.pattern));
+        let definitions = self.definitions.get(&key_of(term)).into_iter().flatten().filter(|it| !is_plain(&it.pattern));
         let matches = definitions.filter_map(|Definition { pattern, body }| {
             let mut bound = Map::default();
             matches(pattern, term, &mut bound).then(|| (body.clone(), bound))
@@ -230,6 +236,15 @@ impl Speller {
     }
 }
 
+/// The term's operator, without the variables that it binds.
+fn key_of(term: &Term) -> Op {
+    match term.op() {
+        Op::Forall(_) => Op::Forall(Default::default()),
+        Op::Exists(_) => Op::Exists(Default::default()),
+        op => op.clone(),
+    }
+}
+
 fn holes_of(term: &Term) -> Vec<Term> {
     term.subterms().into_iter().filter(is_hole).collect()
 }
@@ -243,6 +258,13 @@ fn is_plain(pattern: &Term) -> bool {
 fn matches(pattern: &Term, term: &Term, bound: &mut Map<Term, Term>) -> bool {
     if is_hole(pattern) {
         return pattern.sort() == term.sort() && bound.entry(pattern.clone()).or_insert_with(|| term.clone()) == term;
+    }
+    if let (own @ [_, ..], [body], [other]) = (pattern.op().bound(), pattern.args(), term.args()) {
+        let names = term.op().bound();
+        return key_of(pattern) == key_of(term)
+            && own.iter().map(Term::sort).eq(names.iter().map(Term::sort))
+            && matches(&body.instantiate(own, names), other, bound)
+            && bound.values().flat_map(Term::free_variables).all(|free| !names.contains(&free));
     }
     // A hole stands for at least one node, which also bounds the time on terms with much sharing.
     pattern.size() <= term.size().min(MAX_RESPONSE_NODES)

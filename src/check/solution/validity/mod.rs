@@ -1,5 +1,7 @@
 //! Decides formulas for the checkers: by evaluation where that is cheap, and otherwise by a solver.
 
+mod regular;
+
 use super::Rejection;
 use crate::budget::Budget;
 use crate::smt::{Found, Solver, Solvers};
@@ -32,7 +34,7 @@ impl Decider {
         }
         let formula = formula.expand().fold();
         let variables: Vec<Term> = formula.free_variables().into_iter().collect();
-        if let Some(validity) = truth_table(&formula, &variables) {
+        if let Some(validity) = truth_table(&formula, &variables).or_else(|| regular::decide(&formula, &variables)) {
             return Ok(validity);
         }
         match self.solver.find_model(&formula.negated(), &variables)? {
