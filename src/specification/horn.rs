@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::problem::Sygus;
-use crate::term::{Case, Term};
+use crate::term::{Case, Sort, Term};
 
 /// Of one formula.
 const MAX_CLAUSES: usize = 4_096;
@@ -36,6 +36,19 @@ struct Failure {
     guards: Vec<Term>,
 }
 
+impl Failure {
+    fn of_call(call: &Term, holds: bool) -> Failure {
+        let (body, heads) = if holds { (vec![call.clone()], Vec::new()) } else { (Vec::new(), vec![call.clone()]) };
+        Failure { body, heads, guards: Vec::new() }
+    }
+
+    /// `None` if the formula plainly cannot have this truth.
+    fn of_guard(formula: &Term, holds: bool) -> Option<Failure> {
+        let guard = if holds { formula.clone() } else { formula.negated().fold() };
+        (guard.as_bool() != Some(false)).then(|| Failure { guards: vec![guard], ..Failure::default() })
+    }
+}
+
 impl Case for Failure {
     fn and(&self, other: &Failure) -> Option<Failure> {
         let both = |these: &[Term], those: &[Term]| these.iter().chain(those).unique().cloned().collect_vec();
@@ -48,18 +61,21 @@ impl Case for Failure {
 /// Clauses that together say what the formula does, if there are such. It has no macros.
 pub fn horn_clauses(problem: &Sygus, formula: &Term) -> Option<Vec<HornClause>> {
     let has_calls = |term: &Term| term.has_uninterpreted() && !problem.calls_in(term).is_empty();
+    let is_call = |term: &Term| problem.called_by(term).is_some() && !term.args().iter().any(has_calls);
     let atom = |part: &Term, holds: bool| {
-        let mut failure = Failure::default();
-        if problem.called_by(part).is_some() && !part.args().iter().any(has_calls) {
-            (if holds { &mut failure.body } else { &mut failure.heads }).push(part.clone());
-        } else if has_calls(part) {
-            return None;
-        } else if part.as_bool() == Some(!holds) {
-            return Some(Vec::new());
-        } else {
-            failure.guards.push(if holds { part.clone() } else { part.negated().fold() });
+        if !has_calls(part) {
+            return Some(Vec::from_iter(Failure::of_guard(part, holds)));
+        } else if is_call(part) {
+            return Some(vec![Failure::of_call(part, holds)]);
         }
-        Some(vec![failure])
+        // A call within a comparison, as in `(= (ite (p x) 1 0) y)`, is true or false all the same.
+        let is_comparison = !part.has_quantifiers() && part.args().iter().any(|arg| *arg.sort() != Sort::Bool);
+        let call = is_comparison.then(|| problem.calls_in(part))?.into_iter().exactly_one().ok()?;
+        let with = |truth: bool| {
+            let rest = part.transform(Term::has_uninterpreted, |it| if it == call { Term::bool(truth) } else { it });
+            Failure::of_call(&call, truth).and(&Failure::of_guard(&rest.fold(), holds)?)
+        };
+        (*call.sort() == Sort::Bool).then(|| [true, false].into_iter().filter_map(with).collect())
     };
     let clause = |Failure { body, heads, guards }| {
         let head = heads.into_iter().at_most_one().ok()?;

@@ -19,7 +19,9 @@ fn clauses_are_read_by_meaning() {
     ] {
         assert_eq!(clauses(spelling), Some(expected.to_vec()), "{spelling}");
     }
-    assert_eq!(clauses("(= (p x) (p 0))").map(|clauses| clauses.len()), Some(2));
+    for constraint in ["(= (p x) (p 0))", "(= (ite (p x) 1 0) x)"] {
+        assert_eq!(clauses(constraint).map(|clauses| clauses.len()), Some(2), "{constraint}");
+    }
 }
 
 #[test]

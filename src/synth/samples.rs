@@ -5,12 +5,20 @@
 
 use crate::domains::models::Walk;
 use crate::domains::sample::{Sampler, Spread};
-use crate::term::{Op, Sort, Term, Value};
+use crate::domains::seeds::{seeds_of, words_of};
+use crate::term::{Op, Sort, SortDeclaration, Term, Value};
 
 /// A walk visits a formula as a tree. It is not steered by a larger one.
 const MAX_NODES: u32 = 2_000;
 /// Nodes of the constraint that may be walked in all, which takes some milliseconds.
 const WALKED_NODES: usize = 6_000;
+
+/// A sampler that knows the formula's literals, words that its patterns match, and the declared datatypes.
+pub fn sampler_for(formula: Term, sorts: &[SortDeclaration], seed: u64) -> Sampler {
+    let mut sampler = Sampler::new(seed, [formula.clone()]);
+    sampler.literals.extend(seeds_of(sorts).into_iter().chain(words_of(&formula)));
+    sampler
+}
 
 /// Up to `count` lists of values for the variables of the constraint. None if there is nothing to steer by.
 pub fn steered(constraint: &Term, variables: &[Term], count: usize, sampler: &mut Sampler) -> Vec<Vec<Value>> {

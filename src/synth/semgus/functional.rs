@@ -19,6 +19,7 @@ use crate::domains::cegis;
 use crate::domains::sample::Sampler;
 use crate::problem::Semgus;
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits};
+use crate::synth::samples::sampler_for;
 use crate::synth::values::ValueId;
 use crate::term::{OrderedSet, Term, Value};
 
@@ -82,7 +83,7 @@ impl<'a> Functional<'a> {
     /// `None` if the rules are not functions of their inputs, or no constraint gives the inputs.
     pub fn new(problem: &'a Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Option<Self> {
         let routines = Routines::new(problem)?;
-        let mut sampler = Sampler::new(seed, [Term::and(problem.constraints.clone())]);
+        let mut sampler = sampler_for(Term::and(problem.constraints.clone()), &problem.sorts, seed);
         let constraints = problem.constraints.iter().flat_map(Term::conjuncts);
         let tests = constraints.flat_map(|it| Test::all_of(problem, &routines.modes, &it, &mut sampler)).collect_vec();
         let lessons = Lessons::new((0..tests.len().min(FIRST_TESTS)).collect());

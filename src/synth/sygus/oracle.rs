@@ -12,7 +12,7 @@ use crate::domains::sample::Sampler;
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::{Session, SolverError, SolverKind, Solvers};
-use crate::synth::samples::steered;
+use crate::synth::samples::{sampler_for, steered};
 use crate::term::{Circuit, Op, Sort, Substitution, Term, Value};
 
 /// Random instances of each constraint that a candidate must pass before a solver sees it.
@@ -39,7 +39,7 @@ pub struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub fn new(problem: &'a Sygus, solvers: &'a Solvers, seed: u64, budget: &'a Budget) -> Self {
         let checker = SolutionChecker::new(problem, solvers, budget);
-        let sampler = Sampler::new(seed, [Term::and(checker.obligations().to_vec())]);
+        let sampler = sampler_for(Term::and(checker.obligations().to_vec()), &problem.sorts, seed);
         let variables = |obligation: &Term| {
             let pinned = pinned(obligation);
             let open = obligation.free_variables().into_iter().filter(|it| !pinned.contains_key(it)).collect();

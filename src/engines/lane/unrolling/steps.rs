@@ -11,8 +11,10 @@ use super::derivation::{Atom, Implication};
 use crate::engines::examples::Clause;
 use crate::engines::lane::LaneProblem;
 use crate::logic::Example;
+use crate::problem::Sygus;
 use crate::smt::{Found, Solver};
-use crate::term::{Assignment, IBig, Op, OrderedMap, Sort, Term};
+use crate::specification::{HornClause, horn_clauses};
+use crate::term::{Assignment, IBig, Op, Sort, Term};
 
 /// Branches of one clause that are tried for a stride.
 const MAX_BRANCHES: usize = 10;
@@ -59,48 +61,19 @@ pub fn steps_of(lane_problem: &LaneProblem) -> Vec<Step> {
     let parts = (0..lane_problem.problem().constraints.len()).flat_map(|position| {
         lane_problem.specification.constraint(position).conjuncts().into_iter().map(move |part| (position, part))
     });
-    parts.flat_map(|(position, part)| as_horn(lane_problem, position, part)).collect()
+    parts.flat_map(|(position, part)| as_steps(lane_problem.problem(), position, part)).collect()
 }
 
-/// The formula as a Horn clause, if each call in it has one sign and at most one is positive. With one call it is two
-/// clauses in any case: where that must hold, and where it must not.
-fn as_horn(lane_problem: &LaneProblem, position: usize, formula: Term) -> Vec<Step> {
-    let (problem, mut signs) = (lane_problem.problem(), OrderedMap::default());
-    let readings = match (collect_signs(&formula, true, &mut signs), &problem.calls_in(&formula)[..]) {
-        (Some(()), _) => vec![signs.into_iter().filter(|(term, _)| problem.called_by(term).is_some()).collect_vec()],
-        (None, [call]) if *call.sort() == Sort::Bool => [true, false].map(|sign| vec![(call.clone(), sign)]).into(),
-        _ => Vec::new(),
-    };
-    let step = |calls: Vec<(Term, bool)>| {
-        let atom =
-            |(call, _): &(Term, bool)| Some(Atom { predicate: problem.called_by(call)?, args: call.args().into() });
-        let head = calls.iter().filter(|(_, is_positive)| *is_positive).at_most_one().ok()?.and_then(atom);
-        let premises = calls.iter().filter(|(_, is_positive)| !is_positive).filter_map(atom).collect();
-        let mut at_worst = calls.iter().map(|(call, is_positive)| (call.clone(), Term::bool(!is_positive))).collect();
-        let guard = formula.replace(&mut at_worst, Term::has_uninterpreted).negated().fold();
+/// A step for each Horn clause of the formula.
+fn as_steps(problem: &Sygus, position: usize, formula: Term) -> Vec<Step> {
+    let atom = |call: &Term| Some(Atom { predicate: problem.called_by(call)?, args: call.args().into() });
+    let step = |HornClause { body, guard, head }| {
+        let (premises, head) = (body.iter().filter_map(atom).collect(), head.as_ref().and_then(atom));
         let clause = Clause::new(vec![position], formula.clone());
         let implication = Implication { variables: clause.variables.clone(), premises, guard, head, length: None };
-        Some(Step { clause, implication, shift: None })
+        Step { clause, implication, shift: None }
     };
-    readings.into_iter().filter_map(step).collect()
-}
-
-fn collect_signs(formula: &Term, positive: bool, signs: &mut OrderedMap<Term, bool>) -> Option<()> {
-    if !formula.has_uninterpreted() {
-        return Some(());
-    }
-    if let Some(known) = signs.insert(formula.clone(), positive) {
-        return (known == positive).then_some(());
-    }
-    match (formula.op(), formula.args()) {
-        (Op::Not, [inner]) => collect_signs(inner, !positive, signs),
-        (Op::And | Op::Or, parts) => parts.iter().try_for_each(|part| collect_signs(part, positive, signs)),
-        (Op::Implies, [premises @ .., conclusion]) => {
-            premises.iter().try_for_each(|premise| collect_signs(premise, !positive, signs))?;
-            collect_signs(conclusion, positive, signs)
-        }
-        (_, args) => args.iter().all(|arg| !arg.has_uninterpreted()).then_some(()),
-    }
+    horn_clauses(problem, &formula).into_iter().flatten().map(step).collect()
 }
 
 /// A stride for each branch of a step that can be taken again and again with the same change of its integers.
