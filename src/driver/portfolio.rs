@@ -17,6 +17,8 @@ use crate::{synth, threads};
 /// Under `--no-infer` nothing else would end the search for a refutation of a true triple.
 const REFUTATION_MILLIS: u64 = 1_000;
 
+const GENERALISTS_WAIT: Duration = Duration::from_millis(500);
+
 struct Turn {
     /// Breaks ties, the cheapest engine first.
     rank: usize,
@@ -53,6 +55,7 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget) -> Outcome {
         }
     }
     if !race.budget.is_over() {
+        race.favour_specialists();
         race.share_the_cores(worker);
     }
     let State { tried, answer, .. } = race.state.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -67,6 +70,23 @@ pub(super) fn run(task: Task, settings: &Settings, budget: &Budget) -> Outcome {
 impl Race<'_> {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Some engines are made only for grammars that they suit well. Those that would try any conditions then wait until
+    /// these have had a few rounds, since a round cannot be interrupted.
+    fn favour_specialists(&self) {
+        use EngineName::*;
+        let waiting = &mut self.state().waiting;
+        let is_specialist = |turn: &Turn| matches!(turn.name, Views | Templates | Far | Unrolling);
+        if self.task.problem.as_sygus().is_some() && waiting.iter().any(is_specialist) {
+            for turn in waiting {
+                turn.spent += match turn.name {
+                    Horn | Bounds => GENERALISTS_WAIT,
+                    Hull | Sygus => GENERALISTS_WAIT * 2,
+                    _ => Duration::ZERO,
+                };
+            }
+        }
     }
 
     /// Runs the search for a solution, and two workers that take the engines' turns.

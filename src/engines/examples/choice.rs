@@ -100,7 +100,11 @@ impl Pool {
         let mut first = second.clone();
         let count = if rng.bool() { 1 } else { rng.usize(1..=clause.variables.len()) };
         for variable in rng.choose_multiple(&clause.variables, count) {
-            let distance = IBig::from([1, 1, 1, -1, 2, 3, 5, 16][rng.usize(..8)]);
+            let distance = IBig::from(match [1, 1, 1, -1, 2, 3, 5, 16][rng.usize(..8)] {
+                // A grammar that takes remainders repeats itself in such steps.
+                3 | 5 if self.moduli.len() > 2 && rng.bool() => self.moduli[rng.usize(1..self.moduli.len() - 1)],
+                distance => distance,
+            });
             if let Some(value) = first.get_mut(variable) {
                 *value = self.nearby(value, distance, spread, rng);
             }

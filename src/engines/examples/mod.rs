@@ -124,6 +124,10 @@ impl Clause {
     }
 }
 
+fn divisor_in(template: &Term) -> Option<&Value> {
+    matches!(template.op(), Op::Div | Op::Mod).then(|| template.args()[1].literal())?
+}
+
 /// Whether the formula has no premise: each of its atoms compares an output.
 fn always_demands(formula: &Term, outputs: &[Term]) -> bool {
     match formula.op() {
@@ -168,7 +172,7 @@ impl Pool {
             problem.functions.iter().flat_map(|target| &target.grammar).flat_map(|grammar| &grammar.nonterminals);
         let leaves = grammars
             .flat_map(|nonterminal| &nonterminal.productions)
-            .filter_map(|production| production.template.literal());
+            .filter_map(|production| production.template.literal().or_else(|| divisor_in(&production.template)));
         Pool::new(clauses, leaves.cloned().chain(seeds_of(&problem.sorts)).collect())
     }
 

@@ -4,15 +4,14 @@
 use itertools::Itertools;
 
 use super::LaneProblem;
-use super::arguments::{Lanes, Recipe, Variant};
-use super::classes::{Scheme, schemes_of};
+use super::any_domain::LaneInputs;
+use super::arguments::{Recipe, Variant};
 use super::example_set::ExampleSet;
 use super::lane_problem::{Summaries, on_outputs};
-use crate::domains::fixpoint::{Domain, Fuel, analyze, summary};
-use crate::domains::grammar::Compiled;
+use crate::domains::fixpoint::Fuel;
 use crate::engines::examples::{Choice, with_smaller_values};
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
-use crate::logic::{Example, Lane};
+use crate::logic::Example;
 use crate::smt::Found;
 use crate::term::Term;
 
@@ -26,26 +25,6 @@ const SOLVER_CALL: usize = 1_500;
 const MIN_ATTEMPTS: usize = 2;
 /// Sampling that has failed for so long will go on failing.
 const MAX_EFFORT: usize = 256;
-
-/// A [`Domain`] whose type of values is hidden.
-pub trait Analysis<'a> {
-    /// The summary of each nonterminal, on demand.
-    fn run(self: Box<Self>, lanes: &Lanes<'a>, fuel: &mut Fuel) -> Option<Box<dyn Fn(usize) -> Term + 'a>>;
-
-    fn schemes(&mut self, grammar: &Compiled, lanes: &[&Lane], fuel: &mut Fuel) -> Vec<Scheme>;
-}
-
-impl<'a, D: Domain + 'a> Analysis<'a> for D {
-    fn run(mut self: Box<Self>, lanes: &Lanes<'a>, fuel: &mut Fuel) -> Option<Box<dyn Fn(usize) -> Term + 'a>> {
-        let (grammar, count) = (lanes.grammar, lanes.inputs.len());
-        let values = analyze(&mut *self, grammar, lanes.inputs, fuel).ok()?;
-        Some(Box::new(move |index| summary(&*self, grammar, &values, index, count)))
-    }
-
-    fn schemes(&mut self, grammar: &Compiled, lanes: &[&Lane], fuel: &mut Fuel) -> Vec<Scheme> {
-        schemes_of(self, grammar, lanes, fuel)
-    }
-}
 
 /// Who decides whether summaries rule the examples out.
 #[derive(Clone, Copy, PartialEq)]
@@ -180,7 +159,8 @@ impl Recipe {
         let wanted = (0..lane_problem.grammars.len()).map(|function| example_set.wanted(function)).collect_vec();
         let results =
             itertools::izip!(&lane_problem.grammars, &example_set.inputs, &wanted).map(|(grammar, inputs, wanted)| {
-                let lanes = Lanes { grammar: grammar.as_ref()?, inputs, wanted, moduli: &lane_problem.pool.moduli };
+                let lanes =
+                    LaneInputs { grammar: grammar.as_ref()?, inputs, wanted, moduli: &lane_problem.pool.moduli };
                 if inputs.is_empty() { None } else { (variant.1)(&lanes)?.run(&lanes, fuel) }
             });
         let results = results.collect_vec();

@@ -11,49 +11,18 @@ use itertools::Itertools;
 
 use super::LaneProblem;
 use super::analysis::Judge;
-use super::arguments::{Argument, Lanes, Recipe, inputs_from};
-use crate::domains::fixpoint::{Domain, Fuel, leaf_sets, least_fixpoint};
+use super::any_domain::{LaneInputs, Scheme};
+use super::arguments::{Argument, Recipe, inputs_from};
+use crate::domains::fixpoint::Fuel;
 use crate::domains::grammar::Compiled;
 use crate::engines::examples::ask::{Reply, Unknowns, clause_sets};
 use crate::engines::{Engine, Progress, Worker, allowance};
-use crate::logic::Lane;
-use crate::term::{Approx, Term};
+use crate::term::Term;
 
 /// Enough to analyse a grammar of some thousand productions for each class.
 const FUEL: usize = 100_000;
 /// A query that has not finished with this effort will not.
 const MAX_EFFORT: usize = 64;
-
-/// If the inputs of some lanes meet `condition`, then the outputs of every term meet `facts`.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Scheme {
-    condition: Term,
-    facts: Term,
-}
-
-/// One scheme for each of the domain's classes.
-pub fn schemes_of<D: Domain>(domain: &mut D, grammar: &Compiled, lanes: &[&Lane], fuel: &mut Fuel) -> Vec<Scheme> {
-    let sets = leaf_sets(grammar, &vec![vec![Approx::Any; grammar.params.len()]; lanes.len()]);
-    let classes = |leaf: &Term| if leaf.has_variables() { domain.classes(leaf.sort()) } else { Vec::new() };
-    let classes = grammar.leaves.iter().map(|leaf| &leaf.term).map(classes).collect_vec();
-    let outputs = lanes.iter().map(|lane| lane.output.clone()).collect_vec();
-    let scheme = |class: usize| {
-        let mut conditions = Vec::new();
-        let leaves = itertools::izip!(&grammar.leaves, &classes, &sets).map(|(leaf, classes, sets)| {
-            let Some(value) = classes.get(class) else { return domain.leaf(&leaf.term, sets.clone()) };
-            let on_lanes = lanes.iter().map(|lane| leaf.term.instantiate(grammar.params, &lane.inputs));
-            conditions.push(domain.formula(value, &on_lanes.collect_vec()));
-            value.clone()
-        });
-        let leaves = leaves.collect_vec();
-        let start = least_fixpoint(domain, grammar, &leaves, fuel).ok().and_then(|mut values| values.swap_remove(0));
-        match start.map(|start| domain.formula(&start, &outputs)) {
-            Some(facts) if facts.as_bool() != Some(true) => Scheme { condition: Term::and(conditions), facts },
-            _ => Scheme { condition: Term::bool(true), facts: Term::bool(true) },
-        }
-    };
-    (0..classes.iter().map(Vec::len).max().unwrap_or(0).max(1)).map(scheme).collect()
-}
 
 /// The conjunction of the schemes at each position.
 fn side_by_side(lists: &[Vec<Scheme>]) -> Vec<Scheme> {
@@ -113,7 +82,8 @@ impl Asker {
             let evenly_spaced = (0..self.copies).map(|copy| inputs_from(grammar.params, |_| copy)).collect_vec();
             for call in 0..calls {
                 let group = (0..self.copies).map(|copy| lanes[copy * calls + call]).collect_vec();
-                let lanes = Lanes { grammar, inputs: &evenly_spaced, wanted: &[], moduli: &lane_problem.pool.moduli };
+                let lanes =
+                    LaneInputs { grammar, inputs: &evenly_spaced, wanted: &[], moduli: &lane_problem.pool.moduli };
                 groups.push((self.recipe.strongest().1)(&lanes)?.schemes(grammar, &group, fuel));
             }
             Some(side_by_side(&groups))

@@ -6,7 +6,8 @@
 use itertools::Itertools;
 
 use super::LaneProblem;
-use super::arguments::Argument;
+use super::argument::Argument;
+use super::diagonal;
 use super::example_set::ExampleSet;
 use crate::check::proof::Proof;
 use crate::engines::examples::Clause;
@@ -36,7 +37,7 @@ impl Engine for Contradiction {
         let (Some(lane_problem), ..=MAX_EFFORT) = (worker.task.lane_problem, effort) else {
             return Progress::Exhausted;
         };
-        worker.solver.set_patience(Some(allowance(effort)));
+        worker.solver.set_patience(Some(allowance(effort) * 3));
         let pool = &lane_problem.pool;
         let samples =
             (0..pool.closed.len() + SAMPLES * effort).map_while(|position| pool.nth(position, &mut worker.rng));
@@ -68,6 +69,8 @@ impl Engine for Contradiction {
             };
             prove(lane_problem, worker, examples)
         });
+        let mut clauses = pool.open_clauses().take(MAX_CLAUSES).filter(|_| effort == 4);
+        let proof = proof.or_else(|| clauses.find_map(|clause| diagonal::prove(lane_problem, worker, clause)));
         proof.map_or(Progress::Open, |proof| Progress::proved(proof, Argument::NoFunction))
     }
 }

@@ -1,7 +1,7 @@
 //! A start symbol without a finite term: any example that calls its function is ruled out.
 
 use super::LaneProblem;
-use super::arguments::Argument;
+use super::argument::Argument;
 use crate::domains::grammar::Compiled;
 use crate::engines::examples::Clause;
 use crate::engines::{Engine, Progress, Worker};

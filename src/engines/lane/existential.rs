@@ -59,9 +59,8 @@ pub fn prove_on(worker: &mut Worker, engine: &impl Existential, examples: &[Exam
 pub fn prove_far_out(worker: &mut Worker, engine: &impl Existential, far: &FarExamples) -> Option<Proof> {
     let mut tuples: OrderedMap<Example, Vec<Vec<Term>>> = OrderedMap::default();
     for example in &far.examples {
-        let (variables, tuple): (Vec<Term>, Vec<Term>) = example.values.iter().cloned().unzip();
-        let values = variables.into_iter().map(|variable| (variable.clone(), variable)).collect();
-        tuples.entry(Example { constraints: example.constraints.clone(), values }).or_default().push(tuple);
+        let tuple = example.values.iter().map(|(_, value)| value.clone()).collect();
+        tuples.entry(at_every_value(example)).or_default().push(tuple);
     }
     let examples = tuples.keys().cloned().collect_vec();
     if examples.iter().any(Example::has_points) {
@@ -71,6 +70,37 @@ pub fn prove_far_out(worker: &mut Worker, engine: &impl Existential, far: &FarEx
     let functions = worker.task.lane_problem?.problem().functions.iter();
     let functions = functions.filter(|target| target.function.domain.contains(&Sort::Int)).count();
     prove(worker, engine, &examples, &|query| far.instantiate(query, functions, &tuples))
+}
+
+/// A proof without summaries from one example, whose values may call its only function.
+pub fn prove_at(worker: &mut Worker, example: Example) -> Option<Proof> {
+    struct Nothing;
+    impl Existential for Nothing {
+        fn summary(&self, _: &Claim, _: usize, _: &[Term]) -> Term {
+            Term::bool(true)
+        }
+
+        fn witness(&self, _: usize, _: usize, _: &[Vec<Term>]) -> Option<Witness> {
+            None
+        }
+    }
+    let (problem, everywhere) = (worker.task.lane_problem?.problem(), at_every_value(&example));
+    let goal = |query: &Query| {
+        let table = query.constants().into_iter().find(|constant| matches!(constant.sort(), Sort::Array(_)))?;
+        let read = |call: Term| problem.called_by(&call).map_or(call.clone(), |_| table.entry_at(call.args()));
+        let tuple =
+            example.values.iter().map(|(_, value)| value.transform(Term::has_uninterpreted, read)).collect_vec();
+        let tuples = |universal: &Term| {
+            Vec::from_iter((universal.op().bound() == everywhere.universals()).then(|| tuple.clone()))
+        };
+        query.instantiate(query.universals().iter().map(tuples).enumerate().collect())
+    };
+    prove(worker, &Nothing, std::slice::from_ref(&everywhere), &goal)
+}
+
+fn at_every_value(example: &Example) -> Example {
+    let values = example.values.iter().map(|(variable, _)| (variable.clone(), variable.clone())).collect();
+    Example { constraints: example.constraints.clone(), values }
 }
 
 fn prove(

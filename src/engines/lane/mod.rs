@@ -1,10 +1,14 @@
 //! Engines that analyse a grammar on the inputs of a few examples.
 
 pub mod analysis;
+mod any_domain;
+pub mod argument;
 pub mod arguments;
 pub mod classes;
+mod conclusion;
 pub mod contradiction;
 pub mod dead;
+mod diagonal;
 mod example_set;
 mod existential;
 pub mod far;

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 
 use super::LaneProblem;
-use super::arguments::Argument;
+use super::argument::Argument;
 use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
 use crate::check::proof::Proof;
@@ -28,6 +28,8 @@ const OVERHEAD: usize = 250;
 /// The rows of a recursive nonterminal in the first round, and at most.
 const FIRST_ROWS: usize = 64;
 const MAX_ROWS: usize = 4096;
+/// By then the tables have long been as large as they may be.
+const MAX_EFFORT: usize = 1 << 18;
 /// Combinations of the rows of several functions that are tried against the examples.
 const MAX_COMBINATIONS: usize = 10_000;
 /// A summary of this size lists about eight values, which a reader takes in at a glance.
@@ -85,7 +87,9 @@ impl Tabulator {
 
 impl Engine for Tabulator {
     fn round(&mut self, worker: &mut Worker, effort: usize) -> Progress {
-        let Some(lane_problem) = worker.task.lane_problem else { return Progress::Exhausted };
+        let (Some(lane_problem), ..=MAX_EFFORT) = (worker.task.lane_problem, effort) else {
+            return Progress::Exhausted;
+        };
         let max_rows = (FIRST_ROWS * effort.isqrt()).min(MAX_ROWS);
         // If one lane overflows, so do several.
         let mut exact_overflows = false;

@@ -4,7 +4,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::LaneProblem;
-use super::arguments::{Argument, Lanes, RECIPES, Variant};
+use super::any_domain::LaneInputs;
+use super::arguments::{Argument, RECIPES, Variant};
 use crate::budget::Budget;
 use crate::check::proof::tests::script;
 use crate::domains::fixpoint::{Fuel, analyze, summary};
@@ -28,12 +29,12 @@ fn with_view<T>(text: &str, work: impl FnOnce(&LaneProblem) -> T) -> T {
     work(&LaneProblem::new(sygus, None))
 }
 
-fn by_variant<'a>(variant: &Variant, lanes: &Lanes<'a>) -> Option<Vec<Term>> {
+fn by_variant<'a>(variant: &Variant, lanes: &LaneInputs<'a>) -> Option<Vec<Term>> {
     let summary_of = (variant.1)(lanes)?.run(lanes, &mut fuel())?;
     Some((0..lanes.grammar.len()).map(summary_of).collect())
 }
 
-fn by_table(lens: Lens, lane_problem: &LaneProblem, lanes: &Lanes) -> Option<Vec<Term>> {
+fn by_table(lens: Lens, lane_problem: &LaneProblem, lanes: &LaneInputs) -> Option<Vec<Term>> {
     let (grammar, count) = (lanes.grammar, lanes.inputs.len());
     let image = lens.image(lanes.inputs, lanes.wanted, grammar.sort(0))?;
     let shared = lane_problem.shared_constants(0);
@@ -86,7 +87,7 @@ fn every_summary_holds_of_the_terms_of_its_nonterminal() {
             let inputs = values.iter().map(|lane| lane.iter().cloned().map(Approx::Exact).collect()).collect_vec();
             let mut wanted = || Spread::around_zero(4).value(grammar.sort(0), &[], rng).into_iter().collect();
             let wanted = inputs.iter().map(|_| wanted()).collect_vec();
-            let lanes = Lanes { grammar, inputs: &inputs, wanted: &wanted, moduli: &[] };
+            let lanes = LaneInputs { grammar, inputs: &inputs, wanted: &wanted, moduli: &[] };
             let variants = RECIPES.iter().flat_map(|(_, recipe)| recipe.variants);
             let by_variants = variants.map(|variant| (format!("{:?}", variant.0), by_variant(variant, &lanes)));
             let by_tables = LENSES.map(|lens| (format!("{lens:?}"), by_table(lens, lane_problem, &lanes)));
@@ -128,7 +129,7 @@ fn assert_separates(argument: Argument, sort: &str, grammar: &str, lanes: &str, 
         with_view(&format!("{function} {}", calls(outputs)), |lane_problem| {
             let example_set = super::example_set::ExampleSet::new(lane_problem, &lane_problem.pool.closed).unwrap();
             let (grammar, wanted) = (lane_problem.only_grammar().unwrap(), example_set.wanted(0));
-            let lanes = Lanes { grammar, inputs: &example_set.inputs[0], wanted: &wanted, moduli: &[] };
+            let lanes = LaneInputs { grammar, inputs: &example_set.inputs[0], wanted: &wanted, moduli: &[] };
             let variants = RECIPES.iter().flat_map(|(_, recipe)| recipe.variants).filter(|own| own.0 == argument);
             let mut starts = variants.filter_map(|variant| Some(by_variant(variant, &lanes)?.swap_remove(0)));
             starts.any(|start| example_set.contradicts(&super::lane_problem::on_outputs(&start, &example_set.outputs)))
@@ -222,7 +223,8 @@ fn a_shared_constant_gives_one_row_for_each_threshold() {
     let text = "(synth-fun f ((x Int)) Bool ((B Bool) (C Int)) ((B Bool ((<= x C))) (C Int (3 (+ C 3)))))";
     with_view(text, |lane_problem| {
         let inputs = [1, 4, 5, 70].map(|number| vec![Approx::Exact(Value::int(number))]);
-        let lanes = Lanes { grammar: lane_problem.only_grammar().unwrap(), inputs: &inputs, wanted: &[], moduli: &[] };
+        let lanes =
+            LaneInputs { grammar: lane_problem.only_grammar().unwrap(), inputs: &inputs, wanted: &[], moduli: &[] };
         let start = by_table(Lens::Exact, lane_problem, &lanes).unwrap().swap_remove(0);
         let rows = (0..4).map(|_| [false, true]).multi_cartesian_product().filter(|row| {
             let outputs =

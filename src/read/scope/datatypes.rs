@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::instances::{Shape, Template};
+use super::instances::{ConstructorFields, Template};
 use super::sorts::SortName;
 use super::{Bindings, Elaborator, Global, Scope, Site, variables_of};
 use crate::read::diagnostic::quoted;
@@ -63,7 +63,8 @@ impl Scope<'_> {
         let mut datatypes = Vec::new();
         for &(name, params, constructors) in group {
             let (name, params) = (self.source.expect_symbol(name)?, self.sort_parameters(params)?);
-            let shapes: Vec<Shape> = constructors.iter().map(|expr| self.shape(expr, &params)).try_collect()?;
+            let shapes: Vec<ConstructorFields> =
+                constructors.iter().map(|expr| self.shape(expr, &params)).try_collect()?;
             let mut plain = Vec::new();
             for (expr, (constructor, fields)) in constructors.iter().zip(&shapes) {
                 let spans = [expr].into_iter().chain(expr.list().unwrap_or_default().iter().skip(1)).map(|it| it.span);
@@ -84,7 +85,7 @@ impl Scope<'_> {
         self.declare_wanted(datatypes, group[0].0.span)
     }
 
-    fn shape(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<Shape> {
+    fn shape(&self, expr: &SExpr, params: &Map<&str, Sort>) -> Result<ConstructorFields> {
         let (name, fields) = self.source.expect_form(expr, "`(constructor (selector Sort) ...)`")?;
         let field = |field| {
             let [selector, sort] = self.source.expect_items(field, "`(selector Sort)`")?;

@@ -17,13 +17,13 @@ pub(super) const FUNCTION: &str = "->";
 /// A name, and the constructors.
 type Datatype = (Arc<str>, Vec<Constructor>);
 /// A constructor's name and its fields.
-pub(super) type Shape = (String, Vec<(String, Sort)>);
+pub(super) type ConstructorFields = (String, Vec<(String, Sort)>);
 
 #[derive(Clone)]
 pub(super) struct Template {
     pub arity: usize,
     /// `None` for a `declare-sort`.
-    pub shapes: Option<Vec<Shape>>,
+    pub shapes: Option<Vec<ConstructorFields>>,
 }
 
 /// The declared sorts. They grow while terms are read.
@@ -150,7 +150,7 @@ impl Scope<'_> {
         datatypes.declarations.push(declaration);
     }
 
-    fn instantiate(&self, shape: &Shape, args: &[Sort], sort: &Sort, span: Span) -> Result<Constructor> {
+    fn instantiate(&self, shape: &ConstructorFields, args: &[Sort], sort: &Sort, span: Span) -> Result<Constructor> {
         let (name, fields) = shape;
         let (mut instances, mut inferred) = (Vec::new(), vec![None; args.len()]);
         for (selector, pattern) in fields {

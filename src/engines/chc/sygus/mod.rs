@@ -12,7 +12,7 @@ use itertools::Itertools;
 
 use self::request::{Part, parts};
 pub use self::template::Template;
-use self::template::{SHAPES, Shape};
+use self::template::{SHAPES, TemplateForm};
 use super::{ALLOWANCES_PER_CHECK, ALLOWANCES_PER_ROUND, FIRST_EXAMPLES, MAX_EFFORT, System};
 use super::{example_sets, given_in_file, is_small_enough};
 use crate::check::proof::{Claim, Obligations, Proof};
@@ -30,24 +30,24 @@ const LARGE_TEMPLATE_COST: usize = 8;
 #[derive(Default)]
 pub struct Synthesizer {
     /// The likelier first.
-    goals: Vec<Goal>,
+    goals: Vec<Exercise>,
     seen: Set<Vec<Example>>,
     pending: Vec<Attempt>,
 }
 
 /// The conditions for one set of examples.
-struct Goal {
+struct Exercise {
     obligations: Obligations,
     /// For each parameter, the summary that is given or has been found.
     summaries: Vec<Option<Term>>,
     /// Each with the shape that solved it.
-    parts: Vec<(Part, Option<Shape>)>,
+    parts: Vec<(Part, Option<TemplateForm>)>,
 }
 
 struct Attempt {
     goal: usize,
     part: usize,
-    shape: Shape,
+    shape: TemplateForm,
     effort: usize,
 }
 
@@ -58,7 +58,7 @@ impl Attempt {
     }
 }
 
-fn shapes(task: &Task) -> impl DoubleEndedIterator<Item = Shape> + Clone {
+fn shapes(task: &Task) -> impl DoubleEndedIterator<Item = TemplateForm> + Clone {
     SHAPES.into_iter().filter(|shape| task.template.is_none_or(|only| shape.template() == only))
 }
 
@@ -98,7 +98,7 @@ impl Synthesizer {
         let attempts = shapes(task).cartesian_product(0..parts.len());
         self.pending.extend(attempts.map(|(shape, part)| Attempt { goal, part, shape, effort: 1 }));
         let parts = parts.into_iter().map(|part| (part, None)).collect();
-        self.goals.push(Goal { obligations: obligations.clone(), summaries, parts });
+        self.goals.push(Exercise { obligations: obligations.clone(), summaries, parts });
     }
 
     /// Sends one request, and hands the summaries to the kernel once all parts of its goal have them.
@@ -170,12 +170,12 @@ pub fn requests_as_text(worker: &mut Worker) -> Result<String, LogicError> {
     while !worker.is_over() && effort <= MAX_EFFORT && matches!(engine.round(worker, effort), Progress::Open) {
         effort *= 4;
     }
-    let is_solved = |goal: &Goal| goal.parts.iter().all(|(_, shape)| shape.is_some());
+    let is_solved = |goal: &Exercise| goal.parts.iter().all(|(_, shape)| shape.is_some());
     let best =
         engine.goals.iter().rev().max_by_key(|goal| (is_solved(goal), goal.obligations.claim().examples().len()));
     let requests = best.iter().flat_map(|goal| &goal.parts).filter_map(|(part, solved_by)| {
         let mut shapes =
-            solved_by.iter().copied().chain(shapes(&task).rev()).chain([Shape::Conjunctions(Template::None)]);
+            solved_by.iter().copied().chain(shapes(&task).rev()).chain([TemplateForm::Conjunctions(Template::None)]);
         shapes.find_map(|shape| part.request(shape))
     });
     Ok(requests.map(|request| request.to_text()).join("\n(reset)\n"))

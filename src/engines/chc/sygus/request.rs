@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::template::{Shape, Template};
+use super::template::{Template, TemplateForm};
 use crate::budget::Budget;
 use crate::check::proof::{Obligations, Query};
 use crate::engines::chc::{System, fill};
@@ -90,7 +90,7 @@ pub(super) fn parts(obligations: &Obligations, system: &System) -> Vec<Part> {
 
 impl Part {
     /// `None` if the shape has nothing to say of these summaries.
-    pub fn request(&self, shape: Shape) -> Option<Request> {
+    pub fn request(&self, shape: TemplateForm) -> Option<Request> {
         if !self.unknowns.iter().flat_map(|unknown| &unknown.outputs).all(|vector| shape.suits(vector.len())) {
             return None;
         }
@@ -99,7 +99,7 @@ impl Part {
         let (functions, summaries) =
             if shape.is_shared() { self.one_property(shape, &literals)? } else { self.one_each(shape, &literals) };
         // For one summary without inputs, a bound of its own is the shared one again.
-        let is_repeated = matches!(shape, Shape::Ceilings | Shape::Floors)
+        let is_repeated = matches!(shape, TemplateForm::Ceilings | TemplateForm::Floors)
             && functions.len() == 1
             && self.unknowns.iter().all(|unknown| unknown.inputs.is_empty());
         if is_repeated || (functions.is_empty() && shape.template() != Template::None) {
@@ -136,7 +136,7 @@ impl Part {
         })
     }
 
-    fn one_property(&self, shape: Shape, literals: &[Term]) -> Option<(Vec<SynthFun>, Vec<Term>)> {
+    fn one_property(&self, shape: TemplateForm, literals: &[Term]) -> Option<(Vec<SynthFun>, Vec<Term>)> {
         let mut outputs = self.unknowns.iter().flat_map(|unknown| &unknown.outputs);
         let params = outputs.find(|vector| shape.template().speaks_of(vector[0].sort()))?;
         let name = match &self.unknowns[..] {
@@ -155,7 +155,7 @@ impl Part {
     }
 
     /// A summary of whose outputs the shape says nothing is `true`, and so no part of the request.
-    fn one_each(&self, shape: Shape, literals: &[Term]) -> (Vec<SynthFun>, Vec<Term>) {
+    fn one_each(&self, shape: TemplateForm, literals: &[Term]) -> (Vec<SynthFun>, Vec<Term>) {
         let mut functions = Vec::new();
         let summaries = self.unknowns.iter().map(|Unknown { parameter, outputs, .. }| {
             let spoken_of = parameter.params.iter().filter(|param| shape.template().speaks_of(param.sort())).cloned();

@@ -40,7 +40,7 @@ impl Template {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum TemplateForm {
     /// `e mod m = C` or `e = C`, also of the difference of two lanes.
     Residue,
     /// One bit, or an implication or equality between two.
@@ -60,19 +60,19 @@ pub(super) enum Shape {
 }
 
 /// From small to large.
-pub(super) const SHAPES: [Shape; 12] = [
-    Shape::Residue,
-    Shape::Bit,
-    Shape::Bound,
-    Shape::HalfSpace,
-    Shape::Ceilings,
-    Shape::Floors,
-    Shape::Multiples,
-    Shape::Intervals,
-    Shape::Conjunctions(Template::Congruence),
-    Shape::Conjunctions(Template::Bounds),
-    Shape::Conjunctions(Template::Bits),
-    Shape::Conjunctions(Template::None),
+pub(super) const SHAPES: [TemplateForm; 12] = [
+    TemplateForm::Residue,
+    TemplateForm::Bit,
+    TemplateForm::Bound,
+    TemplateForm::HalfSpace,
+    TemplateForm::Ceilings,
+    TemplateForm::Floors,
+    TemplateForm::Multiples,
+    TemplateForm::Intervals,
+    TemplateForm::Conjunctions(Template::Congruence),
+    TemplateForm::Conjunctions(Template::Bounds),
+    TemplateForm::Conjunctions(Template::Bits),
+    TemplateForm::Conjunctions(Template::None),
 ];
 
 /// The positions of the nonterminals after the start symbol, in the grammars for integers and for bits.
@@ -82,37 +82,44 @@ const VARIABLE: usize = 1;
 const MASK: usize = 2;
 const TEST: usize = 3;
 
-impl Shape {
+impl TemplateForm {
     pub fn template(self) -> Template {
         match self {
-            Shape::Residue | Shape::Multiples => Template::Congruence,
-            Shape::Bit => Template::Bits,
-            Shape::Bound | Shape::HalfSpace | Shape::Ceilings | Shape::Floors | Shape::Intervals => Template::Bounds,
-            Shape::Conjunctions(template) => template,
+            TemplateForm::Residue | TemplateForm::Multiples => Template::Congruence,
+            TemplateForm::Bit => Template::Bits,
+            TemplateForm::Bound
+            | TemplateForm::HalfSpace
+            | TemplateForm::Ceilings
+            | TemplateForm::Floors
+            | TemplateForm::Intervals => Template::Bounds,
+            TemplateForm::Conjunctions(template) => template,
         }
     }
 
     /// Whether it describes one property of a vector, which all summaries then share.
     pub fn is_shared(self) -> bool {
-        !matches!(self, Shape::Ceilings | Shape::Floors | Shape::Intervals | Shape::Conjunctions(_))
+        !matches!(
+            self,
+            TemplateForm::Ceilings | TemplateForm::Floors | TemplateForm::Intervals | TemplateForm::Conjunctions(_)
+        )
     }
 
     /// Whether it has anything to say of a vector of so many lanes.
     pub fn suits(self, lanes: usize) -> bool {
         match self {
-            Shape::HalfSpace => lanes > 1,
-            Shape::Multiples | Shape::Ceilings | Shape::Floors => lanes == 1,
+            TemplateForm::HalfSpace => lanes > 1,
+            TemplateForm::Multiples | TemplateForm::Ceilings | TemplateForm::Floors => lanes == 1,
             _ => true,
         }
     }
 
     pub fn is_small(self) -> bool {
-        !matches!(self, Shape::Conjunctions(_))
+        !matches!(self, TemplateForm::Conjunctions(_))
     }
 
     /// Whether it has constants that cvc5 must solve for.
     pub fn has_constants(self) -> bool {
-        self.is_small() && self != Shape::Bit
+        self.is_small() && self != TemplateForm::Bit
     }
 
     /// The grammar over variables of which the template speaks; there is at least one output.
@@ -127,18 +134,18 @@ impl Shape {
         let any_number =
             Production { template: Term::hole(0, Sort::Int), operands: vec![Operand::Constant(Sort::Int)] };
         let shapes = match self {
-            Shape::Bit | Shape::Conjunctions(Template::None) => return None,
-            Shape::Conjunctions(template) => return Some(conjunctions(template, forms, literals)),
-            Shape::Residue => {
+            TemplateForm::Bit | TemplateForm::Conjunctions(Template::None) => return None,
+            TemplateForm::Conjunctions(template) => return Some(conjunctions(template, forms, literals)),
+            TemplateForm::Residue => {
                 let moduli = moduli(literals);
                 let residues = moduli.iter().flat_map(|modulus| forms.iter().map(|form| form.binary(Op::Mod, modulus)));
                 residues.chain(forms.clone()).map(|form| with_numbers(|number| form.equals(&number()))).collect()
             }
-            Shape::Bound => forms.iter().flat_map(bounds).collect(),
-            Shape::HalfSpace => vec![with_numbers(|number| {
+            TemplateForm::Bound => forms.iter().flat_map(bounds).collect(),
+            TemplateForm::HalfSpace => vec![with_numbers(|number| {
                 Term::sum(variables.iter().map(|lane| number().binary(Op::Mul, lane))).binary(Op::Ge, &Term::int(0))
             })],
-            Shape::Multiples => {
+            TemplateForm::Multiples => {
                 let (value, zero) = (&outputs[0], Term::int(0));
                 let shape = |modulus: &Term| {
                     with_numbers(|number| {
@@ -149,12 +156,12 @@ impl Shape {
                 };
                 moduli(literals).iter().map(shape).collect()
             }
-            Shape::Ceilings | Shape::Floors => {
+            TemplateForm::Ceilings | TemplateForm::Floors => {
                 let (op, outputs) =
-                    (if self == Shape::Floors { Op::Ge } else { Op::Le }, outputs.iter().take(MAX_FORMS));
+                    (if self == TemplateForm::Floors { Op::Ge } else { Op::Le }, outputs.iter().take(MAX_FORMS));
                 vec![with_numbers(|number| Term::and(outputs.map(|output| output.binary(op.clone(), &number()))))]
             }
-            Shape::Intervals => {
+            TemplateForm::Intervals => {
                 let distances = outputs.iter().cartesian_product(inputs).map(|(new, old)| new.binary(Op::Sub, old));
                 let sides =
                     outputs.iter().cloned().chain(distances).take(MAX_FORMS).cartesian_product([Op::Ge, Op::Le]);

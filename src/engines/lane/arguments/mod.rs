@@ -5,7 +5,8 @@ mod strings;
 use itertools::Itertools;
 
 use self::strings::{LETTER_COUNTS, MISSING_CHARACTER, PIECES};
-use super::analysis::Analysis;
+use super::any_domain::{Analysis, LaneInputs};
+pub use super::argument::Argument;
 use crate::budget::Budget;
 use crate::domains::affine::{Affine, is_multilinear};
 use crate::domains::agreement::Agreement;
@@ -28,93 +29,9 @@ const MAX_PARTITIONED_LANES: usize = 512;
 /// Long enough to leave a small loop, and short enough to try several chains in a millisecond or two.
 const CHAIN: usize = 12;
 
-/// A larger modulus that the problem does not name is an accident of the example.
-const SMALL_MODULUS: i64 = 10;
-
-/// Why no term meets some examples, the simplest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Argument {
-    /// The start symbol has no finite term.
-    DeadStart,
-    /// No function at all meets them.
-    NoFunction,
-    /// Some lanes have equal outputs, since the grammar's leaves agree on them.
-    Indistinguishable,
-    /// No output holds a certain character.
-    MissingCharacter,
-    /// The terms have only a handful of different outputs.
-    FewValues,
-    /// An output has a fixed remainder by a small modulus, or a fixed value.
-    Congruence,
-    /// An output has a lower or an upper bound, or both.
-    Interval,
-    /// One output is at most another.
-    Monotone,
-    FixedBits,
-    /// Linear equalities and congruences between integer outputs.
-    Affine,
-    /// The same between the low bits of bit-vectors.
-    ModularAffine,
-    /// What holds on two lanes holds on one between them, or Jensen's inequality does.
-    Convex,
-    /// An output that holds a certain character holds a whole leaf.
-    Pieces,
-    /// Linear equations between the numbers of times that some characters occur in an output.
-    LetterCounts,
-    /// Some bits of an output are equal, and perhaps some are fixed.
-    EqualBits,
-    /// Bounds and a remainder together, or a remainder by a large modulus.
-    Range,
-    /// No output holds a certain piece of the wanted one, or begins or ends with it.
-    MissingPiece,
-    /// The wanted output cannot be put together from its parts.
-    Parts,
-    /// No pattern matches the wanted words and not the others.
-    Words,
-    /// Something holds of a measure of every output, such as a field or a length.
-    Measure,
-    /// Every term is an instance of one template, and no instance meets the constraints.
-    Template,
-    /// Far out on a line every term is linear, with a whole slope.
-    LinearFarOut,
-    /// Far out on two rays every term gives the same.
-    AlikeFarOut,
-    /// Half-lines of inputs need more classes of linear pieces than the `ite`s give.
-    FewBranches,
-    /// No linear piece meets the constraints far out on a half-line.
-    NoPieceFits,
-    /// The guards are too small to build a threshold that the constraints test.
-    Threshold,
-}
-
-impl Argument {
-    /// What the argument amounts to, given the summaries that it made of the start symbols.
-    pub fn given<'a>(self, starts: impl Iterator<Item = &'a Term>, moduli: &[i64]) -> Argument {
-        let is_accident = |term: Term| {
-            *term.op() == Op::Mod
-                && !(2..=SMALL_MODULUS).chain(moduli.iter().copied()).any(|small| term.args()[1] == Term::int(small))
-        };
-        if self == Argument::Congruence && starts.flat_map(Term::subterms).any(is_accident) {
-            Argument::Range
-        } else {
-            self
-        }
-    }
-}
-
-/// One function's share of a set of examples.
-pub struct Lanes<'a> {
-    pub grammar: &'a Compiled<'a>,
-    /// For each lane and parameter.
-    pub inputs: &'a [Vec<Approx>],
-    /// For each lane, the outputs that the examples single out.
-    pub wanted: &'a [Vec<Value>],
-    pub moduli: &'a [i64],
-}
-
 type Boxed<'a> = Option<Box<dyn Analysis<'a> + 'a>>;
 
-pub struct Variant(pub Argument, pub for<'a> fn(&Lanes<'a>) -> Boxed<'a>);
+pub struct Variant(pub Argument, pub for<'a> fn(&LaneInputs<'a>) -> Boxed<'a>);
 
 pub struct Recipe {
     /// The sets of examples to try; none if the grammar does not suit.
@@ -195,7 +112,7 @@ static RANGE: Recipe = Recipe {
     lanes_of_a_class: Some(1),
 };
 
-fn ranges<'a>(lanes: &Lanes<'a>, detail: Detail) -> Boxed<'a> {
+fn ranges<'a>(lanes: &LaneInputs<'a>, detail: Detail) -> Boxed<'a> {
     Some(Box::new(Ranges { detail, lanes: lanes.inputs.len(), moduli: lanes.moduli }))
 }
 
@@ -233,7 +150,7 @@ fn affine_choices(grammar: &Compiled) -> Vec<Choice> {
     [vec![Choice::Line; 4], vec![random, Choice::Chain(Link::Same, CHAIN / 2)]].concat()
 }
 
-fn affine<'a>(lanes: &Lanes<'a>, low_bits: u32) -> Boxed<'a> {
+fn affine<'a>(lanes: &LaneInputs<'a>, low_bits: u32) -> Boxed<'a> {
     (lanes.inputs.len() <= MAX_RELATED_LANES)
         .then(|| Box::new(Affine::new(lanes.inputs.len(), low_bits, !has_product(lanes.grammar))) as _)
 }

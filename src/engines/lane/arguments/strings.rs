@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Argument, Boxed, Lanes, MAX_RELATED_LANES, Recipe, Variant, when};
+use super::{Argument, Boxed, LaneInputs, MAX_RELATED_LANES, Recipe, Variant, when};
 use crate::check::proof::strings::is_digit;
 use crate::domains::counts::Counts;
 use crate::domains::fixpoint::leaf_sets;
@@ -26,7 +26,7 @@ pub(super) static PIECES: Recipe = Recipe {
 };
 
 /// The domain for a wanted character such that each leaf that holds it `is_useless` for the wanted string.
-fn pieces<'a>(lanes: &Lanes<'a>, is_useless: fn(&[u32], &[u32]) -> bool) -> Boxed<'a> {
+fn pieces<'a>(lanes: &LaneInputs<'a>, is_useless: fn(&[u32], &[u32]) -> bool) -> Boxed<'a> {
     let sets = leaf_sets(lanes.grammar, lanes.inputs);
     let candidates = lanes.wanted.iter().enumerate().flat_map(|(lane, wanted)| {
         let leaves = sets.iter().filter_map(|sets| sets[lane].exact()?.as_text()).collect_vec();
@@ -51,7 +51,7 @@ pub(super) static LETTER_COUNTS: Recipe = Recipe {
 };
 
 /// The domain for the fewest characters whose wanted counts are no combination of the leaves'.
-fn counts<'a>(lanes: &Lanes<'a>) -> Boxed<'a> {
+fn counts<'a>(lanes: &LaneInputs<'a>) -> Boxed<'a> {
     let sets = leaf_sets(lanes.grammar, lanes.inputs);
     lanes.wanted.iter().enumerate().find_map(|(lane, wanted)| {
         let leaves = sets.iter().filter_map(|sets| sets[lane].exact()?.as_text()).collect_vec();

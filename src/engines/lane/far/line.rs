@@ -5,19 +5,21 @@
 use dashu_base::{Abs, DivEuclid};
 use itertools::Itertools;
 
+use super::periodic::Period;
 use super::{fresh_operands, partial_templates, term_of, untemplated};
 use crate::check::proof::{Claim, Proof};
 use crate::domains::germ::FarOut;
 use crate::domains::grammar::Compiled;
 use crate::domains::numbers::magnitude;
 use crate::domains::sample::Spread;
+use crate::engines::examples::allowed::Allowed;
 use crate::engines::lane::LaneProblem;
-use crate::engines::lane::arguments::Argument;
+use crate::engines::lane::argument::Argument;
 use crate::engines::lane::existential::{Existential, FarExamples, Witness, eventually, prove_far_out};
 use crate::engines::lane::template::cover::Template;
 use crate::engines::lane::template::summaries::Templated;
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
-use crate::logic::Example;
+use crate::logic::{Example, Lane};
 use crate::smt::Found;
 use crate::term::{IBig, Map, Op, OrderedMap, Sort, Term, gcd};
 
@@ -67,6 +69,9 @@ impl FarLine {
         let direction: Map<&Term, i64> = integers.map(|it| (it, [1, 1, 1, 0, 0, -1, 2][rng.usize(..7)])).collect();
         let period = clauses.iter().fold(IBig::ONE, |all, clause| lcm(&all, &period_of(&clause.formula)));
         let covered = clauses.iter().filter(|clause| clause.variables.iter().all(|own| point.contains_key(own)));
+        // A periodic function is far out what it is at the start, so there points may stand for the rays.
+        let is_at_rest = clauses.iter().any(|clause| Period::of(clause).is_some()) && rng.bool();
+        let period = if is_at_rest { IBig::ZERO } else { period };
         let rays = [0, 1].into_iter().cartesian_product(covered).map(|(offset, clause)| {
             clause.at(clause.variables.iter().map(|variable| match direction.get(variable) {
                 Some(&slope) => {
@@ -77,7 +82,8 @@ impl FarLine {
                 None => Term::constant(point[variable].clone()),
             }))
         });
-        rays.unique().filter(|ray| self.demand(lane_problem, std::slice::from_ref(ray)).is_some()).collect()
+        let is_of_use = |ray: &Example| self.demand(lane_problem, std::slice::from_ref(ray)).is_some();
+        rays.unique().filter(is_of_use).collect()
     }
 
     /// The summaries on the lines of the examples' calls; the examples, ready for the kernel; and whether they hold.
@@ -92,6 +98,21 @@ impl FarLine {
             let (line, moment) = self.line_through(&lane.inputs)?;
             moments.entry(line).or_default().push((lane.output.clone(), moment));
         }
+        let (mut examples, mut inductions, mut requirement) = (examples.to_vec(), Vec::new(), instance.requirement);
+        if let Some(period) = lane_problem.pool.open_clauses().find_map(Period::of) {
+            let forced = Allowed::new(&requirement, &[]).forced;
+            let is_known =
+                |lane: &&Lane| forced.contains_key(&lane.output) && !lane.inputs.iter().any(Term::has_variables);
+            for lane in instance.lanes[0].iter().filter(is_known) {
+                let (line, moment) = self.line_through(&period.after(&lane.inputs, &self.far))?;
+                let (output, (induction, example)) =
+                    (lane.output.fresh_copy(), period.induction(&lane.inputs, &self.far));
+                requirement = Term::and([requirement, output.equals(&forced[&lane.output])]);
+                moments.entry(line).or_default().push((output, moment));
+                inductions.push(induction);
+                examples.push(example);
+            }
+        }
         let settled = Settled { lane_problem, grammar, engine: self, lines: moments.keys().cloned().collect() };
         let unknowns = settled.unknowns(0);
         let outputs = moments.values().enumerate().flat_map(|(line, calls)| {
@@ -99,13 +120,13 @@ impl FarLine {
             calls.iter().map(move |(output, at)| (output.clone(), value.substitute(&self.at(at))))
         });
         let mut far_out = FarOut::along(&self.far);
-        let holds = far_out.truth(&instance.requirement.substitute(&outputs.collect()))?;
+        let holds = far_out.truth(&requirement.substitute(&outputs.collect()))?;
         let moments = moments.into_values().flatten().map(|(_, moment)| moment).unique().collect_vec();
         far_out.truth(&Term::and(moments.iter().map(|moment| moment.binary(Op::Ge, &unknowns[0]))))?;
-        let (far, start, examples) = (self.far.clone(), far_out.start(), examples.to_vec());
+        let (far, start) = (self.far.clone(), far_out.start());
         let is_known = start.free_variables().iter().all(|free| unknowns.contains(free));
         let far_examples =
-            FarExamples { far, unknowns, start, examples, inductions: Vec::new(), slopes: far_out.slopes(), moments };
+            FarExamples { far, unknowns, start, examples, inductions, slopes: far_out.slopes(), moments };
         (is_known && (1..=MAX_LINES).contains(&settled.lines.len())).then_some((settled, far_examples, holds))
     }
 

@@ -14,7 +14,7 @@ use crate::domains::grammar::Compiled;
 use crate::domains::numbers::numeral;
 use crate::domains::polynomial::Polynomials;
 use crate::engines::lane::LaneProblem;
-use crate::engines::lane::arguments::Argument;
+use crate::engines::lane::argument::Argument;
 use crate::engines::lane::existential::{Existential, FarExamples, Induction, Witness, eventually, prove_far_out};
 use crate::engines::lane::template::cover::Template;
 use crate::engines::lane::template::summaries::Templated;

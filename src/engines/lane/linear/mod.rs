@@ -8,7 +8,7 @@
 pub mod counting;
 mod form;
 mod induction;
-mod shape;
+mod limits;
 #[cfg(test)]
 mod tests;
 pub mod threshold;
@@ -19,7 +19,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use itertools::Itertools;
 
 use self::form::{Forms, Piece, scaled, unknown_piece, value_at};
-use self::shape::{Shape, shapes};
+use self::limits::{PieceLimits, limits_of};
 pub use self::witness::witness;
 use super::LaneProblem;
 use super::example_set::ExampleSet;
@@ -48,7 +48,7 @@ const ALLOWANCES_PER_ROUND: u32 = 2;
 
 pub struct PiecewiseLinear {
     /// `None` for the nonterminals whose values do not reach the result.
-    shapes: Vec<Option<Shape>>,
+    all_limits: Vec<Option<PieceLimits>>,
     examples: Vec<Example>,
 }
 
@@ -58,16 +58,19 @@ type Functions = Vec<Piece<Term>>;
 impl PiecewiseLinear {
     pub fn new(lane_problem: &LaneProblem) -> Option<PiecewiseLinear> {
         let grammar = lane_problem.only_grammar()?;
-        Some(PiecewiseLinear { shapes: shapes(grammar, &Forms::new(grammar)?, MAX_ITES)?, examples: Vec::new() })
+        Some(PiecewiseLinear { all_limits: limits_of(grammar, &Forms::new(grammar)?, MAX_ITES)?, examples: Vec::new() })
     }
 
     fn summaries(&self, grammar: &Compiled, inputs: &[Vec<IBig>]) -> Summaries {
-        let summary = |(index, shape): (usize, &Option<Shape>)| {
-            let Some(shape) = shape else { return Term::bool(grammar.is_live[index]) };
-            let functions = unknown_functions(grammar, shape);
-            Term::exists(&functions.concat(), lies_on(shape, &functions, inputs, &grammar.outputs(index, inputs.len())))
+        let summary = |(index, limits): (usize, &Option<PieceLimits>)| {
+            let Some(limits) = limits else { return Term::bool(grammar.is_live[index]) };
+            let functions = unknown_functions(grammar, limits);
+            Term::exists(
+                &functions.concat(),
+                lies_on(limits, &functions, inputs, &grammar.outputs(index, inputs.len())),
+            )
         };
-        vec![self.shapes.iter().enumerate().map(summary).collect()]
+        vec![self.all_limits.iter().enumerate().map(summary).collect()]
     }
 
     /// Asks for pieces that meet the examples. Also gives the examples' inputs.
@@ -77,14 +80,14 @@ impl PiecewiseLinear {
         worker: &mut Worker,
         examples: &[Example],
     ) -> Option<(Found, Vec<Vec<IBig>>)> {
-        let (grammar, shape) = (lane_problem.only_grammar()?, self.shapes[0].as_ref()?);
-        let functions = unknown_functions(grammar, shape);
+        let (grammar, limits) = (lane_problem.only_grammar()?, self.all_limits[0].as_ref()?);
+        let functions = unknown_functions(grammar, limits);
         let example_set = ExampleSet::new(lane_problem, examples)?;
         let inputs = integer_inputs(&example_set)?;
-        let fits = Term::and([lies_on(shape, &functions, &inputs, &example_set.outputs), example_set.requirement]);
+        let fits = Term::and([lies_on(limits, &functions, &inputs, &example_set.outputs), example_set.requirement]);
         let (solver, unknowns) = (&mut worker.solver, functions.concat());
         // On the hard queries z3 is the faster, and a race would only take its core.
-        let found = if shape.ites > 1 && solver.solvers().has(SolverKind::Z3) {
+        let found = if limits.ites > 1 && solver.solvers().has(SolverKind::Z3) {
             solver.solvers().session(SolverKind::Z3, solver.sorts(), solver.budget()).find_model(
                 &fits,
                 &unknowns,
@@ -104,10 +107,10 @@ impl PiecewiseLinear {
         coefficients: &[Term],
         known: usize,
     ) -> Option<Example> {
-        let shape = self.shapes[0].as_ref()?;
-        let functions = coefficients.chunks(shape.coefficients.len()).map(<[Term]>::to_vec).collect_vec();
+        let limits = self.all_limits[0].as_ref()?;
+        let functions = coefficients.chunks(limits.coefficients.len()).map(<[Term]>::to_vec).collect_vec();
         let pieces =
-            pieces(&functions).filter(|piece| shape.allows(piece).value() == Some(Value::Bool(true))).collect_vec();
+            pieces(&functions).filter(|piece| limits.allows(piece).value() == Some(Value::Bool(true))).collect_vec();
         let is_unmet = |example: &Example| {
             let example_set = ExampleSet::new(lane_problem, std::slice::from_ref(example))
                 .filter(|example_set| example_set.outputs.len() <= MAX_CALLS)?;
@@ -130,7 +133,7 @@ impl PiecewiseLinear {
                 numbers.iter().duplicates().count(),
             )
         };
-        let compared = if shape.ites > 1 { COMPARED } else { 1 };
+        let compared = if limits.ites > 1 { COMPARED } else { 1 };
         candidates.filter(|example| is_unmet(example) == Some(true)).take(compared).min_by_key(difficulty)
     }
 }
@@ -140,11 +143,11 @@ impl Engine for PiecewiseLinear {
         let (Some(lane_problem), started) = (worker.task.lane_problem, worker.budget().now()) else {
             return Progress::Exhausted;
         };
-        let (Some(grammar), Some(shape)) = (lane_problem.only_grammar(), &self.shapes[0]) else {
+        let (Some(grammar), Some(limits)) = (lane_problem.only_grammar(), &self.all_limits[0]) else {
             return Progress::Exhausted;
         };
         worker.solver.set_patience(Some(allowance(effort) * ALLOWANCES_PER_QUERY));
-        let unknowns = shape.coefficients.len() * (shape.ites + 1);
+        let unknowns = limits.coefficients.len() * (limits.ites + 1);
         let (mut lessons, mut unmet) = (Lessons::new(std::mem::take(&mut self.examples)), None);
         let until = started + allowance(effort) * ALLOWANCES_PER_ROUND;
         // A candidate is the coefficients of some pieces, and how many examples they were fitted to.
@@ -196,8 +199,11 @@ fn integer_inputs(example_set: &ExampleSet) -> Option<Vec<Vec<IBig>>> {
     example_set.inputs[0].iter().map(lane).collect()
 }
 
-fn unknown_functions(grammar: &Compiled, shape: &Shape) -> Functions {
-    (b'a'..).take(shape.ites + 1).map(|letter| unknown_piece(&char::from(letter).to_string(), grammar.params)).collect()
+fn unknown_functions(grammar: &Compiled, limits: &PieceLimits) -> Functions {
+    (b'a'..)
+        .take(limits.ites + 1)
+        .map(|letter| unknown_piece(&char::from(letter).to_string(), grammar.params))
+        .collect()
 }
 
 /// Adds L0 to each other function, or subtracts it: from the functions to their corners, or back.
@@ -224,11 +230,11 @@ fn pieces(corners: &[Vec<Term>]) -> impl Iterator<Item = Vec<Term>> {
     })
 }
 
-/// That each output is the value of a piece whose coefficients the shape allows.
-fn lies_on(shape: &Shape, functions: &Functions, inputs: &[Vec<IBig>], outputs: &[Term]) -> Term {
-    let pieces = pieces(functions).map(|piece| (shape.allows(&piece), piece)).collect_vec();
+/// That each output is the value of a piece whose coefficients the limits allow.
+fn lies_on(limits: &PieceLimits, functions: &Functions, inputs: &[Vec<IBig>], outputs: &[Term]) -> Term {
+    let pieces = pieces(functions).map(|piece| (limits.allows(&piece), piece)).collect_vec();
     // With one `ite` at most, both pieces are values of terms, whether a lane takes them or not.
-    let always = shape.ites <= 1;
+    let always = limits.ites <= 1;
     let lane = |(inputs, output): (&Vec<IBig>, &Term)| {
         Term::or(pieces.iter().map(|(allowed, piece)| {
             Term::and((!always).then(|| allowed.clone()).into_iter().chain([output.equals(&value_at(piece, inputs))]))

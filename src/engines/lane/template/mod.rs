@@ -14,7 +14,7 @@ use self::cover::{Template, templates};
 use self::search::{Candidate, Search};
 use self::summaries::Templated;
 use super::LaneProblem;
-use super::arguments::Argument;
+use super::argument::Argument;
 use super::existential::{FarExamples, prove_far_out, prove_on};
 use crate::check::proof::Proof;
 use crate::domains::germ::FarOut;
@@ -26,9 +26,9 @@ use crate::smt::Found;
 use crate::term::{Sort, Term};
 
 /// Samples to start from. Each spares a question to the solver.
-const SEEDS: usize = 8;
+const SEEDS: usize = 3;
 /// So many counterexamples are points, if they can be, since points make the plainer proof.
-const POINTS_FIRST: usize = 3;
+const POINTS_FIRST: usize = 4;
 const MAX_EXAMPLES: usize = 96;
 /// A query that has not finished with this effort will not.
 const MAX_EFFORT: usize = 64;
@@ -101,12 +101,12 @@ impl Engine for Templates {
         let (Some(lane_problem), ..=MAX_EFFORT) = (worker.task.lane_problem, effort) else {
             return Progress::Exhausted;
         };
-        let (pool, until) = (&lane_problem.pool, worker.budget().now() + allowance(effort));
+        let (pool, until) = (&lane_problem.pool, worker.budget().now() + allowance(effort) * 2);
         if self.examples.is_empty() {
             self.examples = pool.some(SEEDS, &mut worker.rng);
         }
         while worker.budget().now() < until && !worker.is_over() {
-            worker.solver.set_patience(Some(allowance(effort)));
+            worker.solver.set_patience(Some(allowance(effort) * 2));
             let values = match self.fit(lane_problem, worker, &self.examples) {
                 Some(Found::Model(values)) => values,
                 Some(Found::Unsat) => {
@@ -118,7 +118,7 @@ impl Engine for Templates {
             };
             let prefers_rays = self.examples.len() >= SEEDS + POINTS_FIRST;
             let candidate = Candidate::new(&self.search, lane_problem, &values);
-            let mut found = candidate.counterexamples(worker, prefers_rays, allowance(effort) / 2);
+            let mut found = candidate.counterexamples(worker, prefers_rays, allowance(effort));
             found.retain(|example| !self.examples.contains(example));
             // The candidate may be a solution, which is for the search to find.
             if self.examples.len() > MAX_EXAMPLES || (found.is_empty() && effort > 1) {

@@ -6,10 +6,8 @@ mod triple;
 
 use itertools::Itertools;
 
-use super::LaneProblem;
-use super::lane_problem::on_outputs;
 use crate::check::proof::Claim;
-use crate::logic::Example;
+use crate::logic::{Example, Specification};
 use crate::problem::{Problem, ProblemKind, Sygus};
 use crate::term::Term;
 
@@ -53,11 +51,11 @@ impl Translation {
     pub(super) fn translate_back(
         &self,
         problem: &Problem,
-        lane_problem: &LaneProblem,
+        specification: &Specification,
         examples: &[Example],
         summaries: &[Term],
     ) -> Option<(Claim, Vec<Term>)> {
-        let lanes = lane_problem.specification.instantiate(examples).lanes.swap_remove(0);
+        let lanes = specification.instantiate(examples).lanes.swap_remove(0);
         let claim = match &self.back {
             Back::Triple(_) => Claim::new(problem, &[]),
             Back::Semgus(back) => Claim::new(problem, &back.examples(examples)),
@@ -74,11 +72,8 @@ impl Translation {
             let on_these_inputs = Term::and(
                 reads.filter(|(variable, _)| variable.is_variable()).map(|(variable, value)| variable.equals(value)),
             );
-            Some(
-                on_these_inputs
-                    .implies(&on_outputs(summary, &places.iter().map(|place| place.output.clone()).collect_vec()))
-                    .fold(),
-            )
+            let outputs = places.iter().map(|place| place.output.clone()).collect_vec();
+            Some(on_these_inputs.implies(&summary.instantiate(&Term::holes_for(&outputs), &outputs)).fold())
         };
         let summaries = (0..claim.triple().nonterminals.len()).map(summary).collect::<Option<_>>()?;
         Some((claim, summaries))

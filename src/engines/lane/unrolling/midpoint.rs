@@ -8,7 +8,7 @@ use super::steps::Step;
 use crate::domains::convex::Convex;
 use crate::domains::fixpoint::{Fuel, analyze, summary};
 use crate::engines::lane::LaneProblem;
-use crate::engines::lane::arguments::Argument;
+use crate::engines::lane::argument::Argument;
 use crate::engines::{Progress, Worker};
 use crate::logic::Example;
 use crate::term::{Approx, Op, Term};

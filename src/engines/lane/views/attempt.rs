@@ -11,11 +11,11 @@ use super::parts;
 use super::samples::{Outputs, Samples};
 use super::wanted::Wanted;
 use crate::domains::fixpoint::Fuel;
-use crate::domains::grammar::Compiled;
+use crate::domains::grammar::{Compiled, is_hole};
 use crate::engines::lane::LaneProblem;
-use crate::engines::lane::arguments::Argument;
+use crate::engines::lane::argument::Argument;
+use crate::engines::lane::conclusion::Setback;
 use crate::engines::lane::example_set::ExampleSet;
-use crate::engines::lane::lane_problem::Setback;
 use crate::engines::{Progress, Worker, shrink};
 use crate::logic::Example;
 use crate::smt::Found;
@@ -38,6 +38,8 @@ enum View {
     Measured(Guess),
     /// Every [`Guess`] at once but those that list values.
     Numeric,
+    /// The start symbol's own productions miss the goal, whatever their operands are.
+    Outermost,
 }
 
 /// For each nonterminal.
@@ -90,7 +92,7 @@ impl<'a> Attempt<'a> {
             self.mark(&few);
         }
         let views = [Place::Anywhere, Place::Beginning, Place::End].map(View::Lacks).into_iter().chain([View::Parts]);
-        let views = views.chain(Guess::ALL.map(View::Measured)).chain([View::Numeric]);
+        let views = views.chain(Guess::ALL.map(View::Measured)).chain([View::Numeric, View::Outermost]);
         let likely = views.filter_map(|view| Some((view, self.ruling_out(view, &few, worker, fuel)?.swap_remove(0))));
         let likely = likely.collect_vec();
         let many = (!likely.is_empty()).then(|| self.sample(MANY, worker, fuel))??;
@@ -150,6 +152,14 @@ impl<'a> Attempt<'a> {
                 facts.filter(|facts| facts.iter().map(Vec::len).sum::<usize>() <= MAX_FACTS)?
             }
             View::Measured(_) | View::Numeric => vec![measured(0)],
+            View::Outermost => {
+                let is_shallow = grammar.uses(0).all(|used| grammar.sort(used) != grammar.sort(0));
+                let outputs = &self.wanted.outputs;
+                let misses = self.wanted.requirement.instantiate(outputs, &Term::holes_for(outputs)).negated();
+                let is_own = misses.free_variables().iter().all(is_hole);
+                return (is_shallow && is_own)
+                    .then(|| [vec![vec![misses]], vec![Vec::new(); grammar.len() - 1]].concat());
+            }
         };
         if facts[0].is_empty() || !self.wanted.is_ruled_out_by(&facts[0], worker, fuel) {
             return None;
@@ -165,7 +175,7 @@ impl<'a> Attempt<'a> {
         let first = self.lane_problem.problem().start_of(self.function);
         for _ in 0..MAX_CHECKS {
             let mut facts = self.ruling_out(view, &samples, worker, fuel)?;
-            if !is_supported && view != View::Parts {
+            if !is_supported && !matches!(view, View::Parts | View::Outermost) {
                 let is_enough = |fewer: &[Term]| self.wanted.is_ruled_out_by(fewer, worker, fuel).then_some(());
                 facts[0] = shrink(facts[0].clone(), (), is_enough).0;
             }
@@ -178,6 +188,7 @@ impl<'a> Attempt<'a> {
             match self.lane_problem.try_to_conclude(worker, self.examples, summaries) {
                 Ok(proof) => return Some(Progress::proved(proof, self.argument(view))),
                 Err(Setback::Undecided(index)) if index > first => stalled.push(index - first),
+                Err(_) if view == View::Outermost => return None,
                 Err(Setback::Breached(..)) if !is_supported => is_supported = true,
                 Err(Setback::Breached(index, row)) => {
                     samples.of.get_mut(index.checked_sub(first)?)?.rows.insert(row).then_some(())?;
@@ -191,7 +202,7 @@ impl<'a> Attempt<'a> {
     fn argument(&self, view: View) -> Argument {
         match view {
             View::Parts if self.grammar.has_sort(|sort| *sort == Sort::RegLan) => Argument::Words,
-            View::Parts => Argument::Parts,
+            View::Parts | View::Outermost => Argument::Parts,
             View::Lacks(_) => Argument::MissingPiece,
             View::Measured(guess) if self.grammar.sort(0).is_numeric() => guess.argument(),
             View::Measured(_) | View::Numeric => Argument::Measure,
@@ -204,7 +215,7 @@ impl View {
         match self {
             View::Measured(guess) => vec![guess],
             View::Numeric => Guess::ALL.into_iter().filter(|it| !matches!(it, Guess::Table | Guess::Gaps)).collect(),
-            View::Lacks(_) | View::Parts => Vec::new(),
+            View::Lacks(_) | View::Parts | View::Outermost => Vec::new(),
         }
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::samples::Sampled;
 use crate::domains::lattice::Lattice;
 use crate::domains::numbers::{numeral, rational};
-use crate::engines::lane::arguments::Argument;
+use crate::engines::lane::argument::Argument;
 use crate::term::{Circuit, IBig, Op, OrderedSet, Range, Sort, Term, Value};
 
 /// Pairs of values on which two lanes may differ and still be said to agree otherwise.
@@ -15,6 +15,8 @@ const MAX_LISTED: usize = 8;
 const MAX_ROWS: usize = 64;
 /// Measures that are related all at once.
 const MAX_RELATED: usize = 8;
+/// A larger one is an accident of the samples.
+const MAX_MODULUS: i64 = 1_000;
 /// Up to this size, the numbers below a wanted one are listed.
 const MAX_GAP: i64 = 200;
 
@@ -27,7 +29,7 @@ pub enum Guess {
     Congruence,
     /// A measure is at most the same on another lane.
     Order,
-    /// Linear equations between measures.
+    /// Linear equations and congruences between measures.
     Affine,
     /// The few values of a measure, or rows of the nonterminal, or of its truth values.
     Table,
@@ -45,6 +47,7 @@ impl Guess {
         match self {
             Guess::Bounds => Argument::Interval,
             Guess::Order => Argument::Monotone,
+            Guess::Affine => Argument::Affine,
             _ => Argument::Measure,
         }
     }
@@ -157,8 +160,11 @@ impl<'a> Observed<'a> {
         Some(Term::or([this.term.equals(&that.term)].into_iter().chain(exceptions)))
     }
 
-    /// The least and the greatest value if they are those of a leaf, and else the sign.
+    /// The least and the greatest value if they are those of a leaf, and else the sign. Or the one truth.
     fn bounds(&self, column: &Column) -> Vec<Term> {
+        if let Ok(truth @ Value::Bool(_)) = column.values.iter().all_equal_value() {
+            return vec![row_of(&[column], &[truth])];
+        }
         let Some(numbers) = column.values.iter().map(rational).collect::<Option<Vec<_>>>() else { return Vec::new() };
         let extremes = [(Op::Ge, numbers.iter().position_min()), (Op::Le, numbers.iter().map(|it| -it).position_min())];
         let bound = |(op, at): (Op, Option<usize>)| {
@@ -212,5 +218,8 @@ fn equations(columns: &[&Column]) -> Vec<Term> {
     let mut points = rows.map(|row| columns.iter().filter_map(|it| it.values[row].as_int().cloned()).collect_vec());
     let Some(mut lattice) = points.next().map(Lattice::new) else { return Vec::new() };
     points.for_each(|point| _ = lattice.add(point));
-    lattice.equations(&columns.iter().map(|column| column.term.clone()).collect_vec()).conjuncts()
+    let terms = columns.iter().map(|column| column.term.clone()).collect_vec();
+    let is_plain =
+        |fact: &Term| fact.subterms().iter().filter_map(Term::as_remainder).all(|(_, by)| *by <= MAX_MODULUS.into());
+    lattice.holds_of(&terms).into_iter().filter(is_plain).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::parts::Need;
 use super::samples::Samples;
-use crate::domains::grammar::Compiled;
+use crate::domains::grammar::{Compiled, is_hole};
 use crate::term::{Circuit, Op, Term, Value};
 
 const MAX_PIECE: usize = 8;
@@ -29,6 +29,16 @@ pub fn missing_piece(grammar: &Compiled, samples: &Samples, needs: &[Need], plac
     };
     let longest =
         if grammar.operators.iter().any(|operator| operator.template.has_part(joins)) { 1 } else { MAX_PIECE };
+    // A slice of any output may begin and end anywhere in it.
+    let cuts = |term: &Term| {
+        term.sort() == sort
+            && *term.op() != Op::Ite
+            && !joins(term)
+            && term.args().iter().any(|arg| arg.sort() == sort && arg.free_variables().iter().any(is_hole))
+    };
+    if place != Place::Anywhere && grammar.operators.iter().any(|operator| operator.template.has_part(cuts)) {
+        return None;
+    }
     let mut candidates = (1..=longest).flat_map(|size| {
         let own = needs.iter().filter(|need| need.value.sort() == *sort);
         own.flat_map(move |need| lacking(need, size, place).into_iter().map(|fact| (fact, need.lane)))

@@ -4,11 +4,11 @@
 use itertools::Itertools;
 
 use crate::problem::Sygus;
-use crate::term::{Collection, Op, Set, Sort, SortDeclaration, Term};
+use crate::term::{Collection, Op, Set, Sort, SortDeclaration, Term, Value};
 
 /// Levels of records within records.
 const MAX_DEPTH: usize = 3;
-/// Indices of one array, or members of one set.
+/// Indices of one array, members of one set, or characters of one string.
 const MAX_KEYS: usize = 4;
 const MAX_MEASURES: usize = 16;
 
@@ -55,6 +55,11 @@ impl<'a> Measures<'a> {
                 found.push(value.clone());
                 let members = keys(element).into_iter();
                 found.extend(members.map(|key| Term::of_theory("set.member", [key.clone(), value.clone()])));
+            }
+            Sort::String => {
+                found.extend([value.clone(), value.length()]);
+                let leaves = self.problem.templates().filter(|leaf| leaf.literal().and_then(Value::length) == Some(1));
+                found.extend(leaves.unique().take(MAX_KEYS).map(|letter| value.binary(Op::StrContains, letter)));
             }
             sort if sort.has_length() => found.extend([value.clone(), value.length()]),
             sort => {

@@ -16,10 +16,11 @@ mod wanted;
 use self::attempt::Attempt;
 use super::LaneProblem;
 use crate::domains::fixpoint::Fuel;
+use crate::domains::grammar::is_hole;
 use crate::engines::examples::{Choice, Link};
 use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::logic::Example;
-use crate::term::{Set, Sort};
+use crate::term::{Op, Set, Sort, Term};
 
 /// Rows computed and questions asked for one set of examples, and for each unit of effort.
 const FUEL: usize = 2_000_000;
@@ -36,14 +37,22 @@ pub struct Views {
 }
 
 impl Views {
-    /// Integers, bit-vectors and truth values have domains of their own.
+    /// Integers, bit-vectors and truth values have domains of their own, but none relates the lanes of a remainder.
     pub fn new(lane_problem: &LaneProblem) -> Option<Views> {
         let is_structured = |sort: &Sort| !matches!(sort, Sort::Bool | Sort::Int | Sort::BitVec(_));
-        let suits = lane_problem.grammars.iter().flatten().any(|grammar| grammar.has_sort(is_structured));
-        let (alone, chain) = (Choice::EachAlone, Choice::Chain(Link::Indistinguishable, 3));
-        let choices =
-            [alone, Choice::Step, Choice::Random(2), Choice::Step, Choice::Random(3), chain].map(|choice| (choice, 0));
-        suits.then(|| Views { choices: choices.into(), tried: Set::default(), turn: 0 })
+        let divides =
+            |term: &Term| matches!(term.op(), Op::Div | Op::Mod) && term.args()[0].free_variables().iter().any(is_hole);
+        let grammars = || lane_problem.grammars.iter().flatten();
+        let choices = if grammars().any(|grammar| grammar.has_sort(is_structured)) {
+            let chain = Choice::Chain(Link::Indistinguishable, 3);
+            vec![Choice::EachAlone, Choice::Step, Choice::Random(2), Choice::Step, Choice::Random(3), chain]
+        } else if grammars().flat_map(|grammar| &grammar.operators).any(|operator| operator.template.has_part(divides))
+        {
+            vec![Choice::Line, Choice::Step, Choice::Closed(3)]
+        } else {
+            return None;
+        };
+        Some(Views { choices: choices.into_iter().map(|choice| (choice, 0)).collect(), tried: Set::default(), turn: 0 })
     }
 
     /// Fewer lanes make the plainer proof, so closed examples are all tried alone, and then in pairs, before more.

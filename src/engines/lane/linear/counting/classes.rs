@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::super::form::{Algebra, Forms, pairwise, scaled};
 use super::super::induction::{self, Known, Step};
-use super::super::shape::Shape;
+use super::super::limits::PieceLimits;
 use super::rays::{Behaviours, Class, Line, Rays};
 use super::{on_denied_lane, on_far_lanes, on_half_line, select};
 use crate::check::proof::{Proof, Query};
@@ -41,7 +41,7 @@ impl Count {
 pub(super) fn prove(
     worker: &mut Worker,
     forms: &Forms,
-    shapes: &[Option<Shape>],
+    shapes: &[Option<PieceLimits>],
     rays: &Rays,
     classes: &[Class],
 ) -> Option<Proof> {
@@ -50,7 +50,7 @@ pub(super) fn prove(
     let (count, lane) = (Count { bound: fresh("N"), lowest: fresh("lowest"), weights }, fresh("i"));
     let groups = groups(classes);
     let summary = |index: usize, outputs: &[Term]| {
-        let Some(Shape { ites, .. }) = shapes[index] else { return Term::bool(grammar.is_live[index]) };
+        let Some(PieceLimits { ites, .. }) = shapes[index] else { return Term::bool(grammar.is_live[index]) };
         let variables = count.terms(ites);
         let count = Count::of(&variables, classes.len());
         let signs = count.weights.iter().map(|weight| weight.binary(Op::Ge, &Term::int(0)));

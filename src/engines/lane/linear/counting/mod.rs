@@ -14,7 +14,7 @@ mod unfit;
 
 use self::rays::Rays;
 use super::form::{Forms, integers};
-use super::shape::{Shape, shapes};
+use super::limits::{PieceLimits, limits_of};
 use crate::check::proof::Query;
 use crate::engines::lane::LaneProblem;
 use crate::engines::{Argument, Engine, Progress, Worker, allowance};
@@ -41,7 +41,7 @@ pub struct Counting {
 struct State {
     forms: Forms,
     /// `None` if there are too many `ite`s to count.
-    shapes: Option<Vec<Option<Shape>>>,
+    shapes: Option<Vec<Option<PieceLimits>>>,
     rays: Vec<Rays>,
 }
 
@@ -57,7 +57,7 @@ impl State {
         let grammar = lane_problem.only_grammar()?;
         let forms = Forms::new(grammar)?;
         // There is a class for each parameter, one for the constant and one for none.
-        let shapes = shapes(grammar, &forms, integers(grammar.params).count().min(MAX_CLASSES - 2));
+        let shapes = limits_of(grammar, &forms, integers(grammar.params).count().min(MAX_CLASSES - 2));
         let rays = lane_problem
             .pool
             .open_clauses()

@@ -6,7 +6,7 @@ use dashu_base::UnsignedAbs;
 use itertools::{Itertools, iproduct};
 
 use super::super::form::{Algebra, Form, pairwise, value_at};
-use super::line::{Line, is_below_zero};
+use super::track::{Track, is_below_zero};
 use crate::domains::fixpoint::{Domain, Fuel, Rule, Stop, update};
 use crate::domains::grammar::is_hole;
 use crate::domains::value_set::ValueSet;
@@ -40,7 +40,7 @@ fn heaviest(states: &States) -> usize {
 type Comparison = (Op, usize, [Option<Term>; 2]);
 
 pub(super) struct Cuts<'a> {
-    line: &'a Line<'a>,
+    line: &'a Track<'a>,
     solver: &'a mut Solver,
     /// Weights of the two sides, and whether a comparison of such sides can be cut.
     answers: Map<Comparison, Vec<([usize; 2], bool)>>,
@@ -49,7 +49,7 @@ pub(super) struct Cuts<'a> {
 }
 
 impl<'a> Cuts<'a> {
-    pub fn new(line: &'a Line<'a>, solver: &'a mut Solver) -> Cuts<'a> {
+    pub fn new(line: &'a Track<'a>, solver: &'a mut Solver) -> Cuts<'a> {
         Cuts { line, solver, answers: Map::default(), operands: Vec::new() }
     }
 

@@ -6,14 +6,14 @@
 //! sums of at most three of x and 1, it cannot tell x = 9 from x = 10, so no term is 0 up to 9 and x from there on.
 
 mod cuts;
-mod line;
 mod row;
+mod track;
 
 use itertools::Itertools;
 
 use self::cuts::{Cuts, States};
-use self::line::Line;
 use self::row::{Row, far_point, neighbours, tests};
+use self::track::Track;
 use super::form::{Algebra, Form, Forms, Piece, pairwise, scaled};
 use super::induction::{self, Known, Step};
 use super::integer_inputs;
@@ -86,7 +86,7 @@ fn prove(worker: &mut Worker, forms: &Forms, clause: &Clause, row: Row, effort: 
         let example_set = ExampleSet::new(lane_problem, examples)?;
         Some((integer_inputs(&example_set).filter(|inputs| inputs.len() == examples.len())?, example_set))
     };
-    let mut line = Line::new(grammar, forms, lanes(&row.examples)?.0, row.directions);
+    let mut line = Track::new(grammar, forms, lanes(&row.examples)?.0, row.directions);
     worker.solver.set_patience(Some(allowance(effort)));
     let (leaves, mut fuel) = (vec![None; grammar.leaves.len()], Fuel::new(usize::MAX, worker.budget()));
     let states = least_fixpoint(&mut Cuts::new(&line, &mut worker.solver), grammar, &leaves, &mut fuel).ok()?;
@@ -131,7 +131,7 @@ fn prove(worker: &mut Worker, forms: &Forms, clause: &Clause, row: Row, effort: 
 
 /// The piece that a production takes on one lane.
 struct Witnesses<'a> {
-    line: &'a Line<'a>,
+    line: &'a Track<'a>,
     states: &'a [Option<&'a States>],
     step: &'a Step<'a>,
     query: &'a Query,

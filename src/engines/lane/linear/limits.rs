@@ -11,42 +11,42 @@ use crate::term::{IBig, Range, Sort, Term};
 
 /// What holds of all terms of a nonterminal.
 #[derive(Clone, PartialEq)]
-pub(super) struct Shape {
+pub(super) struct PieceLimits {
     /// How many `ite`s a term has at most, outside its guards.
     pub ites: usize,
     /// Where each coefficient of a piece lies.
     pub coefficients: Vec<Range>,
 }
 
-impl Shape {
+impl PieceLimits {
     pub fn allows(&self, piece: &[Term]) -> Term {
         Term::and(self.coefficients.iter().zip(piece).map(|(range, coefficient)| range.holds_of(coefficient)))
     }
 
-    fn join(&self, other: &Shape) -> Shape {
-        Shape {
+    fn join(&self, other: &PieceLimits) -> PieceLimits {
+        PieceLimits {
             ites: self.ites.max(other.ites),
             coefficients: pairwise(&self.coefficients, &other.coefficients, Range::join),
         }
     }
 }
 
-/// The shapes of the nonterminals whose values reach the result, if none has more than `max_ites`.
-pub(super) fn shapes(grammar: &Compiled, forms: &Forms, max_ites: usize) -> Option<Vec<Option<Shape>>> {
-    let mut domain = Shapes { forms, integers: integers(grammar.params).count(), max_ites };
+/// The limits of the nonterminals whose values reach the result, if none has more than `max_ites`.
+pub(super) fn limits_of(grammar: &Compiled, forms: &Forms, max_ites: usize) -> Option<Vec<Option<PieceLimits>>> {
+    let mut domain = LimitsDomain { forms, integers: integers(grammar.params).count(), max_ites };
     let (leaves, mut fuel) = (vec![None; grammar.leaves.len()], Fuel::new(usize::MAX, &Budget::default()));
     Some(least_fixpoint(&mut domain, grammar, &leaves, &mut fuel).ok()?.into_iter().map(Option::flatten).collect())
 }
 
-struct Shapes<'a> {
+struct LimitsDomain<'a> {
     forms: &'a Forms,
     integers: usize,
     max_ites: usize,
 }
 
-impl Domain for Shapes<'_> {
+impl Domain for LimitsDomain<'_> {
     /// `None` where it does not matter. Forms have their own leaves.
-    type Value = Option<Shape>;
+    type Value = Option<PieceLimits>;
 
     fn leaf(&mut self, _: &Term, _: Vec<ValueSet>) -> Self::Value {
         None
@@ -54,7 +54,7 @@ impl Domain for Shapes<'_> {
 
     fn constant(&mut self, _: &Sort) -> Self::Value {
         let zeros = vec![Range::single(IBig::ZERO); self.integers];
-        Some(Shape { ites: 0, coefficients: zeros.into_iter().chain([Range::ALL]).collect() })
+        Some(PieceLimits { ites: 0, coefficients: zeros.into_iter().chain([Range::ALL]).collect() })
     }
 
     fn transfer(&mut self, rule: &Rule, args: &[&Self::Value], _: &mut Fuel) -> Result<Self::Value, Stop> {
@@ -62,7 +62,7 @@ impl Domain for Shapes<'_> {
             return Ok(None);
         };
         match form.evaluate(&mut Operands(&args[rule.operator.leaves.len()..])) {
-            Some(shape) if shape.ites <= self.max_ites => Ok(Some(shape)),
+            Some(limits) if limits.ites <= self.max_ites => Ok(Some(limits)),
             _ => Err(Stop::TooCostly),
         }
     }
@@ -76,38 +76,41 @@ impl Domain for Shapes<'_> {
         update(known, joined)
     }
 
-    /// A shape speaks of pieces, not of outputs: the engines make their summaries of it.
+    /// Limits speak of pieces, not of outputs: the engines make their summaries of them.
     fn formula(&self, _: &Self::Value, _: &[Term]) -> Term {
         Term::bool(true)
     }
 }
 
-struct Operands<'a>(&'a [&'a Option<Shape>]);
+struct Operands<'a>(&'a [&'a Option<PieceLimits>]);
 
 impl Algebra for Operands<'_> {
-    type Value = Shape;
+    type Value = PieceLimits;
 
-    fn leaf(&mut self, piece: &[IBig]) -> Shape {
-        Shape { ites: 0, coefficients: piece.iter().cloned().map(Range::single).collect() }
+    fn leaf(&mut self, piece: &[IBig]) -> PieceLimits {
+        PieceLimits { ites: 0, coefficients: piece.iter().cloned().map(Range::single).collect() }
     }
 
-    fn operand(&mut self, position: usize) -> Option<Shape> {
+    fn operand(&mut self, position: usize) -> Option<PieceLimits> {
         self.0[position].clone()
     }
 
-    fn scaled(&mut self, factor: &IBig, shape: Shape) -> Shape {
+    fn scaled(&mut self, factor: &IBig, limits: PieceLimits) -> PieceLimits {
         let factor = Range::single(factor.clone());
-        Shape { coefficients: shape.coefficients.iter().map(|range| range.times(&factor)).collect_vec(), ..shape }
+        PieceLimits {
+            coefficients: limits.coefficients.iter().map(|range| range.times(&factor)).collect_vec(),
+            ..limits
+        }
     }
 
-    fn sum(&mut self, left: Shape, right: Shape) -> Shape {
-        Shape {
+    fn sum(&mut self, left: PieceLimits, right: PieceLimits) -> PieceLimits {
+        PieceLimits {
             ites: left.ites + right.ites,
             coefficients: pairwise(&left.coefficients, &right.coefficients, Range::plus),
         }
     }
 
-    fn choice(&mut self, _: &Term, then: Shape, otherwise: Shape) -> Shape {
-        Shape { ites: then.ites + otherwise.ites + 1, ..then.join(&otherwise) }
+    fn choice(&mut self, _: &Term, then: PieceLimits, otherwise: PieceLimits) -> PieceLimits {
+        PieceLimits { ites: then.ites + otherwise.ites + 1, ..then.join(&otherwise) }
     }
 }

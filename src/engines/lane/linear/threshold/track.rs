@@ -9,13 +9,13 @@ use crate::domains::grammar::Compiled;
 use crate::term::{IBig, Op, Sort, Term};
 
 /// `|term| < 0`. That is false, but denying it makes a solver split on the term's sign. Unless it splits on
-/// [`Line::splits`], its branch and bound goes through all coefficients of both sides of a comparison.
+/// [`Track::splits`], its branch and bound goes through all coefficients of both sides of a comparison.
 pub(super) fn is_below_zero(term: &Term) -> Term {
     Term::app(Op::Abs, [term.clone()]).binary(Op::Lt, &Term::int(0))
 }
 
 /// The lanes, and what summaries say of them.
-pub(super) struct Line<'a> {
+pub(super) struct Track<'a> {
     pub params: &'a [Term],
     pub forms: &'a Forms,
     /// The integer inputs and 1, for the lanes in a row and then perhaps for a far one.
@@ -31,13 +31,13 @@ pub(super) struct Line<'a> {
     split: Term,
 }
 
-impl<'a> Line<'a> {
+impl<'a> Track<'a> {
     pub fn new(
         grammar: &Compiled<'a>,
         forms: &'a Forms,
         inputs: Vec<Vec<IBig>>,
         directions: Vec<Vec<IBig>>,
-    ) -> Line<'a> {
+    ) -> Track<'a> {
         let (summands, constant) = (forms.summands(grammar, 0..grammar.len()), integers(grammar.params).count());
         let signs = (0..=constant).map(|position| {
             let is_free = position == constant && summands.has_any_constant;
@@ -46,7 +46,7 @@ impl<'a> Line<'a> {
         });
         let pieces =
             (b'a'..).take(inputs.len() + 1).map(|name| unknown_piece(&char::from(name).to_string(), grammar.params));
-        Line {
+        Track {
             params: grammar.params,
             forms,
             gaps: inputs.len() - 1,
