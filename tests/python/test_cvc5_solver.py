@@ -326,12 +326,13 @@ def test_our_turn_ends_when_cvc5_has_a_solution(tmp_path: Path, monkeypatch: pyt
         (tmp_path / name).write_text(f"#!/bin/sh\n{real}\nexec /bin/sleep 600\n")
         (tmp_path / name).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    client = Client()
-    y = client.solver.declareSygusVar("y", client.int)
-    client.solver.addSygusConstraint(
-        client.term(Kind.GEQ, client.term(Kind.MULT, client.call(client.function([client.x]), y), y), y)
-    )
+
+    def ask() -> Any:
+        client = Client()
+        f, y = client.function([client.x]), client.solver.declareSygusVar("y", client.int)
+        client.solver.addSygusConstraint(client.term(Kind.GEQ, client.term(Kind.MULT, client.call(f, y), y), y))
+        return client.solver.checkSynth().hasSolution(), client.solver.answer.notes
+
     # A new thread has a new prover, which sees that PATH.
     with ThreadPoolExecutor() as pool:
-        assert pool.submit(client.solver.checkSynth).result().hasSolution()
-    assert client.solver.answer.notes == ("left to cvc5: it answers sooner than we do",)
+        assert pool.submit(ask).result() == (True, ("left to cvc5: it answers sooner than we do",))
