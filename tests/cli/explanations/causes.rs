@@ -10,16 +10,6 @@ use crate::support::{ROOT, Sandbox};
 /// Which of several solutions is found is no part of the explanation.
 const SOLUTION: &str = "Then this is a solution: ";
 
-/// The engines that need no solver have their first round in turn, but a proof that they miss comes from a race.
-fn engines_for(kind: &str) -> &'static str {
-    match kind {
-        "conflicting-constraints" => "contradiction",
-        "few-linear-pieces" => "linear",
-        "unsafe-system" => "unrolling",
-        _ => "indistinguishable,range,table,affine,bits,pieces,monotone,convex",
-    }
-}
-
 #[test]
 fn each_kind_of_cause_is_explained_as_its_snapshot_shows() {
     let problems =
@@ -30,9 +20,9 @@ fn each_kind_of_cause_is_explained_as_its_snapshot_shows() {
     for path in &problems {
         let (kind, sandbox) = (path.file_stem().unwrap().to_str().unwrap(), Sandbox::with(fs::read(path).unwrap()));
         // A repair's attempts get a share of the limit, and those that fail use it up.
-        let arguments = format!("--engines {} --timeout 10 --repair p.sl", engines_for(kind));
+        let arguments = "--timeout 10 --repair p.sl";
         let answer = sandbox.run(&format!("--json {arguments}")).json();
-        let run = sandbox.run(&arguments);
+        let run = sandbox.run(arguments);
         run.answers("infeasible", 0);
         let explanation =
             run.stderr.split_once(SOLUTION).map_or(run.stderr.clone(), |(before, _)| format!("{before}{SOLUTION}…\n"));

@@ -2,7 +2,7 @@
 (synth-fun clamp ((x Int)) Int ((Start Int) (Line Int) (Test Bool))
   ((Start Int (Line (ite Test Line Line)))
    (Line Int (x 0 1 5 (+ Line Line) (- Line Line)))
-   (Test Bool ((<= Line Line)))))
+   (Test Bool ((<= Line Line) (and Test Test) (not Test)))))
 (constraint (= (clamp (- 9)) 0))
 (constraint (= (clamp 2) 2))
 (constraint (= (clamp 15) 5))
