@@ -128,7 +128,7 @@ impl<W: Copy + Hash> Bank<W> {
     }
 
     /// Adds an entry that only its number leads to.
-    fn push(&mut self, rule: usize, size: usize, children: &[Entry], signature: &[W]) -> Entry {
+    pub fn push(&mut self, rule: usize, size: usize, children: &[Entry], signature: &[W]) -> Entry {
         let starts = [self.children.len(), self.signatures.len()].map(|start| start as u32);
         self.nodes.push(Node { rule: rule as u32, size: size as u32, children: starts[0], signature: starts[1] });
         self.children.extend(children);

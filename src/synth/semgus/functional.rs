@@ -11,6 +11,7 @@ use itertools::Itertools;
 
 use super::forward::Routines;
 use super::grammar::Language;
+use super::lists;
 use super::probes::Probes;
 use super::trials::{Test, Trials};
 use crate::budget::Budget;
@@ -21,10 +22,14 @@ use crate::problem::Semgus;
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits};
 use crate::synth::samples::sampler_for;
 use crate::synth::values::ValueId;
-use crate::term::{OrderedSet, Term, Value};
+use crate::term::{Op, OrderedSet, Term, Value};
 
 /// The orders of a round, each with the runs on one probe that a unit of effort pays for.
 const ORDERS: [(Order, usize); 3] = [(Order::Narrow, 3_000), (Order::BySize, 24_000), (Order::Extending, 12_000)];
+/// The same where a program is a list of instructions.
+const LIST_ORDERS: [(Order, usize); 3] = [(Order::Listing, 48_000), (Order::Narrow, 1_000), (Order::BySize, 8_000)];
+/// How often more instances of the universal constraints are drawn, when a term passes all and yet fails its check.
+const MAX_REDRAWS: usize = 6;
 /// The checker may need a solver, so it may refuse only as many terms as the square root of the work over this.
 const WORK_PER_CHECK: usize = 6_000;
 /// Until this effort, smaller solutions get their chance before partial ones are built upon.
@@ -33,6 +38,7 @@ const CLIMBING_EFFORT: usize = 4;
 const CLIMBING_SHARE: usize = 4;
 /// Random states on which statements must also agree.
 const STATES: usize = 3;
+const LIST_STATES: usize = 12;
 /// Terms that are enumerated as parts for extensions.
 const SMALL_TERMS: usize = 400;
 /// Tests that tell terms apart at the start. Each one more slows every run.
@@ -50,6 +56,8 @@ pub struct Functional<'a> {
     enumerator: Enumerator<'a>,
     sampler: Sampler,
     lessons: Lessons,
+    orders: [(Order, usize); 3],
+    redraws_left: usize,
 }
 
 struct Enumerator<'a> {
@@ -70,6 +78,8 @@ enum Order {
     Narrow,
     /// Small terms as by size, and then extensions that give a variable new values.
     Extending,
+    /// Small terms as by size, and then lists of those.
+    Listing,
 }
 
 /// A term that passes the examples, with what it takes to run it on other inputs.
@@ -87,34 +97,62 @@ impl<'a> Functional<'a> {
         let constraints = problem.constraints.iter().flat_map(Term::conjuncts);
         let tests = constraints.flat_map(|it| Test::all_of(problem, &routines.modes, &it, &mut sampler)).collect_vec();
         let lessons = Lessons::new((0..tests.len().min(FIRST_TESTS)).collect());
+        let is_list =
+            !lists::links(language, &Probes::new(problem, language, &routines), tests.first()?.relation).is_empty();
+        let orders = if is_list { LIST_ORDERS } else { ORDERS };
         let enumerator = Enumerator { problem, language, budget, routines, tests };
-        (!lessons.examples.is_empty()).then_some(Functional { enumerator, sampler, lessons })
+        Some(Functional { enumerator, sampler, lessons, orders, redraws_left: MAX_REDRAWS })
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        let Functional { enumerator, sampler, lessons } = self;
-        ORDERS.into_iter().find_map(|(order, work)| {
-            let most_refused = lessons.refused.len() + (work * effort / WORK_PER_CHECK).isqrt();
-            let propose = |last: &mut Option<_>, lessons: &Lessons| {
-                *last = None;
-                if lessons.refused.len() > most_refused || enumerator.budget.is_over() {
-                    return None;
+        self.orders.into_iter().find_map(|(order, work)| {
+            loop {
+                let refused = self.lessons.refused.len();
+                let found = self.search(checker, order, work * effort, effort >= CLIMBING_EFFORT);
+                if found.is_some() || self.lessons.refused.len() == refused || !self.redraw() {
+                    return found;
                 }
-                let Candidate { bank, entry, .. } =
-                    last.insert(enumerator.pass(lessons, order, work * effort, effort >= CLIMBING_EFFORT, sampler)?);
-                Some(enumerator.language.tree_of_entry(bank, *entry))
-            };
-            let refute = |last: &mut Option<Candidate>, tree: &Rc<Tree>| {
-                let failed = last.as_mut().and_then(|Candidate { probes, bank, entry }| {
-                    enumerator.tests.iter().position(|test| !test.passes(probes, bank, *entry))
-                });
-                match failed {
-                    None if let Ok(solution) = checker.check(tree) => Break(solution),
-                    _ => Continue(Vec::from_iter(failed)),
-                }
-            };
-            lessons.cegis(&mut None, propose, refute).break_value()
+            }
         })
+    }
+
+    /// Adds tests, and gives the refused terms another chance to teach something. False if there are none to add.
+    fn redraw(&mut self) -> bool {
+        let Enumerator { problem, routines, tests, .. } = &mut self.enumerator;
+        let (count, constraints) = (tests.len(), problem.constraints.iter().flat_map(Term::conjuncts));
+        for constraint in constraints.filter(|it| self.redraws_left > 0 && matches!(it.op(), Op::Forall(_))) {
+            let mut more = Test::all_of(problem, &routines.modes, &constraint, &mut self.sampler);
+            more.retain(|new| !tests.iter().any(|old| old.relation == new.relation && old.inputs == new.inputs));
+            tests.extend(more);
+        }
+        self.redraws_left = self.redraws_left.saturating_sub(1);
+        if tests.len() > count {
+            self.lessons.refused.clear();
+        }
+        tests.len() > count
+    }
+
+    fn search(&mut self, checker: &mut SemgusChecker, order: Order, work: usize, climbs: bool) -> Option<Solution> {
+        let Functional { enumerator, sampler, lessons, .. } = self;
+        let most_refused = lessons.refused.len() + (work / WORK_PER_CHECK).isqrt();
+        let propose = |last: &mut Option<_>, lessons: &Lessons| {
+            *last = None;
+            if lessons.refused.len() > most_refused || enumerator.budget.is_over() {
+                return None;
+            }
+            let Candidate { bank, entry, .. } = last.insert(enumerator.pass(lessons, order, work, climbs, sampler)?);
+            Some(enumerator.language.tree_of_entry(bank, *entry))
+        };
+        let refute = |last: &mut Option<Candidate>, tree: &Rc<Tree>| {
+            let failed = last.as_mut().and_then(|Candidate { probes, bank, entry }| {
+                enumerator.tests.iter().position(|test| !test.passes(probes, bank, *entry))
+            });
+            match failed {
+                None if let Ok(solution) = checker.check(tree) => Break(solution),
+                _ => Continue(Vec::from_iter(failed)),
+            }
+        };
+        lessons.cegis(&mut None, propose, refute).break_value()
     }
 }
 
@@ -151,12 +189,17 @@ impl Enumerator<'_> {
         sampler: &mut Sampler,
     ) -> Option<Candidate<'_>> {
         let examples = lessons.examples.iter().map(|&test| &self.tests[test]).collect_vec();
-        let mut probes = self.probes(&examples, if order == Order::Narrow { 0 } else { STATES }, sampler);
+        let states = match order {
+            Order::Narrow => 0,
+            Order::Listing => LIST_STATES,
+            _ => STATES,
+        };
+        let mut probes = self.probes(&examples, states, sampler);
         let terms = work / (probes.count() + 1);
         let limits = match order {
             Order::BySize => Limits::complete(terms),
             Order::Narrow => Limits { terms, width: work / WORK_PER_WIDTH },
-            Order::Extending => Limits::complete(terms.min(SMALL_TERMS)),
+            Order::Extending | Order::Listing => Limits::complete(terms.min(SMALL_TERMS)),
         };
         let (mut found, is_extending) = (None, Cell::new(false));
         let mut judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
@@ -175,6 +218,8 @@ impl Enumerator<'_> {
         if order == Order::Extending && ending == Ending::Cut {
             is_extending.set(true);
             bank = bank.extend(&self.language.rules, terms, self.budget, judge);
+        } else if order == Order::Listing && ending != Ending::Stopped {
+            found = lists::shortest(self.language, &mut probes, &mut bank, &examples, work, self.budget);
         } else if order == Order::BySize && ending == Ending::Cut && climbs {
             let mut trials = Trials::new(self.problem, self.language, &mut probes, &examples)?;
             found = bank.climb(&self.language.rules, terms / CLIMBING_SHARE, self.budget, &mut trials);

@@ -3,6 +3,7 @@
 mod forward;
 mod functional;
 mod grammar;
+mod lists;
 mod matching;
 mod probes;
 mod relational;

@@ -1,5 +1,7 @@
 //! What terms yield on fixed inputs of each relation, computed from what their children yield.
 
+use itertools::Itertools;
+
 use super::forward::{Instruction, Routine, Routines, Source, Values};
 use super::grammar::Language;
 use crate::problem::{Semgus, Subject};
@@ -64,7 +66,7 @@ impl<'a> Probes<'a> {
         }
     }
 
-    fn ids(&mut self, values: &[Value]) -> Values {
+    pub fn ids(&mut self, values: &[Value]) -> Values {
         values.iter().map(|value| self.values.id(Some(value.clone()))).collect()
     }
 
@@ -121,7 +123,8 @@ impl<'a> Probes<'a> {
         for relation in (0..relations.len()).filter(|&relation| relations[relation].term_type == term_type) {
             let (first, width) = (signature.len(), self.routines.modes[relation].outputs.len());
             for probe in 0..self.inputs[relation].len() {
-                (self.turns_left, self.nodes_left, self.hint) = (self.turns, NODES_PER_TURN * self.turns, probe);
+                self.refuel();
+                self.hint = probe;
                 let (start, inputs) = (signature.len(), Values::from_slice(&self.inputs[relation][probe]));
                 let ends = self.is_run(relation, probe)
                     && self.node(relation, Node { bank, rule, children }, &inputs, signature);
@@ -144,10 +147,51 @@ impl<'a> Probes<'a> {
     }
 
     /// What the entry yields on any inputs.
-    pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[Value]) -> Option<Vec<ValueId>> {
-        let (inputs, mut outputs) = (self.ids(inputs), Vec::new());
+    pub fn outputs(&mut self, bank: &Bank, entry: Entry, relation: usize, inputs: &[ValueId]) -> Option<Vec<ValueId>> {
+        let mut outputs = Vec::new();
+        self.refuel();
+        self.entry(relation, bank, entry, inputs, &mut outputs).then_some(outputs)
+    }
+
+    fn refuel(&mut self) {
         (self.turns_left, self.nodes_left) = (self.turns, NODES_PER_TURN * self.turns);
-        self.entry(relation, bank, entry, &inputs, &mut outputs).then_some(outputs)
+    }
+
+    fn only_routine(&self, relation: usize, rule: usize) -> Option<&'a Routine> {
+        let (_, constructor) =
+            self.language.heads[rule].filter(|it| it.0 == self.problem.relations[relation].term_type)?;
+        self.routines.rules[relation][constructor].iter().exactly_one().ok()
+    }
+
+    /// The child whose outputs are those of the rule, if running it is the last thing that the rule does.
+    pub fn last_child(&self, relation: usize, rule: usize) -> Option<usize> {
+        let (routine, modes) = (self.only_routine(relation, rule)?, &self.routines.modes);
+        let (last, earlier) = routine.instructions.split_last()?;
+        let &Instruction::Call { relation: called, subject: Subject::Child(child), .. } = last else { return None };
+        let filled = earlier.iter().map(|instruction| match instruction {
+            Instruction::Load(_) => 1,
+            Instruction::Require(_) => 0,
+            Instruction::Call { relation, .. } => modes[*relation].outputs.len(),
+        });
+        let mut outputs = routine.outputs.iter().zip(modes[relation].inputs.len() + filled.sum::<usize>()..);
+        let passes_on = outputs.all(|(output, register)| matches!(output, Source::Register(it) if *it == register));
+        (called == relation && passes_on).then_some(child)
+    }
+
+    /// The inputs on which the rule runs its [`Probes::last_child`].
+    pub fn before_last_child(
+        &mut self,
+        bank: &Bank,
+        relation: usize,
+        rule: usize,
+        children: &[Entry],
+        inputs: &[ValueId],
+    ) -> Option<Values> {
+        let (routine, mut registers) = (self.only_routine(relation, rule)?, inputs.to_vec());
+        let (Instruction::Call { inputs, .. }, earlier) = routine.instructions.split_last()? else { return None };
+        self.refuel();
+        let arrives = self.run(routine, earlier, Node { bank, rule, children }, 0, &mut registers);
+        arrives.then(|| read_all(inputs, &registers, &mut self.values))
     }
 
     /// Adds the entry's outputs to `out`, or leaves that as it is and returns false.
@@ -204,7 +248,7 @@ impl<'a> Probes<'a> {
         let (routines, base) = (self.routines, out.len());
         routines.rules[relation][constructor].iter().any(|routine| {
             out.extend(inputs);
-            let ends = self.routine(routine, node, base, out);
+            let ends = self.run(routine, &routine.instructions, node, base, out);
             let outputs = if ends { read_all(&routine.outputs, &out[base..], &mut self.values) } else { Values::new() };
             out.truncate(base);
             out.extend(outputs);
@@ -212,8 +256,16 @@ impl<'a> Probes<'a> {
         })
     }
 
-    fn routine(&mut self, routine: &Routine, node: Node, base: usize, stack: &mut Vec<ValueId>) -> bool {
-        routine.instructions.iter().all(|instruction| match instruction {
+    /// Runs some of the routine's instructions.
+    fn run(
+        &mut self,
+        routine: &Routine,
+        instructions: &[Instruction],
+        node: Node,
+        base: usize,
+        stack: &mut Vec<ValueId>,
+    ) -> bool {
+        instructions.iter().all(|instruction| match instruction {
             Instruction::Load(source) => {
                 stack.push(source.read(&stack[base..], &mut self.values));
                 true

@@ -103,3 +103,19 @@ fn rules_that_match_strings_are_read_as_regular_expressions() {
     );
     assert_eq!(solved(&problem), "($then ($loop $a) $b)");
 }
+
+#[test]
+fn a_list_of_instructions_is_found_from_its_beginning() {
+    let text = "(declare-term-types ((P 0) (I 0)) ((($halt) ($then I P)) (($double) ($next))))
+        (define-funs-rec ((P.Sem ((t P) (x Int) (r Int)) Bool) (I.Sem ((t I) (x Int) (r Int)) Bool))
+          ((! (match t (($halt (= r x)) (($then i p) (exists ((m Int)) (and (I.Sem i x m) (P.Sem p m r))))))
+              :input (x) :output (r))
+           (! (match t (($double (= r (* 2 x))) ($next (= r (+ x 1))))) :input (x) :output (r))))
+        (synth-fun f () P) (constraint (P.Sem f 1 445)) (check-synth)";
+    let ProblemKind::Semgus(problem) = problem_from_text(text).kind.clone() else { panic!("not SemGuS") };
+    let (language, solvers, budget) = (Language::new(&problem), Solvers::default(), Budget::default());
+    let mut functional = Functional::new(&problem, &language, 7, &budget).expect("the rules are functions");
+    let solution = functional.round(&mut SemgusChecker::new(&problem, &solvers, &budget), 1).expect("it is short");
+    // 445 is 110111101 in binary.
+    assert_eq!(solution.response().matches("$then").count(), 8 + 6);
+}

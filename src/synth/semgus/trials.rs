@@ -76,7 +76,12 @@ impl Test {
     }
 
     pub fn passes(&self, probes: &mut Probes, bank: &Bank, entry: Entry) -> bool {
-        let outputs = probes.outputs(bank, entry, self.relation, &self.inputs);
+        self.passes_from(&probes.ids(&self.inputs), probes, bank, entry)
+    }
+
+    /// Whether the entry leads from these inputs to outputs that pass.
+    pub fn passes_from(&self, inputs: &[ValueId], probes: &mut Probes, bank: &Bank, entry: Entry) -> bool {
+        let outputs = probes.outputs(bank, entry, self.relation, inputs);
         outputs.is_some_and(|outputs| self.verdicts(probes, &outputs).all(|is_met| is_met))
     }
 

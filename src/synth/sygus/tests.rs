@@ -303,3 +303,14 @@ fn what_a_solver_picked_needlessly_is_dropped() {
     assert!(hoist::hoisted(&mut oracle, &mut spellers, &budget).is_some());
     assert_eq!(oracle.accepted, std::slice::from_ref(x));
 }
+
+#[test]
+fn the_fields_of_a_record_are_found_one_by_one() {
+    let response = solved(
+        "(declare-datatype R ((row (a Int) (b Int) (c Int))))
+         (synth-fun f ((r R)) R ((S R) (N Int)) ((S R (r (row N N N))) (N Int ((a r) (b r) (c r) 1 (* N N) (- N N)))))
+         (constraint (= (f (row 2 30 700)) (row 20998 1370 (- 640))))
+         (constraint (= (f (row 5 11 17)) (row 182 74 38)))",
+    );
+    assert!(response.len() < 200, "{response}");
+}

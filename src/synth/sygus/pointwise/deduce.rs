@@ -15,7 +15,7 @@ use crate::budget::Budget;
 use crate::synth::bank::Entry;
 use crate::synth::column::{Kind, Word};
 use crate::synth::sygus::language::TermBank;
-use crate::term::{Map, Op, Term};
+use crate::term::{Map, Op, Term, Value};
 
 /// Steps for each entry of the bank. One step is a lookup, or a few comparisons.
 const STEPS_PER_ENTRY: usize = 6;
@@ -66,12 +66,37 @@ impl<'a, 'b> Deducer<'a, 'b> {
         self.steps_left = (LEAST_STEPS + STEPS_PER_ENTRY * self.bank.len()) / share;
         self.indexes.retain(|(_, care), _| *care == goal.care);
         self.tried.retain(|_, (_, found)| found.is_some());
+        self.by_kind(nonterminal, goal)
+    }
+
+    fn by_kind(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         match goal.kind {
             Kind::Text => self.text(nonterminal, goal),
             Kind::Int => self.number(nonterminal, goal),
             Kind::Bool | Kind::Bits(_) => self.deduce(nonterminal, goal, self.bank.len()),
-            Kind::Other => self.known(nonterminal, goal),
+            Kind::Other => self.known(nonterminal, goal).or_else(|| self.by_fields(nonterminal, goal)),
         }
+    }
+
+    /// Where one constructor makes all wanted values, each of its fields is a goal of its own.
+    fn by_fields(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
+        let parts = |(lane, word)| match self.lanes.words.value(goal.kind, word)? {
+            Value::Data(constructor, fields) => Some((lane, constructor, fields)),
+            _ => None,
+        };
+        let values = goal.words().map(parts).collect::<Option<Vec<_>>>()?;
+        let op = Op::Call(values.iter().map(|(_, constructor, _)| constructor).all_equal_value().ok()?.clone());
+        self.operators.of(nonterminal).iter().filter(|operator| operator.op == op).find_map(|operator| {
+            let operands = operator.operands.iter().enumerate().map(|(field, &child)| {
+                let (kind, mut words) = (Kind::of(&self.operators.language.sorts[child]), vec![None; goal.lanes]);
+                for (lane, _, fields) in &values {
+                    words[*lane] = self.lanes.words.word(kind, Some(&fields[field]));
+                }
+                self.spend(1)?;
+                self.by_kind(child, &ColumnGoal::new(kind, &words))
+            });
+            Some(operator.apply(&operands.collect::<Option<Vec<Term>>>()?))
+        })
     }
 
     pub(super) fn spend(&mut self, steps: usize) -> Option<()> {

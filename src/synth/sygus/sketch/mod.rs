@@ -24,14 +24,17 @@ use crate::term::{Op, Sort, Term, Value};
 const MAX_DEPTH: usize = 5;
 /// How far from 0 a number may be, and into how many steps a unit of the reals is cut. From the second range on, a
 /// number may also be a literal of the constraints.
-const RANGES: [(u32, u32); 3] = [(1, 1), (8, 1), (64, 4)];
+const RANGES: [(u32, u32); 4] = [(1, 1), (8, 1), (64, 4), (1_024, 100)];
 /// The time for a round, for each unit of effort.
 const ROUND_MILLIS: u64 = 30;
 /// The time for an attempt's query, which doubles whenever it does not suffice.
 const FIRST_QUERY_TIME: Duration = Duration::from_millis(120);
 const MAX_QUERY_TIME: Duration = Duration::from_secs(10);
-/// The turns that an attempt sits out after that, and at the start for each step of its depth and range.
+/// The turns that an attempt sits out after that, and at the start for each step of its depth.
 const PENALTY: usize = 12;
+/// Queries that may go into making a likely solution sparser, and the time for each.
+const BISECTIONS: usize = 4;
+const BISECTION_TIME: Duration = Duration::from_millis(50);
 /// A query costs more than an example does, so each candidate should bring several.
 const COUNTEREXAMPLES: usize = 3;
 /// Where no given grammar has a `Constant`, other methods are more likely to succeed, and go first until this effort.
@@ -73,7 +76,7 @@ impl Sketcher {
         let sketches = sketches.dedup_by(|this, that| size(this) == size(that)).collect_vec();
         let attempts = sketches.iter().enumerate().flat_map(|(sketch, Sketch { constants, .. })| {
             let first = if constants.iter().any(|it| it.sort().is_numeric()) { 0 } else { RANGES.len() };
-            let debt = move |range: usize| PENALTY * (sketch + range - first);
+            let debt = move |range: usize| PENALTY * sketch + PENALTY * (range - first) / RANGES.len();
             (first..=RANGES.len()).map(move |range| Attempt {
                 sketch,
                 range,
@@ -106,7 +109,7 @@ impl Sketcher {
     }
 
     /// Bodies that pass the examples, if the attempt at this position finds any.
-    fn attempt(&mut self, position: usize, oracle: &Oracle, lessons: &Lessons) -> Option<Vec<Term>> {
+    fn attempt(&mut self, position: usize, oracle: &mut Oracle, lessons: &Lessons) -> Option<Vec<Term>> {
         let Attempt { sketch: depth, range, query_time, .. } = self.attempts[position];
         let (sketch, needs) = &mut self.sketches[depth];
         let bodies = sketch.bodies.iter().map(Term::expand).collect_vec();
@@ -120,7 +123,11 @@ impl Sketcher {
         attempt.debt += 1 + depth + range;
         match self.session.find_model(&formula, &sketch.unknowns(), Some(query_time)) {
             Ok(Found::Model(values)) => {
-                let bodies = sketch.filled(values);
+                let mut bodies = sketch.filled(values.clone());
+                if range > 0 && oracle.passes_samples(&bodies) {
+                    let sparser = sketch.filled(sparser(sketch, &formula, values, &mut self.session));
+                    bodies = if lessons.refused.contains(&sparser) { bodies } else { sparser };
+                }
                 if !lessons.refused.contains(&bodies) {
                     return Some(bodies);
                 }
@@ -136,6 +143,28 @@ impl Sketcher {
         }
         None
     }
+}
+
+/// Values of the unknowns with fewer constants other than 0, by bisection. So `9·x − 7·x` may become `2·x + 0·x`.
+fn sparser(sketch: &Sketch, formula: &Term, mut values: Vec<Term>, session: &mut Session) -> Vec<Term> {
+    let is_used = |constant: &Term| {
+        let zero = Value::default_of(constant.sort()).filter(|_| constant.sort().is_numeric())?;
+        Some(constant.equals(&Term::constant(zero)).ite(&Term::int(0), &Term::int(1)))
+    };
+    let (used, unknowns, mut least) = (Term::sum(sketch.constants.iter().filter_map(is_used)), sketch.unknowns(), 1);
+    let count = |values: &[Term]| usize::try_from(used.instantiate(&unknowns, values).value()?.as_int()?).ok();
+    for _ in 0..BISECTIONS {
+        let Some(limit) = count(&values).filter(|count| *count > least).map(|count| least.midpoint(count - 1)) else {
+            break;
+        };
+        let fewer = Term::and([formula.clone(), used.binary(Op::Le, &Term::int(limit))]);
+        match session.find_model(&fewer, &unknowns, Some(BISECTION_TIME)) {
+            Ok(Found::Model(better)) => values = better,
+            Ok(Found::Unsat) => least = limit + 1,
+            _ => break,
+        }
+    }
+    values
 }
 
 fn has_constants(grammar: &Grammar) -> bool {

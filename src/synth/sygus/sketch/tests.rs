@@ -39,3 +39,12 @@ fn a_real_constant_need_not_lie_on_a_grid() {
     assert!(response.as_ref().is_some_and(|it| it.contains("(/ 1.0 7.0)")), "{response:?}");
     assert_eq!(sketched(&format!("{template} (constraint (= (f x) 1.0))")), None);
 }
+
+#[test]
+fn constants_that_are_not_needed_are_zero() {
+    let response = sketched(
+        "(synth-fun f ((x Int)) Int ((S Int) (K Int)) ((S Int ((+ (* K x) (* K x) (* K x)))) (K Int ((Constant Int)))))
+         (constraint (= (f 3) 30003))",
+    );
+    assert_eq!(response.map(|it| it.matches("(* 0 x)").count()), Some(2));
+}
