@@ -30,7 +30,7 @@ pub fn cover(aim: &Aim, values: &[Term]) -> Option<Vec<Vec<Band>>> {
     let mut cover = Cover { aim, demand, symbols, horizon, cases: Vec::new(), boxes: 0 };
     let (mut bands, mut too_light) = (vec![Band::ALL; cover.symbols.len()], Vec::new());
     // Most ways to share a sum leave some function less than its lightest term, and one case takes all of those.
-    if cover.symbols.len() > 1 {
+    if cover.symbols.len() > 1 || sygus.functions.iter().any(|target| target.grammar.is_none()) {
         for (position, weight) in aim.weights().iter().enumerate() {
             bands[position].low = least(aim, weight);
             too_light.extend(bands[position].low.checked_sub(1).map(|high| {
@@ -51,26 +51,32 @@ pub fn cover(aim: &Aim, values: &[Term]) -> Option<Vec<Vec<Band>>> {
     Some(too_light.into_iter().filter(has_grammar).chain(cases).collect())
 }
 
-/// The weight of the function's lightest term, by the Bellman-Ford algorithm.
+/// The weight of the function's lightest term.
 pub fn least(aim: &Aim, weight: &Weight) -> u64 {
-    let Some(grammar) = &aim.sygus().functions[weight.function].grammar else { return 1 };
-    let mut least = vec![None::<u64>; grammar.nonterminals.len()];
-    loop {
-        let before = least.clone();
+    extreme(aim, weight, u64::min).unwrap_or(weight.keyword.is_none().into())
+}
+
+/// The least or the greatest weight of the function's terms, if there is one, by the Bellman-Ford algorithm.
+pub fn extreme(aim: &Aim, weight: &Weight, pick: fn(u64, u64) -> u64) -> Option<u64> {
+    let grammar = aim.sygus().functions[weight.function].grammar.as_ref()?;
+    let mut known = vec![None::<u64>; grammar.nonterminals.len()];
+    for _ in 0..=known.len() {
+        let before = known.clone();
         for (owner, nonterminal) in grammar.nonterminals.iter().enumerate() {
             for (position, production) in nonterminal.productions.iter().enumerate() {
                 let cost = weight.cost(owner, position);
                 let sum = production.operands.iter().enumerate().try_fold(cost.own, |sum, (hole, operand)| {
                     let Operand::Nonterminal(index) = operand else { return Some(sum) };
-                    sum.checked_add(least[*index]?.checked_mul(cost.uses_of(hole))?)
+                    Some(sum.saturating_add(known[*index]?.saturating_mul(cost.uses_of(hole))))
                 });
-                least[owner] = least[owner].into_iter().chain(sum).min();
+                known[owner] = known[owner].into_iter().chain(sum).reduce(pick);
             }
         }
-        if least == before {
-            return least[0].unwrap_or(0);
+        if known == before {
+            return known[0];
         }
     }
+    None
 }
 
 struct Cover<'a> {

@@ -18,6 +18,8 @@ const CONDITION: f64 = 40.0;
 const ROWS_SEARCHED: f64 = 12.0;
 /// The kernel evaluates no condition whose two largest tables have more pairs of rows.
 const MAX_PAIRS: f64 = 100_000.0;
+/// Conditions that may take the place of all summaries.
+const MAX_UNFOLDED: f64 = 4_000.0;
 /// The choice of summaries is improved one nonterminal at a time while that takes fewer steps.
 const MAX_TUNING_STEPS: usize = 400_000;
 
@@ -30,7 +32,8 @@ pub fn prove(
 ) -> Option<Proof> {
     let (sygus, claim) = (problem.as_sygus()?, Claim::new(problem, examples).ok()?);
     let mut summaries = vec![None; claim.triple().nonterminals.len()];
-    for (function, (tables, chosen)) in tables.iter().zip(choose(tables)).enumerate() {
+    let chosen = choose(tables, claim.triple().post.has_recursion());
+    for (function, (tables, chosen)) in tables.iter().zip(chosen).enumerate() {
         let Some(tables) = tables else { continue };
         for index in chosen.into_iter().positions(|is_chosen| is_chosen) {
             let number = sygus.start_of(function) + index;
@@ -96,7 +99,7 @@ impl Load {
 }
 
 /// For each function, which nonterminals get a summary.
-fn choose(tables: &[Option<Tables>]) -> Vec<Vec<bool>> {
+fn choose(tables: &[Option<Tables>], has_recursion: bool) -> Vec<Vec<bool>> {
     let up_to = |rows: usize| {
         let of = |tables: &Tables| {
             let mut chosen = (0..tables.entries.len()).map(|it| is_small(tables, it, rows)).collect_vec();
@@ -106,6 +109,10 @@ fn choose(tables: &[Option<Tables>]) -> Vec<Vec<bool>> {
         };
         tables.iter().map(|tables| tables.as_ref().map(of).unwrap_or_default()).collect_vec()
     };
+    // Solvers unfold a recursive definition on a constant, but stall on a variable that a table gives values.
+    if has_recursion && cost(tables, &up_to(0)) < CONDITION * MAX_UNFOLDED {
+        return up_to(0);
+    }
     let choices = (0..13).map(|power| up_to(1 << power)).map(|chosen| (cost(tables, &chosen), chosen));
     let (mut least, mut chosen) = choices.min_by(|this, that| this.0.total_cmp(&that.0)).unwrap_or_default();
     let nonterminals = tables.iter().flatten().flat_map(|tables| &tables.grammar.nonterminals);

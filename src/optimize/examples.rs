@@ -1,18 +1,15 @@
 //! Counterexamples for the search. Random ones come first: they rule out more terms than a solver's, which are mostly 0.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 
 use crate::check::solution::with_bodies;
 use crate::domains::sample::Sampler;
 use crate::logic::{Example, Specification};
 use crate::problem::Sygus;
-use crate::term::{Circuit, Function, Set, Sort, SortDeclaration, Term, Value};
+use crate::synth::sampler_for;
+use crate::term::{Circuit, Set, Term, Value};
 
 const SAMPLES: usize = 40;
-/// How deep constructors nest before those without fields are preferred.
-const DEPTH: usize = 4;
 
 pub struct Examiner<'a> {
     problem: &'a Sygus,
@@ -30,7 +27,7 @@ impl<'a> Examiner<'a> {
         };
         let constraints = (0..problem.constraints.len()).map(|at| (at, specification.constraint(at).clone()));
         let constraints = constraints.sorted_by_cached_key(|(_, formula)| nests(formula)).collect_vec();
-        let sampler = Sampler::new(seed, constraints.iter().map(|(_, formula)| formula.clone()));
+        let sampler = sampler_for(Term::and(constraints.iter().map(|(_, it)| it.clone())), &problem.sorts, seed);
         Examiner { problem, constraints, sampler }
     }
 
@@ -41,7 +38,7 @@ impl<'a> Examiner<'a> {
             let variables = formula.free_variables().into_iter().collect_vec();
             let circuit = Circuit::new(&with_bodies(self.problem, &formula, bodies), &variables);
             let broken = (0..if variables.is_empty() { 1 } else { SAMPLES }).filter_map(|_| {
-                let values = variables.iter().map(|variable| self.value(variable.sort(), DEPTH)).collect_vec();
+                let values = variables.iter().map(|variable| self.sampler.value(variable.sort())).collect_vec();
                 (circuit.evaluate(&values.iter().collect_vec())? == Value::Bool(false)).then(|| {
                     let values = variables.iter().cloned().zip(values);
                     let values = values.filter_map(|(variable, value)| Some((variable, Term::constant(value?))));
@@ -63,7 +60,7 @@ impl<'a> Examiner<'a> {
         let (variables, calls) = (own.free_variables(), Set::from_iter(self.problem.calls_in(&own)));
         for variable in &variables {
             if example.values.iter().all(|(known, _)| known != variable) {
-                let value = self.value(variable.sort(), DEPTH);
+                let value = self.sampler.value(variable.sort());
                 example.values.extend(value.map(|value| (variable.clone(), Term::constant(value))));
             }
         }
@@ -79,27 +76,5 @@ impl<'a> Examiner<'a> {
                 self.constraints.iter().filter(fits).map(|(position, _)| *position).sorted().collect();
         }
         example
-    }
-
-    fn value(&mut self, sort: &Sort, depth: usize) -> Option<Value> {
-        let constructors = self.problem.sorts.iter().flat_map(SortDeclaration::constructors).map(|it| &it.function);
-        let constructors = constructors.filter(|constructor| constructor.range == *sort).collect_vec();
-        if constructors.is_empty() {
-            return self.sampler.value(sort);
-        }
-        // Selectors have no values on the smallest, so the largest are the likeliest near the root.
-        let nested = |it: &&Arc<Function>| it.domain.iter().filter(|field| matches!(field, Sort::Named(_))).count();
-        let mut drawn = constructors;
-        self.sampler.rng.shuffle(&mut drawn);
-        let constructor = match depth {
-            0 => drawn.into_iter().min_by_key(nested),
-            _ if self.sampler.rng.usize(..=depth) > 1 => drawn.into_iter().max_by_key(nested),
-            _ => drawn.pop(),
-        }?;
-        if depth == 0 && constructor.domain.iter().any(|field| matches!(field, Sort::Named(_))) {
-            return None;
-        }
-        let fields = constructor.domain.iter().map(|field| self.value(field, depth.saturating_sub(1)));
-        Some(Value::Data(constructor.clone(), fields.collect::<Option<_>>()?))
     }
 }

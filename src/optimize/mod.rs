@@ -5,7 +5,9 @@
 //! solution is the best. What is left then, other objectives above all, is settled by asking for better and better.
 
 mod ask;
+mod climb;
 mod cover;
+mod descent;
 mod evidence;
 mod examples;
 mod search;
@@ -14,27 +16,19 @@ mod tables;
 mod tests;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use itertools::Itertools;
 
 pub use self::ask::Argued;
 use self::ask::{Finding, Question};
-use self::search::{Searched, Searcher};
-use self::tables::Stop;
+use self::search::Searcher;
 use crate::budget::Budget;
 use crate::check::solution::Weighed;
-use crate::driver::{self, Decision, EngineName, Outcome, Settings};
+use crate::driver::{Decision, Outcome, Settings};
 use crate::logic::Aim;
 use crate::term::{IBig, Term};
 use crate::threads;
 
-/// Values of the first objective that the climb tries.
-const MAX_LEVELS: usize = 2_000;
-/// A climb that is quicker than this proves no bound on its way. After it, such a proof may take a few times as long
-/// as the climb so far.
-const MOMENT: Duration = Duration::from_millis(100);
-const PROOF_FACTOR: u32 = 3;
 /// The time for a leap, which asks for more than the least improvement.
 const LEAP_MILLIS: u64 = 400;
 
@@ -116,7 +110,7 @@ impl State {
     }
 }
 
-impl<'a> Quest<'a> {
+impl Quest<'_> {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -125,151 +119,30 @@ impl<'a> Quest<'a> {
         self.state().standing.best.as_ref().map(|best| best.values().to_vec())
     }
 
-    /// Records the finding, and says whether it is a solution.
-    fn note(&self, finding: Finding) -> bool {
-        let (mut state, is_solution) = (self.state(), matches!(finding, Finding::Better(_)));
-        let Standing { best, bound } = &mut state.standing;
+    /// Records the finding if it is an improvement, and ends the work that it makes idle.
+    fn note(&self, finding: Finding) {
+        let mut state = self.state();
+        let (is_open, Standing { best, bound }) = (state.standing.proof().is_none(), &mut state.standing);
+        let is_weaker = |new: &Argued, old: &Argued| {
+            let [new, old] = [new, old].map(|it| it.bound.split().values().get(..1).unwrap_or_default());
+            self.aim.beats(new, old).fold().as_bool() == Some(true)
+        };
         match finding {
-            Finding::Better(found) if best.as_ref().is_none_or(|best| best.loses_to(found.values())) => {
-                *best = Some(found)
+            Finding::Better(new) if best.as_ref().is_none_or(|old| old.loses_to(new.values())) => *best = Some(new),
+            Finding::Bound(new) if is_open && bound.as_ref().is_none_or(|old| !is_weaker(&new, old)) => {
+                *bound = Some(new)
             }
-            Finding::Bound(found) => *bound = Some(found),
-            _ => return is_solution,
+            _ => return,
         }
         (self.tell)(&state.standing);
-        if let (Some((level, budget)), Some(upper)) = (&state.level, state.upper())
+        if state.standing.proof().is_some() {
+            self.climb.cancel();
+            self.descent.cancel();
+        } else if let (Some((level, budget)), Some(upper)) = (&state.level, state.upper())
             && upper < level
         {
             budget.cancel();
         }
-        is_solution
-    }
-
-    /// Finds a solution, and better ones for as long as the climb goes on. It returns why it found none.
-    fn descend(&self, settings: &Settings) -> Option<Decision> {
-        let (aim, sygus, budget) = (self.aim, self.aim.sygus(), &self.descent);
-        let undecided = |reason: &str| {
-            let open = || Outcome::Undecided { reason: reason.to_owned(), tried: Vec::new() };
-            Some(Decision {
-                outcome: self.settings.solvers.fault().map_or_else(open, Outcome::Fault),
-                notes: Vec::new(),
-            })
-        };
-        if sygus.assumptions.iter().chain(&sygus.constraints).any(|formula| aim.mentions_weight(formula)) {
-            let Some(question) = Question::new(aim, &[], self.settings) else {
-                return undecided("the weights are too large to count, or two of them depend on the derivation");
-            };
-            match question.settle(Some(&mut Searcher::new(self.settings)), budget) {
-                Finding::Open if budget.is_over() => return undecided("the time ran out"),
-                Finding::Open => return undecided("no engine found a proof"),
-                Finding::Bound(found) => {
-                    self.climb.cancel();
-                    self.note(Finding::Bound(found));
-                    return None;
-                }
-                better => self.note(better),
-            };
-        } else {
-            let decision = driver::decide(aim.problem(), settings, budget);
-            let Outcome::Solved { solution, .. } = &decision.outcome else {
-                if matches!(decision.outcome, Outcome::Proved { .. } | Outcome::Fault(_)) {
-                    self.climb.cancel();
-                }
-                return Some(decision);
-            };
-            // The time may be over, but a solution that was just checked needs no solver again.
-            match Weighed::new(aim, solution, &self.settings.solvers, budget) {
-                Ok(weighed) => self.note(Finding::Better(weighed)),
-                Err(rejection) => return undecided(&format!("a solution was found, but {rejection}")),
-            };
-        }
-        let engines = Some(self.settings.engines.clone().unwrap_or(vec![EngineName::Search]));
-        let only_search = Settings { engines, ..self.settings.clone() };
-        while let (Some(best), false) = (self.best(), { self.state().has_climbed })
-            && let Some(question) = best.get(..1).and_then(|first| Question::new(aim, first, &only_search))
-            && let better @ Finding::Better(_) = question.settle(None, budget)
-        {
-            self.note(better);
-        }
-        None
-    }
-
-    /// Returns the searcher, unless its tables have grown too large.
-    fn climb(&self) -> Option<Searcher<'a>> {
-        let mut searcher = Searcher::new(self.settings);
-        let weights = self.aim.weights().iter().map(|weight| Some(cover::least(self.aim, weight))).collect_vec();
-        let first = self.aim.objectives().first().filter(|objective| objective.is_minimized);
-        let least = first.and_then(|objective| self.aim.at(&weights, &objective.term).as_int().cloned());
-        let is_of_use = least.is_none_or(|least| self.climb_from(least, &mut searcher));
-        self.end_descent();
-        is_of_use.then_some(searcher)
-    }
-
-    fn end_descent(&self) {
-        let mut state = self.state();
-        state.has_climbed = true;
-        if state.standing.best.is_some() {
-            self.descent.cancel();
-        }
-    }
-
-    /// Asks for a solution below `least`, and then below each next value. False if the tables have grown too large.
-    fn climb_from(&self, least: IBig, searcher: &mut Searcher) -> bool {
-        let (began, mut size, mut fits) = (self.climb.now(), None, true);
-        // The last question that the searcher has exhausted, if it is not yet proved, with the examples.
-        let mut unproved = None;
-        for level in (0..MAX_LEVELS).map(|step| &least + step) {
-            let budget = self.climb.child(None);
-            let is_last = {
-                let mut state = self.state();
-                state.level = Some((level.clone(), budget.clone()));
-                if state.upper().is_some_and(|upper| *upper < level) || budget.is_over() {
-                    break;
-                }
-                state.upper() == Some(&level)
-            };
-            let Some(question) = Question::new(self.aim, &[Term::int(level)], self.settings) else { break };
-            let is_new = size != Some(question.size());
-            match if is_new { question.search(searcher, &budget) } else { Searched::Exhausted } {
-                Searched::Exhausted => size = Some(question.size()),
-                Searched::Solved(solution) => {
-                    self.note(question.weigh(&solution, &self.climb).map_or(Finding::Open, Finding::Better));
-                    break;
-                }
-                Searched::Stopped(Stop::Endless) => match question.settle(Some(searcher), &budget) {
-                    bound @ Finding::Bound(_) => {
-                        unproved = None;
-                        self.note(bound);
-                        continue;
-                    }
-                    other => {
-                        self.note(other);
-                        break;
-                    }
-                },
-                Searched::Stopped(Stop::TooLarge) => {
-                    fits = budget.is_over();
-                    break;
-                }
-            }
-            let spent = self.climb.now() - began;
-            let is_due = !is_last && is_new && (spent > MOMENT || question.size() == 0);
-            let patience = self.climb.child(Some(spent.max(MOMENT) * PROOF_FACTOR));
-            unproved = match is_due.then(|| question.prove(&searcher.examples, &patience)).flatten() {
-                Some(argued) => {
-                    self.note(Finding::Bound(argued));
-                    None
-                }
-                None => Some((question, searcher.examples.clone())),
-            };
-        }
-        if let Some((question, examples)) = unproved {
-            if self.best().is_some_and(|best| best[..1] == *question.values()) {
-                self.end_descent();
-            }
-            self.note(question.prove(&examples, &self.climb).map_or(Finding::Open, Finding::Bound));
-        }
-        fits
     }
 
     /// Asks for a better solution until there is none. An integer is approached by leaps that double (galloping).
@@ -284,15 +157,9 @@ impl<'a> Quest<'a> {
             leap = match (matches!(finding, Finding::Better(_)), goal) {
                 (true, _) => leap * 2 + 1,
                 (false, Some(_)) => leap / 4,
-                (false, None) => {
-                    self.note(finding);
-                    return;
-                }
+                (false, None) => return self.note(finding),
             };
-            // A leap's bound may be weaker than the climb's.
-            if matches!(finding, Finding::Better(_)) || self.state().standing.bound.is_none() {
-                self.note(finding);
-            }
+            self.note(finding);
         }
     }
 }

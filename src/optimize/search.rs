@@ -27,8 +27,8 @@ const MAX_CHOICES: usize = 20_000_000;
 const CHOICES_BETWEEN_POLLS: usize = 1 << 10;
 /// After so many candidates, a pass that has added an example is begun anew, with tables that tell more terms apart.
 const CANDIDATES: usize = 24;
-/// Choices of constants for one candidate in one pass, and the time for each.
-const CONSTANT_ROUNDS: usize = 8;
+/// Choices of constants for one candidate, and the time for each.
+const CONSTANT_ROUNDS: usize = 24;
 const QUERY_TIME: Duration = Duration::from_millis(250);
 /// Dropping needless examples gets this part of the time that is left, and at most so long.
 const SHRINKING_SHARE: u32 = 5;

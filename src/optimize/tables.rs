@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::budget::Budget;
 use crate::logic::{Lane, strongly_connected};
 use crate::problem::{Grammar, Operand, Production};
-use crate::term::{Circuit, Map, OrderedSet, Set, Sort, Term, Value};
+use crate::term::{Circuit, Map, Op, OrderedSet, Set, Sort, Term, Value};
 
 /// Terms that are built for one grammar, and entries that are kept. The kernel could not check more.
 const MAX_TERMS: usize = 12_000_000;
@@ -124,6 +124,16 @@ fn mentions(production: &Production, params: &[Term]) -> bool {
     production.template.free_variables().iter().any(|variable| params.contains(variable))
 }
 
+/// Whether it is the later of two productions such as `(+ A B)` and `(+ B A)`, which have the same values.
+fn has_mirror_image(production: &Production, others: &[Production]) -> bool {
+    use Op::*;
+    let Production { template, operands } = production;
+    matches!(template.op(), And | Or | Xor | Eq | Add | Mul | BvAnd | BvOr | BvXor | BvAdd | BvMul)
+        && matches!(operands[..], [Operand::Nonterminal(left), Operand::Nonterminal(right)] if left > right)
+        && template.args().iter().map(Term::op).eq(&[Hole(0), Hole(1)])
+        && others.iter().any(|other| other.template == *template && other.operands.iter().eq(operands.iter().rev()))
+}
+
 #[derive(Default)]
 struct Counts {
     terms: usize,
@@ -169,6 +179,9 @@ impl Filler<'_, '_> {
     fn apply(&mut self, owner: usize, position: usize, is_recursive: bool) -> Result<(), Stop> {
         let grammar = self.tables.grammar;
         let production = &grammar.nonterminals[owner].productions[position];
+        if !is_recursive && has_mirror_image(production, &grammar.nonterminals[owner].productions) {
+            return Ok(());
+        }
         let sizes = production.nonterminals().map(|index| self.tables.entries[index].len()).collect_vec();
         let terms = sizes.iter().fold(1usize, |product, size| product.saturating_mul(*size));
         if self.counts.terms.saturating_add(terms) > MAX_TERMS {

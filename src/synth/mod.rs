@@ -13,6 +13,7 @@ mod sygus;
 mod triple;
 mod values;
 
+pub use samples::sampler_for;
 pub use semgus::semgus;
 pub use sygus::{Finding, sygus};
 pub use triple::refute;

@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::certificate::{EVIDENCE, SEAL};
+use super::certificate::{EVIDENCE, SEAL, VERSION};
 use super::{Checker, Invalid, Proof, Rejection, verify};
 use crate::check::solution::Weighed;
 use crate::logic::{Aim, Band, LogicError};
@@ -12,8 +12,7 @@ use crate::read::{SExpr, Scope, Source, sexprs};
 use crate::smt::{Command, listing};
 use crate::term::{Term, Value};
 
-/// The first that has bounds.
-const VERSION: u32 = 3;
+const FIRST_VERSION: u32 = 3;
 const PART_BEGINS: &str = "\n;@ (part)\n";
 const PART_ENDS: &str = "(reset)\n";
 /// How the lines that show a solver's command begin.
@@ -122,8 +121,10 @@ impl Bound {
                 .to_owned(),
         ];
         lines.extend(command_lines(&parts).iter().map(|line| format!("{}{line}", &COMMAND_LINE[1..])));
-        let mut evidence =
-            vec![format!("wuldo-sygus-certificate {VERSION}"), format!("problem \"{}\"", aim.problem().fingerprint)];
+        let mut evidence = vec![
+            format!("wuldo-sygus-certificate {FIRST_VERSION}"),
+            format!("problem \"{}\"", aim.problem().fingerprint),
+        ];
         evidence.extend(aim.weights().iter().map(|weight| match &weight.keyword {
             Some(keyword) => format!("weight {} {}", weight.function, Value::text(keyword)),
             None => format!("nodes {}", weight.function),
@@ -166,7 +167,7 @@ pub fn verify_bound(problem: &Problem, certificate: &Source, checker: &mut Check
     let commands = sexprs(&source)?;
     let lines = |head: &'static str| commands.iter().filter_map(move |command| command.arguments_of(head));
     match lines("wuldo-sygus-certificate").next().and_then(|version| version.first()?.number()) {
-        Some(VERSION) => {}
+        Some(FIRST_VERSION..=VERSION) => {}
         other => return Err(other.map_or(Invalid::NotACertificate, Invalid::Version)),
     }
     if lines("problem").next().and_then(|it| it.first()?.string()).as_deref() != Some(problem.fingerprint.as_str()) {

@@ -8,7 +8,7 @@ use crate::check::proof::{Proof, Split};
 use crate::driver::Argument;
 use crate::logic::{Aim, Band};
 use crate::optimize::{Argued, Standing};
-use crate::problem::{Operand, Weight};
+use crate::problem::{Grammar, Operand, Production, Weight};
 use crate::report::text::{clipped, counted, listed, wrapped};
 use crate::term::{Op, Term};
 
@@ -62,16 +62,21 @@ fn reason(split: &Split, bands: &[Band], proof: &Proof, argument: Option<Argumen
     let aim = split.aim();
     let limits = aim.weights().iter().zip(bands).filter(|(_, band)| **band != Band::ALL);
     let limits = limits.map(|(weight, band)| limit(aim, weight, *band)).collect_vec();
-    let case = if limits.is_empty() { "Whatever its size".to_owned() } else { capitalized(&listed(&limits)) };
+    let case =
+        if limits.is_empty() { "Whatever its size".to_owned() } else { listed(&limits).replacen("with", "With", 1) };
     let (examples, is_one) = (counted(proof.examples().len(), "example"), aim.sygus().functions.len() == 1);
-    let goal = if aim.objectives().iter().all(|it| is_of_weights(aim, &it.term)) { "" } else { " with a better value" };
+    let goal = if aim.objectives().iter().all(|it| aim.sygus().calls_in(&it.term).is_empty()) {
+        ""
+    } else {
+        " with a better value"
+    };
     match argument.and_then(in_general) {
         Some(_) if argument == Some(Argument::Affine) && is_linear(proof) => {
             format!("{case}, every term is linear, and no such term meets the constraints{goal}.")
         }
         Some((_, phrase)) if is_one => format!("{case}, the grammar {phrase} on the proof's {examples}."),
-        _ if is_one => format!("{case}, no term meets the constraints{goal}, as {examples} will show."),
-        _ => format!("{case}, no choice of terms meets the constraints{goal}, as {examples} will show."),
+        _ if is_one => format!("{case}, no term meets the constraints{goal} on {examples}."),
+        _ => format!("{case}, no choice of terms meets the constraints{goal} on {examples}."),
     }
 }
 
@@ -89,35 +94,30 @@ fn limit(aim: &Aim, weight: &Weight, band: Band) -> String {
             if aim.sygus().functions.len() > 1 { format!(" in {}", target.function.name()) } else { String::new() };
         return format!("with {amount} node{}{place}", if band.high == Some(1) { "" } else { "s" });
     }
-    let mut costly = Vec::new();
-    for (grammar, (owner, nonterminal)) in
-        target.grammar.iter().flat_map(|it| [it].into_iter().cartesian_product(it.nonterminals.iter().enumerate()))
-    {
-        for (position, production) in nonterminal.productions.iter().enumerate() {
-            let operand = |hole: usize| match &production.operands[hole] {
-                Operand::Nonterminal(index) => grammar.nonterminals[*index].name.clone(),
-                Operand::Constant(sort) => format!("(Constant {sort})"),
-            };
-            if weight.cost(owner, position).own > 0 {
-                costly.push(format!("`{}`", clipped(&production.template.show_with(operand), LINE_WIDTH / 3)));
-            }
-        }
-    }
+    let costly = target.grammar.as_ref().map(|grammar| costly(grammar, weight)).unwrap_or_default();
     match costly.len() {
         1..=MAX_PRODUCTIONS if band.high == Some(0) && aim.sygus().functions.len() == 1 => {
             format!("without {}", costly.join(" or "))
         }
-        _ => format!("with {} {}{amount}", symbol(aim, weight), if band.only().is_some() { "= " } else { "" }),
+        _ => format!(
+            "with {} {}{amount}",
+            weight.symbol.callee().map_or("", |it| it.name()),
+            if band.only().is_some() { "= " } else { "" }
+        ),
     }
 }
 
-fn symbol(aim: &Aim, weight: &Weight) -> String {
-    let function = aim.sygus().functions[weight.function].function.name();
-    format!("(_ {} {function})", weight.keyword.as_deref().unwrap_or_default())
-}
-
-fn is_of_weights(aim: &Aim, objective: &Term) -> bool {
-    aim.sygus().calls_in(objective).is_empty()
+/// The productions that cost anything.
+fn costly(grammar: &Grammar, weight: &Weight) -> Vec<String> {
+    let written = |production: &Production| {
+        let operand = |hole: usize| match &production.operands[hole] {
+            Operand::Nonterminal(index) => grammar.nonterminals[*index].name.clone(),
+            Operand::Constant(sort) => format!("(Constant {sort})"),
+        };
+        format!("`{}`", clipped(&production.template.show_with(operand), LINE_WIDTH / 3))
+    };
+    let all = grammar.nonterminals.iter().zip(&weight.costs).flat_map(|(it, costs)| it.productions.iter().zip(costs));
+    all.filter(|(_, cost)| cost.own > 0).map(|(production, _)| written(production)).collect()
 }
 
 /// Whether the productions of the proof's problem only add, subtract and scale numbers.
@@ -134,8 +134,4 @@ fn is_linear(proof: &Proof) -> bool {
 
 fn nodes(count: &Term) -> String {
     format!("{count} node{}", if *count == Term::int(1) { "" } else { "s" })
-}
-
-fn capitalized(words: &str) -> String {
-    words.replacen("with", "With", 1)
 }
