@@ -5,9 +5,11 @@
 //! `conditions`, `relations` or `programs` is the argument; `instances` rids it of quantifiers; `solver` confirms it.
 
 mod alternatives;
+mod bounds;
 mod certificate;
 mod commands;
 mod conditions;
+mod costs;
 mod datatypes;
 mod everywhere;
 mod examples;
@@ -16,6 +18,7 @@ mod instances;
 mod lanes;
 mod lemmas;
 mod operators;
+mod product;
 mod programs;
 mod recursion;
 mod relations;
@@ -39,6 +42,7 @@ use std::time::Duration;
 const USAGE: &str = "Usage: wuldo-check [--cvc5 PATH] [--z3 PATH] [--timeout SECONDS] FILE CERT
 
 Checks that CERT proves the SyGuS or SemGuS problem FILE infeasible, or the .uls triple FILE true.
+If CERT states a bound on the solutions instead, valid means that, and standard error names it.
 Either may be - for standard input.
 --timeout is the longest that a solver gets for one condition; the default is 60, and 0 is no limit.
 
@@ -110,9 +114,13 @@ fn check_triple(file: &uls::File, certificate: &Path, solvers: &solver::Solvers)
 }
 
 fn check(commands: &[sexpr::SExpr], certificate: &Path, solvers: &solver::Solvers) -> Result<()> {
+    let text = read(certificate)?;
+    if bounds::applies(commands, &text) {
+        finish("valid\n", &bounds::check(commands, certificate, &text, solvers)?.unwrap_or_default(), 0);
+    }
     let evidence_for = |scope: &scope::Scope| {
         recursion::admit(scope, solvers)?;
-        certificate::read(certificate, &read(certificate)?, scope)
+        certificate::read(certificate, &text, scope)
     };
     let (conditions, mut evidence);
     if commands.iter().any(|command| matches!(command.form(), Some(("declare-term-types", _)))) {

@@ -33,11 +33,17 @@ pub struct Production {
     pub template: Term,
     /// With its nonterminal, or `None` for `(Constant S)`.
     pub operands: Vec<(Term, Option<usize>)>,
+    /// `None` for a parameter that `(Variable S)` stands for.
+    pub written: Option<SExpr>,
 }
 
 impl Problem {
     pub fn read(commands: &[SExpr]) -> Result<Problem> {
-        let mut problem = Problem::default();
+        Problem::read_in(Scope::default(), commands)
+    }
+
+    pub fn read_in(scope: Scope, commands: &[SExpr]) -> Result<Problem> {
+        let mut problem = Problem { scope, ..Problem::default() };
         question(commands)?.iter().try_for_each(|command| problem.run(command))?;
         // What a solution can mention must be the same in all examples.
         for production in problem.nonterminals.iter().flat_map(|nonterminal| &nonterminal.productions) {
@@ -137,7 +143,7 @@ impl Problem {
         let (first, target) = (self.nonterminals.len(), self.targets.len());
         let params_of = |sort: &Sort| {
             let fitting = terms_of(&params).into_iter().filter(|param| param.sort == *sort);
-            fitting.map(|template| Production { template, operands: Vec::new() }).collect::<Vec<_>>()
+            fitting.map(|template| Production { template, operands: Vec::new(), written: None }).collect::<Vec<_>>()
         };
         self.scope.locals = params.clone();
         self.scope.nonterminals = rules.iter().map(|rule| (rule.name.clone(), rule.sort.clone())).collect();
@@ -171,6 +177,6 @@ impl Problem {
             }
         }
         let operands = self.scope.operands.drain(..).map(|(hole, index)| (hole, index.map(|index| first + index)));
-        Ok(Production { template, operands: operands.collect() })
+        Ok(Production { template, operands: operands.collect(), written: Some(expr.clone()) })
     }
 }
