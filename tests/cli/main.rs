@@ -13,6 +13,7 @@ mod features;
 mod hostile_names;
 mod inputs;
 mod library;
+mod optima;
 mod outputs;
 mod problems;
 mod proof_trees;
