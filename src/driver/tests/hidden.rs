@@ -50,7 +50,11 @@ const DISGUISES: [(&str, &str); 18] = [
 fn is_proved(text: &str) -> bool {
     let problem = problem_from_text(text);
     let is_quick = |name: EngineName| name.is_native() || name == EngineName::Contradiction;
-    problem.unsupported.is_none() && !first_round_of(&problem, 0, &Budget::default(), is_quick).is_empty()
+    let proves =
+        |is_wanted: fn(EngineName) -> bool| !first_round_of(&problem, 0, &Budget::default(), is_wanted).is_empty();
+    // Only an engine with a solver sees through a quantifier.
+    problem.unsupported.is_none()
+        && (proves(is_quick) || (text.contains("forall") && proves(|name| name == EngineName::Hull)))
 }
 
 #[test]
