@@ -38,28 +38,28 @@ impl SummaryFile {
         // A saved file has its own names for symbols that clash with built-in ones, and no summary in it calls
         // another or a macro. One that was written or edited by hand has the problem's names.
         if source.text().trim_start().starts_with(HEADER) {
-            let as_saved = || scope_with(source, problem, readable_names(problem));
-            if let Ok(file) = SummaryFile::read_in(source, problem, as_saved(), |scope| *scope = as_saved()) {
+            let as_saved = scope_with(source, problem, readable_names(problem));
+            if let Ok(file) = SummaryFile::read_in(source, problem, as_saved, true) {
                 return Ok(file);
             }
         }
-        SummaryFile::read_in(source, problem, Scope::for_problem(source, problem), |_| {})
+        SummaryFile::read_in(source, problem, Scope::for_problem(source, problem), false)
     }
 
     fn read_in<'s>(
         source: &'s Source,
         problem: &Problem,
         mut scope: Scope<'s>,
-        after_definition: impl Fn(&mut Scope<'s>),
+        is_as_saved: bool,
     ) -> Result<SummaryFile, Diagnostic> {
         let mut file = SummaryFile::default();
         let universals = logic::universals(problem);
         for command in &sexprs(source)? {
             match command.application() {
                 Some(("define-fun", _)) => {
-                    let definition = scope.define_fun(command)?;
+                    let definition =
+                        if is_as_saved { scope.clone().define_fun(command)? } else { scope.define_fun(command)? };
                     file.definitions.insert(definition.name.clone(), definition);
-                    after_definition(&mut scope);
                 }
                 Some(("set-info", [key, value])) => match key.text(source) {
                     ":wuldo-sygus-summaries" if value.number() != Some(VERSION) => {
@@ -75,6 +75,7 @@ impl SummaryFile {
                     ":instances" if file.is_for_this_problem => file.instances += value.text(source),
                     _ => {}
                 },
+                Some(("define-funs-rec", _)) => scope.define_funs_rec(command)?,
                 Some(("set-logic", _)) => {}
                 _ => return Err(source.expected(command, "a define-fun")),
             }
@@ -211,12 +212,16 @@ pub fn summary_file(proof: &Proof) -> String {
         let key = if example.has_points() { "example-with-points" } else { "example" };
         format!("(set-info :{key} {})", example_text(claim, example))
     }));
+    let mut names = readable_names(claim.problem());
+    let folds = proof.folds();
+    folds.iter().for_each(|fold| drop(names.function_name(fold)));
+    lines.extend(folds.iter().map(|fold| names.clone().equations([fold].into_iter())));
     for (parameter, summary) in proof.summaries() {
         let (params, body) = match lanes_of(claim, parameter.owner) {
             Some(lanes) => with_inputs(summary, &lanes),
             None => (parameter.params.clone(), summary.clone()),
         };
-        let (mut printer, name) = (readable_names(claim.problem()), name_of(triple, parameter.owner));
+        let (mut printer, name) = (names.clone(), name_of(triple, parameter.owner));
         let (params, body) = (printer.sorted_variables(&params), printer.term(&body.expand()));
         lines.push(format!("(define-fun {} {params} Bool {body})", quote(&name)));
     }

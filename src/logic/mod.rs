@@ -19,6 +19,7 @@ pub use conditions::{Condition, Origin};
 pub use effects::{Effects, strongly_connected};
 pub use points::{fixable_functions, is_point};
 pub use product::Band;
+pub use semgus::replayed;
 pub use skeleton::{Lemma, Owner, Parameter, RuleName, Skeleton, Step};
 pub use specification::{Example, Instance, Lane, Specification};
 pub use vectors::{entry_at, lane_index, survives_the_limit};

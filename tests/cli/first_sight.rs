@@ -12,7 +12,13 @@ fn with_choice(text: &str, is_meant: bool) -> String {
 
 /// The engine proves it, for that kind of cause, with evidence that every checker accepts.
 #[track_caller]
-fn proves(engine: &str, cause: &str, text: &str) {
+pub fn proves(engine: &str, cause: &str, text: &str) {
+    assert_eq!(proves_only_the_mistake(engine, cause, text).run("--json p.sl").json()["verdict"], "realizable");
+}
+
+/// The same, for a twin whose solution the search does not find. Returns the twin.
+#[track_caller]
+pub fn proves_only_the_mistake(engine: &str, cause: &str, text: &str) -> Sandbox {
     let sandbox = Sandbox::with(with_choice(text, false));
     let flags = format!("--json --engines {engine} --certificate c.smt2 --save-summaries saved p.sl");
     let answer = Run::of(&mut sandbox.command(&flags)).json();
@@ -30,8 +36,8 @@ fn proves(engine: &str, cause: &str, text: &str) {
     assert_eq!(again["engine"], "given", "{again}");
 
     let twin = Sandbox::with(with_choice(text, true));
-    assert_eq!(twin.run("--json p.sl").json()["verdict"], "realizable");
-    assert_ne!(twin.check(&format!("p.sl {}", sandbox.path("c.smt2").display())).stdout, "valid\n");
+    assert_ne!(twin.check(&format!("--timeout 1 p.sl {}", sandbox.path("c.smt2").display())).stdout, "valid\n");
+    twin
 }
 
 #[test]

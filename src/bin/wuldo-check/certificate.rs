@@ -8,6 +8,7 @@ use std::path::Path;
 use crate::examples::Example;
 use crate::lemmas::Features;
 use crate::operators::built_in;
+use crate::recursion::Group;
 use crate::scope::{Definition, Scope};
 use crate::sexpr::{self, Kind, SExpr};
 use crate::sort::Sort;
@@ -45,14 +46,20 @@ pub fn read(path: &Path, text: &str, file: &Scope) -> Result<Evidence> {
     let mut evidence =
         Evidence { examples, lane: variable(&Sort::Int), summaries, invariants, features, instances, scope };
     let mut definitions = HashMap::new();
-    lines.sort_by_key(|line| !matches!(line.form(), Some(("define-fun", _))));
+    lines.sort_by_key(|line| !matches!(line.form(), Some(("define-fun" | "define-funs-rec", _))));
     for line in lines {
         match line.form() {
             Some(("wuldo-sygus-certificate" | "problem" | "sort" | "function", _)) => {}
             Some(("define-fun", [name, params, range, body])) => {
                 let definition = evidence.scope.definition(params, range, body)?;
                 evidence.features.note(definition.body);
-                definitions.insert(name.symbol()?.to_owned(), shortened(definition));
+                // The solver hears of the certificate's recursive functions only once they are admitted.
+                let definition = if evidence.scope.recursions.is_empty() { shortened(definition) } else { definition };
+                definitions.insert(name.symbol()?.to_owned(), definition);
+            }
+            Some(("define-funs-rec", _)) => {
+                evidence.scope.run(&line)?;
+                evidence.scope.recursions.iter().flat_map(Group::bodies).for_each(|body| evidence.features.note(body));
             }
             Some(("summary", [at, name])) if let Some(summary) = definitions.get(name.symbol()?) => {
                 evidence.summaries.push((at.numeral()?, summary.clone()));
@@ -103,6 +110,7 @@ fn shortened(summary: Definition) -> Definition {
 /// names of their own, each on a line that quotes what the file calls it.
 fn scope_of(lines: &[SExpr], version: usize, mut file: Scope) -> Result<Scope> {
     file.logic.clear();
+    file.recursions.clear();
     if version == 1 {
         file.functions.retain(|name, all| all.iter().all(|it| built_in(name, &[], &it.params, None).is_none()));
         return Ok(file);

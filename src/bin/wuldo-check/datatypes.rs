@@ -41,6 +41,19 @@ struct Constructor {
     selectors: Vec<(String, Sort)>,
 }
 
+impl Datatypes {
+    /// The fields of the value, as if it had the constructor that the pattern applies. None if that applies none.
+    pub fn fields(&self, pattern: Term, value: Term) -> Vec<Term> {
+        let mut constructors = self.constructors.get(&pattern.sort).into_iter().flatten();
+        let applied = constructors.find(|it| it.tester == format!("(_ is {})", pattern.operator()));
+        applied
+            .iter()
+            .flat_map(|it| &it.selectors)
+            .map(|(name, sort)| operation(name, &[value], sort.clone()))
+            .collect()
+    }
+}
+
 impl Scope {
     pub fn sort(&mut self, expr: &SExpr) -> Result<Sort> {
         self.sort_over(expr, &HashMap::new())

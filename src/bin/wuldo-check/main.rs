@@ -22,6 +22,7 @@ mod product;
 mod programs;
 mod recursion;
 mod relations;
+mod replay;
 mod scope;
 mod semgus;
 mod sexpr;
@@ -120,12 +121,14 @@ fn check(commands: &[sexpr::SExpr], certificate: &Path, solvers: &solver::Solver
     }
     let evidence_for = |scope: &scope::Scope| {
         recursion::admit(scope, solvers)?;
-        certificate::read(certificate, &text, scope)
+        let evidence = certificate::read(certificate, &text, scope)?;
+        recursion::admit(&evidence.scope, solvers).map(|()| evidence)
     };
     let (conditions, mut evidence);
     if commands.iter().any(|command| matches!(command.form(), Some(("declare-term-types", _)))) {
-        let problem = semgus::Problem::read(commands)?;
+        let mut problem = semgus::Problem::read(commands)?;
         evidence = evidence_for(&problem.scope)?;
+        replay::restate(&mut problem, &mut evidence, solvers)?;
         conditions = relations::derive(&problem, &evidence, solvers)?;
     } else {
         let problem = sygus::Problem::read(commands)?;

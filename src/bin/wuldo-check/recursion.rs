@@ -76,6 +76,10 @@ pub fn admit(scope: &Scope, solvers: &Solvers) -> Result<()> {
 }
 
 impl Group {
+    pub fn bodies(&self) -> impl Iterator<Item = Term> {
+        self.equations.iter().map(|(_, body)| *body)
+    }
+
     fn has_solution(&self, scope: &Scope, solvers: &Solvers) -> Result<bool> {
         let Some(mut calls) = self.calls() else { return Ok(false) };
         if calls.iter().all(|call| call.is_tail) {

@@ -37,6 +37,8 @@ pub struct Relation {
     pub subject: usize,
     /// The other arguments.
     pub params: Vec<Term>,
+    /// The positions of those that are marked as inputs, if there are marks.
+    pub inputs: Option<Vec<usize>>,
     /// Each with the constructor of the terms that it is about.
     pub rules: Vec<(usize, Rule)>,
 }
@@ -108,6 +110,10 @@ impl Problem {
         }
     }
 
+    pub fn constructor_count(&self) -> usize {
+        self.constructors.len()
+    }
+
     fn is_term_type(&self, sort: &Sort) -> bool {
         self.term_types.iter().any(|(_, term_type)| term_type == sort)
     }
@@ -165,7 +171,8 @@ impl Problem {
             let (predicate, mut params) = (unknown(terms_of(&bound), Sort::Bool), terms_of(&bound));
             params.remove(subject);
             declared.push((self.relations.len(), bound, body));
-            self.relations.push(Relation { head: predicate.body.head.clone(), subject, params, rules: Vec::new() });
+            let head = predicate.body.head.clone();
+            self.relations.push(Relation { head, subject, params, inputs: None, rules: Vec::new() });
             self.scope.define(name, predicate)?;
         }
         declared.into_iter().try_for_each(|(relation, bound, body)| self.define_rules(relation, bound, body))
@@ -174,6 +181,11 @@ impl Problem {
     /// A constructor gets the rules of every arm for it. More rules can only make a proof harder.
     fn define_rules(&mut self, relation: usize, bound: Bindings, body: &SExpr) -> Result<()> {
         let (name, subject) = bound[self.relations[relation].subject].clone();
+        let attributes = body.form().filter(|(name, _)| *name == "!").map_or(&[][..], |(_, items)| items);
+        let marked = attributes.windows(2).find(|pair| pair[0].has(":input")).and_then(|pair| pair[1].list().ok());
+        let params = bound.iter().filter(|(_, param)| *param != subject);
+        let position = |mark: &SExpr| params.clone().position(|(name, _)| mark.has(name));
+        self.relations[relation].inputs = marked.and_then(|marks| marks.iter().map(position).collect());
         let body = if let Some(("!", [body, ..])) = body.form() { body } else { body };
         let mut uncovered: Vec<usize> =
             (0..self.constructors.len()).filter(|&at| self.constructors[at].sort == subject.sort).collect();

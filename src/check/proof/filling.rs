@@ -4,7 +4,7 @@ pub(super) mod words;
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Claim, Obligations, Rejection};
+use super::{Claim, Obligations, Rejection, folds};
 use crate::logic::{Condition, Owner, survives_the_limit};
 use crate::problem::Lanes;
 use crate::term::{Function, FunctionKind, Map, Op, OrderedSet, Sort, Term};
@@ -52,6 +52,12 @@ impl Filling {
         if parameters.len() != summaries.len() {
             let (needed, given) = (parameters.len(), summaries.len());
             return Err(Rejection::Malformed(format!("{needed} summaries are needed, not {given}")));
+        }
+        if let Some(function) =
+            folds::brought(obligations.claim().problem(), summaries).iter().find(|it| !folds::is_fold(it))
+        {
+            let fault = "must call itself only on a field of its first argument, under the test for that field";
+            return Err(Rejection::Malformed(format!("{} {fault}", function.name())));
         }
         let is_everywhere = obligations.claim().is_everywhere();
         let infinite = obligations.triple().lanes == Lanes::Infinite || is_everywhere;

@@ -8,6 +8,7 @@ mod cases;
 mod certificate;
 mod checker;
 mod filling;
+mod folds;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod query;

@@ -6,7 +6,8 @@
 
 use itertools::Itertools;
 
-use super::strings::counting_lemmas;
+use super::folds::product_lemmas;
+use super::strings::{counting_lemmas, replacement_lemmas};
 use crate::term::{Map, Op, OrderedSet, Set, Sort, Term};
 
 /// For positions among [`Query::universals`], the tuples at which to instantiate.
@@ -27,7 +28,7 @@ impl Query {
     pub fn new(denial: Vec<Term>) -> Query {
         let mut opener = Opener::default();
         let mut facts = denial.iter().map(|fact| opener.open(fact, true)).collect_vec();
-        facts.extend(counting_lemmas(&facts));
+        facts.extend([counting_lemmas(&facts), replacement_lemmas(&facts), product_lemmas(&facts)].concat());
         Query { denial, facts, opened: opener.opened, history: Vec::new() }
     }
 

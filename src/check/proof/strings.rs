@@ -22,6 +22,28 @@ pub fn containment_lemmas(formula: &Term) -> Vec<Term> {
     })
 }
 
+/// The instances for each `str.replace_all` that a variable equals, as in a SemGuS rule, and each character that the
+/// facts look for. No solver finds them.
+pub fn replacement_lemmas(facts: &[Term]) -> Vec<Term> {
+    let replaces = |term: &Term| *term.op() == Op::StrReplaceAll;
+    let defines = |term: &Term| match (term.op(), term.args()) {
+        (Op::Eq, sides) => {
+            *sides[0].sort() == Sort::String && sides.iter().any(Term::is_variable) && term.has_part(replaces)
+        }
+        _ => false,
+    };
+    let plain = facts.iter().filter(|fact| !fact.has_quantifiers());
+    let definitions = plain.clone().flat_map(Term::subterms).filter(defines).collect_vec();
+    if definitions.is_empty() {
+        return Vec::new();
+    }
+    let atoms = Term::and(plain.map(Term::expand)).subterms().into_iter().filter(|it| *it.op() == Op::StrContains);
+    let letters = atoms.map(|atom| atom.args()[1].clone()).filter(|it| it.literal().and_then(Value::length) == Some(1));
+    let texts = definitions.iter().flat_map(Term::args).filter(|it| *it.sort() == Sort::String && !it.is_variable());
+    let wanted = texts.cartesian_product(letters.unique().collect_vec());
+    containment_lemmas(&Term::and(wanted.map(|(text, letter)| text.binary(Op::StrContains, &letter))))
+}
+
 /// How often the character occurs in the text.
 pub fn count(text: &Term, character: u32) -> Term {
     let [character, nothing] = [Value::String([character].into()), Value::text("")].map(Term::constant);

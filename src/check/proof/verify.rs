@@ -57,6 +57,7 @@ pub fn verify(
     let examples: Vec<_> = take("example").iter().map(|command| reader.example(command, &universals)).try_collect()?;
     let claim = Claim::new(problem, &examples)?;
 
+    take("define-funs-rec").into_iter().try_for_each(|command| scope.define_funs_rec(command))?;
     let definitions: Vec<Definition> =
         take("define-fun").into_iter().map(|command| scope.define_fun(command)).try_collect()?;
     let definitions: Map<&str, &Definition> =

@@ -53,6 +53,18 @@ pub enum Argument {
     LinearFarOut,
     /// Far out on two rays every term gives the same.
     AlikeFarOut,
+    /// No run changes some part of the state.
+    Unchanged,
+    /// Some part of the state only rises, or only falls.
+    OneWay,
+    /// A fact about the length of a string or a list.
+    Length,
+    /// A fact about every item of a list.
+    Items,
+    /// Equal inputs give equal outputs.
+    Deterministic,
+    /// A term that has a demanded run also has a forbidden one.
+    Replay,
     /// Half-lines of inputs need more classes of linear pieces than the `ite`s give.
     FewBranches,
     /// No linear piece meets the constraints far out on a half-line.

@@ -181,10 +181,7 @@ impl<'s> Scope<'s> {
             Some(("define-sort", args)) => self.define_sort(command, args)?,
             Some(("declare-datatype", args)) => self.declare_datatype(command, args)?,
             Some(("declare-datatypes", args)) => self.declare_datatypes(command, args)?,
-            Some(("define-funs-rec", args)) => {
-                let (heads, bodies) = self.recursive_group(command, args)?;
-                self.define_recursively(&heads, bodies)?;
-            }
+            Some(("define-funs-rec", _)) => self.define_funs_rec(command)?,
             Some(("define-fun-rec", args)) if may_recurse(args) => self.define_fun_rec(command, args)?,
             Some(("define-fun" | "define-fun-rec", args)) => {
                 let (Definition { name, params, body }, is_open) = self.definition(command)?;

@@ -15,6 +15,12 @@ impl Scope<'_> {
         self.define_recursively(&[head.try_into().map_err(|_| shape())?], std::slice::from_ref(body))
     }
 
+    pub fn define_funs_rec(&mut self, command: &SExpr) -> Result<()> {
+        let args = command.application().map_or(&[][..], |(_, args)| args);
+        let (heads, bodies) = self.recursive_group(command, args)?;
+        self.define_recursively(&heads, bodies)
+    }
+
     /// The heads and bodies of a `define-funs-rec`.
     pub(in crate::read) fn recursive_group<'e, 'a>(
         &self,

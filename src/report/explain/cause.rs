@@ -31,6 +31,7 @@ pub enum Kind {
     Words,
     Measure,
     Template,
+    Unchanged,
     Other,
 }
 
@@ -97,6 +98,14 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::AlikeFarOut => {
             (Kind::IndistinguishableInputs, "cannot tell some inputs apart once they are large enough")
         }
+        Argument::Unchanged => (Kind::Unchanged, "cannot make a result differ from an input"),
+        Argument::OneWay => (Kind::Monotone, "can move a quantity only one way"),
+        Argument::Length => (Kind::Length, "cannot give its results the lengths that are needed"),
+        Argument::Items => (Kind::Measure, "keeps a property of every item that the constraints need broken"),
+        Argument::Deterministic => {
+            (Kind::IndistinguishableInputs, "gives the same input the same result, and the constraints need two")
+        }
+        Argument::Replay => (Kind::Words, "cannot allow the run that is demanded without the one that is forbidden"),
         Argument::FewBranches => {
             (Kind::FewLinearPieces, "has too few `ite`s for the linear pieces that the constraints need")
         }

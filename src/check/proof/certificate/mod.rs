@@ -16,7 +16,7 @@ use super::strings::containment_lemmas;
 use super::symbols::{CONSTANT_PREFIX, EVERY, INDEX, generated_names, readable_names, symbols_of};
 use super::{Claim, Evaluator, Method, Proof, Refuted};
 use crate::logic::{self, Example, Origin, Owner, lane_index};
-use crate::problem::Digest;
+use crate::problem::{Digest, ProblemKind};
 use crate::smt::{Command, Features, Script, listing, z3_reads};
 use crate::term::{
     Function, FunctionKind, Generated, Naming, Op, OrderedMap, OrderedSet, Printer, Set, Sort, SortDeclaration, Term,
@@ -30,6 +30,7 @@ pub(super) const EVIDENCE: &str = ";@ ";
 pub(super) const SEAL: &str = "; sha256 ";
 const GRANTED: &str = "It asserts the following, and a solver does not check it.";
 const ON_STRINGS: &str = "What string operators do to the occurrences of a character, which takes induction:";
+const ON_PRODUCTS: &str = "That the remainder of a product depends only on that of a factor:";
 const ON_CALLS: &str = "The values of recursive calls, which were found by unfolding their definitions:";
 const ON_DEFINITIONS: &str = "That some functions meet the equations of each define-funs-rec.";
 const ON_NUMBERS: &str = "Instances of induction on the integers, and that no number is the largest.";
@@ -189,7 +190,11 @@ impl Proof {
         }
         for Refuted { condition, query, method } in &self.queries {
             let facts = query.facts();
-            restater.grant(ON_STRINGS, query.lemmas().to_vec());
+            let (on_products, on_strings) = query.lemmas().iter().cloned().partition(|it| {
+                it.has_part(|part| *part.op() == Op::Mod) && !it.has_part(|part| *part.sort() == Sort::String)
+            });
+            restater.grant(ON_STRINGS, on_strings);
+            restater.grant(ON_PRODUCTS, on_products);
             let statements = match method {
                 Method::Evaluation => restater.restate(facts),
                 Method::Rewriting => restater.with_containment_lemmas(facts),
@@ -224,7 +229,11 @@ impl Proof {
     /// `names` has named only the problem's symbols, and `printer` also the summaries.
     fn evidence_lines(&self, names: &Printer<Generated>, printer: &mut Printer<Generated>) -> Vec<String> {
         let problem = self.problem();
-        let version = if self.claim().is_everywhere() || self.filling.has_patterns { VERSION } else { PLAIN_VERSION };
+        let is_replayed =
+            matches!(&problem.kind, ProblemKind::Semgus(it) if logic::replayed(it, self.examples()).is_some());
+        let is_new =
+            self.claim().is_everywhere() || self.filling.has_patterns || is_replayed || !self.folds().is_empty();
+        let version = if is_new { VERSION } else { PLAIN_VERSION };
         let mut lines =
             vec![format!("(wuldo-sygus-certificate {version})"), format!("(problem \"{}\")", problem.fingerprint)];
         for name in problem.sorts().iter().flat_map(SortDeclaration::names) {
@@ -233,6 +242,7 @@ impl Proof {
         for symbol in symbols_of(problem) {
             lines.push(format!("(function {} {})", printer.function_name(&symbol), Value::text(symbol.name())));
         }
+        lines.extend(self.folds().iter().map(|fold| printer.equations([fold].into_iter())));
         let (mut of_examples, universals) = (names.clone(), logic::universals(problem));
         of_examples.label(&lane_index(), INDEX, None);
         lines.extend(self.examples().iter().map(|example| example_with(&mut of_examples, &universals, example)));

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::folds::{Container, Folds, Measure, constructors_of};
+use crate::problem::Problem;
 use crate::term::{Circuit, Collection, Op, Sort, SortDeclaration, Term, Value};
 
 /// Records inside records are opened so deep.
@@ -46,12 +47,15 @@ fn with_parts(value: Value) -> Vec<Value> {
 
 impl Lexicon {
     /// `goals` say what is wanted, and `rules` what terms do.
-    pub fn new(sorts: &[SortDeclaration], goals: &[Term], rules: &[Term]) -> Lexicon {
+    pub fn new(problem: &Problem, goals: &[Term], rules: &[Term]) -> Lexicon {
         let [goals, rules] = [goals, rules].map(|formulas| Term::and(formulas.iter().map(Term::expand)).subterms());
         let is_closed = |term: &&Term| !term.has_variables() && !term.has_uninterpreted();
         let constants = goals.iter().chain(&rules).filter(is_closed).filter_map(Term::value).unique();
         let is_quantity = |term: &&Term| {
-            matches!(term.sort(), Sort::Int | Sort::Bool) && !term.has_uninterpreted() && !term.has_quantifiers()
+            matches!(term.sort(), Sort::Int | Sort::Bool)
+                && !term.has_uninterpreted()
+                && !term.has_quantifiers()
+                && term.recursive_functions().iter().all(|it| problem.helpers().contains(it))
         };
         let compares = |term: &&Term| term.args().iter().any(|arg| *arg.sort() != Sort::Bool);
         let is_measure = |term: &&Term| *term.op() != Op::Eq && compares(term);
@@ -63,7 +67,7 @@ impl Lexicon {
         });
         let tests = rules.iter().filter(is_quantity).filter(compares).filter(|term| *term.sort() == Sort::Bool);
         Lexicon {
-            sorts: sorts.to_vec(),
+            sorts: problem.sorts().to_vec(),
             constants: constants.flat_map(with_parts).unique().collect(),
             measures: measures.unique().take(MAX_OTHERS).collect(),
             tests: tests.filter(|test| test.has_variables()).cloned().collect(),

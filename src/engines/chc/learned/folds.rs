@@ -12,6 +12,7 @@ use crate::term::{Constructor, Equation, Function, FunctionKind, Map, Op, Sort, 
 /// Calls that are unrolled, one inside the other. Each level multiplies the calls of a function on trees.
 const LIST_DEPTH: usize = 6;
 const TREE_DEPTH: usize = 3;
+const MAX_NAME: usize = 60;
 
 /// A datatype that holds values of its own sort.
 pub struct Container {
@@ -172,9 +173,19 @@ impl Folds {
                 across(Some(&container.sort)).into_iter().map(|children| itself.call(children)),
             ))
         };
-        let define = || container.fold("every", items.len(), Sort::Bool, case);
+        let define = || container.fold(&name_of_test(formula, items), items.len(), Sort::Bool, case);
         self.tests.entry(key).or_insert_with(define).clone()
     }
+}
+
+/// `every (>= item 0)`, or just `every` if the formula is long.
+fn name_of_test(formula: &Term, items: &[Term]) -> String {
+    let named = (1..).zip(items).map(|(lane, item)| match items.len() {
+        1 => item.clone(),
+        _ => Term::fresh(&format!("item{lane}"), item.sort().clone()),
+    });
+    let text = formula.instantiate(items, &named.collect_vec()).to_string();
+    if text.len() > MAX_NAME || text.contains(['|', '\\']) { "every".to_owned() } else { format!("every {text}") }
 }
 
 /// A formula without recursion that holds just where this one does and its calls end within a few levels.

@@ -5,24 +5,20 @@
 //! items come even items". Each instruction is then one small query.
 
 mod atoms;
+mod conditions;
 mod features;
 mod folds;
 mod rules;
 mod samples;
 mod sorcar;
 
-use self::atoms::Atom;
-use self::samples::Samples;
-use crate::engines::{Argument, Engine, Task};
+use super::OnConditions;
+use crate::engines::{Engine, Task};
 use crate::problem::ProblemKind;
 
 pub fn engine(task: &Task) -> Option<Box<dyn Engine>> {
     match &task.problem.kind {
         ProblemKind::Semgus(_) => Some(Box::new(rules::Rules::default())),
-        _ => None,
+        _ => Some(Box::new(OnConditions::new(task, conditions::Learner)?)),
     }
-}
-
-fn argument<'a>(_: impl Iterator<Item = (&'a Samples, &'a [Atom])>) -> Option<Argument> {
-    None
 }

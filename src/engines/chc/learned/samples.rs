@@ -16,6 +16,9 @@ const LARGEST: i128 = 1 << 56;
 pub const MAX_WIDTH: u32 = 64;
 /// Reals are compared in steps of one part in so many.
 const REAL_STEPS: u32 = 1 << 20;
+/// No sample has a number or a text that outgrows these.
+const MAX_BITS: usize = 40;
+const MAX_LENGTH: usize = 200;
 /// Most lattices are full after so many rows, and then need not see the others.
 const FIRST_ROWS: usize = 24;
 
@@ -61,6 +64,27 @@ pub struct Samples {
     pub rows: usize,
     pub items: Vec<Items>,
     hulls: RefCell<Map<Vec<usize>, Hull>>,
+}
+
+/// Whether the value is fit to be a sample.
+pub fn is_small(value: &Value) -> bool {
+    match value {
+        Value::Int(number) => dashu_base::BitTest::bit_len(number) <= MAX_BITS,
+        Value::Data(..) => {
+            let (mut pending, mut count) = (vec![value], 0);
+            while let (Some(part), true) = (pending.pop(), count <= MAX_LENGTH) {
+                match part {
+                    Value::Data(_, fields) => pending.extend(fields.iter()),
+                    _ if !is_small(part) => return false,
+                    _ => {}
+                }
+                count += 1;
+            }
+            count <= MAX_LENGTH
+        }
+        Value::Opaque(term) => term.size() as usize <= MAX_LENGTH,
+        _ => value.length().is_none_or(|length| length <= MAX_LENGTH),
+    }
 }
 
 pub fn number(value: &Value) -> Option<i128> {

@@ -14,6 +14,7 @@ use super::atoms::{Atom, Family, Kind, Wish, separate};
 use super::features::Lexicon;
 use super::folds::{Folds, unrolled, unrolled_value};
 use super::samples::Samples;
+use crate::check::proof::Query;
 use crate::check::proof::strings::containment_lemmas;
 use crate::engines::Worker;
 use crate::logic::Condition;
@@ -25,6 +26,8 @@ pub const LIKELY: i32 = 38;
 pub const POSSIBLE: i32 = 64;
 /// What lowers and raises the rank of an atom.
 const FAMILY_IN_USE: i32 = -6;
+const PER_ATOM_REPLACED: i32 = -14;
+const REGROWTH: i32 = -24;
 const PER_FAILURE: i32 = 4;
 const NEW_ASPECT: i32 = 7;
 const UNCONNECTED: i32 = 8;
@@ -45,8 +48,8 @@ pub struct Tools {
 }
 
 impl Tools {
-    pub fn new(lexicon: Lexicon) -> Tools {
-        Tools { lexicon, folds: Folds::default(), referee: Referee::led_by_z3() }
+    pub fn new(lexicon: Lexicon, referee: Referee) -> Tools {
+        Tools { lexicon, folds: Folds::default(), referee }
     }
 
     /// The best atom over an output of every lane that rules out the tuple.
@@ -215,7 +218,8 @@ impl Guesses {
             return Found::Unsat;
         }
         let (denial, terms) = without_definitions(denial, terms);
-        let query = Term::and(containment_lemmas(&denial).into_iter().chain([unrolled(&denial)]));
+        let lemmas = [containment_lemmas(&denial), Query::new(vec![denial.clone()]).facts()[1..].to_vec()].concat();
+        let query = unrolled(&Term::and(lemmas.into_iter().chain([denial])));
         tools.referee.model(
             &mut worker.solver,
             &query,
@@ -263,6 +267,13 @@ impl Guesses {
         }
         match (best, head) {
             (Some((predicate, atom)), _) => {
+                let samples = &self.samples[predicate];
+                let covers = |older: &Atom| {
+                    let mut reads = older.columns.iter().flat_map(|&column| samples.reads(column));
+                    reads.all(|read| atom.columns.iter().any(|&it| samples.columns[it].term == samples.params[read]))
+                };
+                // A listing says all that holds of its arguments.
+                self.chosen[predicate].retain(|older| atom.family.0 != Kind::Listed || !covers(older));
                 self.chosen[predicate].push(atom);
                 Checked::Strengthened(predicate)
             }
@@ -328,8 +339,18 @@ impl Guesses {
                 (has_outputs && !columns.iter().any(|&column| samples.is_output(column)), WITHOUT_OUTPUT),
                 (samples.lanes > 1 && samples.lanes_of(columns) == 1, ON_ONE_LANE),
             ];
-            let failures = self.failures.get(&(predicate, family.0, columns.to_vec())).unwrap_or(&0);
-            terms.iter().filter(|(applies, _)| *applies).map(|(_, term)| term).sum::<i32>() + PER_FAILURE * failures
+            let is_whole = family.0 == Kind::Listed && columns.iter().all(|&it| samples.columns[it].term.is_variable());
+            let replaced = self.chosen[predicate].iter().filter(|older| {
+                let mut reads = older.columns.iter().flat_map(|&column| samples.reads(column));
+                is_whole && reads.all(|read| columns.iter().any(|&it| samples.reads(it).eq([read])))
+            });
+            // A listing that has just been outgrown is likely to do with one more row.
+            let failures = *self.failures.get(&(predicate, family.0, columns.to_vec())).unwrap_or(&0);
+            let regrowth = if is_whole && columns.len() > 1 && failures > 0 { REGROWTH } else { 0 };
+            let bonus = regrowth + PER_ATOM_REPLACED * replaced.skip(1).count() as i32;
+            terms.iter().filter(|(applies, _)| *applies).map(|(_, term)| term).sum::<i32>()
+                + PER_FAILURE * failures
+                + bonus
         }
     }
 }

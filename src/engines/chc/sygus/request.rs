@@ -94,6 +94,9 @@ impl Part {
         if !self.unknowns.iter().flat_map(|unknown| &unknown.outputs).all(|vector| shape.suits(vector.len())) {
             return None;
         }
+        if shape == TemplateForm::Steps && self.unknowns.iter().any(|unknown| unknown.inputs.is_empty()) {
+            return None;
+        }
         let all = Term::and(self.formulas.clone()).subterms();
         let literals = all.into_iter().filter(|term| term.literal().is_some()).collect_vec();
         let (functions, summaries) =

@@ -43,6 +43,8 @@ impl Template {
 pub(super) enum TemplateForm {
     /// `e mod m = C` or `e = C`, also of the difference of two lanes.
     Residue,
+    /// A statement changes a variable only by multiples of m.
+    Steps,
     /// One bit, or an implication or equality between two.
     Bit,
     /// `e ≥ C`, `e ≤ C`, or both sides of a gap.
@@ -60,7 +62,8 @@ pub(super) enum TemplateForm {
 }
 
 /// From small to large.
-pub(super) const SHAPES: [TemplateForm; 12] = [
+pub(super) const SHAPES: [TemplateForm; 13] = [
+    TemplateForm::Steps,
     TemplateForm::Residue,
     TemplateForm::Bit,
     TemplateForm::Bound,
@@ -85,7 +88,7 @@ const TEST: usize = 3;
 impl TemplateForm {
     pub fn template(self) -> Template {
         match self {
-            TemplateForm::Residue | TemplateForm::Multiples => Template::Congruence,
+            TemplateForm::Residue | TemplateForm::Steps | TemplateForm::Multiples => Template::Congruence,
             TemplateForm::Bit => Template::Bits,
             TemplateForm::Bound
             | TemplateForm::HalfSpace
@@ -100,7 +103,11 @@ impl TemplateForm {
     pub fn is_shared(self) -> bool {
         !matches!(
             self,
-            TemplateForm::Ceilings | TemplateForm::Floors | TemplateForm::Intervals | TemplateForm::Conjunctions(_)
+            TemplateForm::Steps
+                | TemplateForm::Ceilings
+                | TemplateForm::Floors
+                | TemplateForm::Intervals
+                | TemplateForm::Conjunctions(_)
         )
     }
 
@@ -119,7 +126,7 @@ impl TemplateForm {
 
     /// Whether it has constants that cvc5 must solve for.
     pub fn has_constants(self) -> bool {
-        self.is_small() && self != TemplateForm::Bit
+        self.is_small() && !matches!(self, TemplateForm::Bit | TemplateForm::Steps)
     }
 
     /// The grammar over variables of which the template speaks; there is at least one output.
@@ -140,6 +147,14 @@ impl TemplateForm {
                 let moduli = moduli(literals);
                 let residues = moduli.iter().flat_map(|modulus| forms.iter().map(|form| form.binary(Op::Mod, modulus)));
                 residues.chain(forms.clone()).map(|form| with_numbers(|number| form.equals(&number()))).collect()
+            }
+            TemplateForm::Steps => {
+                let changes = outputs.iter().cartesian_product(inputs).map(|(new, old)| new.binary(Op::Sub, old));
+                let changes = changes.take(MAX_FORMS).collect_vec().into_iter();
+                let steps = changes
+                    .cartesian_product(moduli(literals))
+                    .map(|(change, modulus)| change.binary(Op::Mod, &modulus));
+                steps.map(|remainder| with_numbers(|_| remainder.equals(&Term::int(0)))).collect()
             }
             TemplateForm::Bound => forms.iter().flat_map(bounds).collect(),
             TemplateForm::HalfSpace => vec![with_numbers(|number| {

@@ -3,6 +3,8 @@
 //! Marks are not needed: an argument is the output if, with the others as inputs, every rule
 //! turns out to be such a function.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::Place;
@@ -28,15 +30,17 @@ pub(super) fn translate(problem: &Semgus) -> Option<(Sygus, Back)> {
             .ok()
     };
     let relations: Vec<usize> = (0..problem.nonterminals.len()).map(relation_of).collect::<Option<_>>()?;
-    let arity = problem.relations[relations[0]].params.len();
+    let arity = |relation: usize| problem.relations[relation].params.len();
     let marked = |relation: usize| {
         problem.relations[relation]
             .inputs
             .as_ref()
-            .and_then(|inputs| (0..arity).find(|position| !inputs.contains(position)))
+            .and_then(|inputs| (0..arity(relation)).find(|position| !inputs.contains(position)))
     };
-    [arity.checked_sub(1)?, 0].into_iter().find_map(|usual| {
-        let outputs = (0..problem.relations.len()).map(|relation| marked(relation).unwrap_or(usual)).collect_vec();
+    [true, false].into_iter().find_map(|is_last| {
+        let usual = |relation: usize| if is_last { arity(relation).saturating_sub(1) } else { 0 };
+        let outputs =
+            (0..problem.relations.len()).map(|relation| marked(relation).unwrap_or(usual(relation))).collect_vec();
         Translator { problem, relations: &relations, outputs: &outputs }.translate()
     })
 }
@@ -69,19 +73,12 @@ impl Translator<'_> {
         let (mut variables, mut constraints, mut named_outputs) = (Vec::new(), Vec::new(), Vec::new());
         for constraint in &problem.constraints {
             let (bound, formula) = open_universals(constraint);
-            // `(= (Sem f x r) (= r t))` says that f gives t.
-            let (application, named) = match (formula.op(), formula.args()) {
-                (Op::Eq, [application, equation]) if *equation.op() == Op::Eq => {
-                    (application, Some(equation.args().iter().cloned().collect_tuple::<(Term, Term)>()?))
-                }
-                _ => (formula, None),
+            let (premise, formula) = match (formula.op(), formula.args()) {
+                (Op::Implies, [premise, rest]) if !premise.has_uninterpreted() => (premise.clone(), rest),
+                _ => (Term::bool(true), formula),
             };
-            let (output, inputs) =
-                self.split(problem.applied_by(application).filter(|&relation| relation == root)?, application.args())?;
-            if named.as_ref().is_some_and(|(variable, _)| *variable != output || !bound.contains(variable)) {
-                return None;
-            }
-            constraints.push(function.call(inputs).equals(named.as_ref().map_or(&output, |(_, term)| term)));
+            let (demand, named) = self.demand(formula, &bound, &function)?;
+            constraints.push(premise.implies(&demand).fold());
             named_outputs.push(named);
             variables.extend(bound);
         }
@@ -96,6 +93,32 @@ impl Translator<'_> {
         Some((sygus, Back { outputs, root: problem.nonterminals[0].name.clone(), named_outputs }))
     }
 
+    /// What the formula asks of the function, and the variable and term of the form `(= (Sem f x r) (= r t))`.
+    fn demand(&self, formula: &Term, bound: &[Term], function: &Arc<Function>) -> Option<(Term, Option<(Term, Term)>)> {
+        let root = self.relations[0];
+        let call = |application: &Term| {
+            let relation = self.problem.applied_by(application).filter(|&relation| relation == root)?;
+            self.split(relation, application.args()).map(|(output, inputs)| (output, function.call(inputs)))
+        };
+        match (formula.op(), formula.args()) {
+            (Op::Eq, [application, equation]) if *equation.op() == Op::Eq => {
+                let (variable, term) = equation.args().iter().cloned().collect_tuple()?;
+                let (_, call) =
+                    call(application).filter(|(output, _)| *output == variable && bound.contains(output))?;
+                Some((call.equals(&term), Some((variable, term))))
+            }
+            (Op::Exists(named), [body]) => {
+                let (runs, facts): (Vec<Term>, Vec<Term>) =
+                    body.conjuncts().into_iter().partition(Term::has_uninterpreted);
+                let calls: Substitution = runs.iter().map(call).collect::<Option<_>>()?;
+                let is_plain = |call: &Term| named.iter().all(|variable| !call.free_variables().contains(variable));
+                let fits = runs.len() == named.len() && named.iter().all(|it| calls.get(it).is_some_and(is_plain));
+                fits.then(|| (Term::and(facts).substitute(&calls), None))
+            }
+            _ => call(formula).map(|(output, call)| (call.equals(&output), None)),
+        }
+    }
+
     fn sort(&self, nonterminal: usize) -> Option<Sort> {
         let relation = self.relations[nonterminal];
         Some(self.problem.relations[relation].params.get(self.outputs[relation])?.sort().clone())
@@ -104,7 +127,8 @@ impl Translator<'_> {
     fn nonterminal(&self, index: usize, params: &[Term]) -> Option<Nonterminal> {
         let (source, relation) = (&self.problem.nonterminals[index], &self.problem.relations[self.relations[index]]);
         let (output, inputs) = self.split(self.relations[index], &relation.params)?;
-        if !inputs.iter().map(Term::sort).eq(params.iter().map(Term::sort)) {
+        // A relation of constants has no inputs.
+        if !inputs.is_empty() && !inputs.iter().map(Term::sort).eq(params.iter().map(Term::sort)) {
             return None;
         }
         let productions = source.productions.iter().map(|production| {
@@ -121,7 +145,7 @@ impl Translator<'_> {
                         .iter()
                         .map(|rule| self.case(rule, &output, &inputs, &holes))
                         .collect::<Option<_>>()?;
-                    choose(cases)?.instantiate(&inputs, params)
+                    choose(cases)?.instantiate(&inputs, &params[..inputs.len()])
                 }
             };
             Some(Production {
@@ -144,7 +168,7 @@ impl Translator<'_> {
             else {
                 return None;
             };
-            (passed == inputs).then(|| facts.insert(0, result.equals(&holes[child])))?;
+            (passed.is_empty() || passed == inputs).then(|| facts.insert(0, result.equals(&holes[child])))?;
         }
         let is_open = |term: &Term| term == output || rule.locals.contains(term);
         let is_known = |term: &Term| !term.free_variables().iter().any(is_open);

@@ -103,6 +103,8 @@ impl Search<'_> {
             Word::Sum(weights) => weights.iter().fold(1, |code, weight| 8 * code + weight + 4),
         };
         if let Some(mask) = mask {
+            // Among all pairs of bits, a few agree by chance.
+            let cost = cost + if matches!(word, Word::Rotated(_)) && mask.count_ones() < 3 { 10 } else { 0 };
             self.offer((Kind::Bits, variant), columns, cost, |it| {
                 let word = word.term(columns.iter().map(|&column| it.term(column)).collect());
                 let masked = if mask == all { word } else { word.binary(Op::BvAnd, &literal(sort, mask)) };

@@ -15,7 +15,7 @@ use super::samples::{Samples, number};
 use crate::term::{Map, Set, Sort, Term, Value};
 
 /// Rows of an atom that lists them.
-const MAX_LISTED: usize = 48;
+const MAX_LISTED: usize = 80;
 /// What it costs to compare two quantities of different aspects, such as a length and a sum.
 const UNLIKE: i32 = 8;
 

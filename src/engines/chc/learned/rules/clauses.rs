@@ -23,6 +23,7 @@ use crate::term::{Function, Map, Sort, Substitution, Term, Value};
 const MAX_ROWS: usize = 320;
 /// Calls of each symbol that are made again.
 const RERUNS: usize = 40;
+const MANY_PASSES: usize = 8;
 /// Ways in which the lanes can choose among the rules of one production.
 const MAX_CHOICES: usize = 81;
 
@@ -65,24 +66,26 @@ impl Layout {
         runs: &[Vec<Run>],
         rng: &mut Rng,
     ) -> Vec<Samples> {
-        let mut tuples: Vec<Vec<Vec<&Value>>> = vec![Vec::new(); 2 * lenses.len() * self.groups()];
+        let mut tuples = vec![Vec::new(); 2 * lenses.len() * self.groups()];
         for (runs, group) in runs.iter().cartesian_product(0..self.groups()) {
             self.record(group, &runs[self.members(group)].iter().collect_vec(), &mut tuples);
         }
-        let mut reruns = Vec::new();
-        for ((index, symbol), group) in machine.symbols.iter().enumerate().cartesian_product(0..self.groups()) {
-            let demanded = tuples[self.predicate(index, group, Role::Demand)].iter().unique().collect_vec();
+        // Where terms seldom end, as those of a matcher, it takes many more to learn what they do.
+        let ended = runs.iter().filter(|runs| !runs[0].outcomes.is_empty()).count();
+        let passes = if self.lanes == 1 && 8 * ended < runs.len() { MANY_PASSES } else { 1 };
+        for (_, (index, symbol), group) in
+            itertools::iproduct!(0..passes, machine.symbols.iter().enumerate(), 0..self.groups())
+        {
+            let demanded = tuples[self.predicate(index, group, Role::Demand)].iter().unique().cloned().collect_vec();
             for _ in 0..RERUNS {
-                let term = machine.random(symbol.nonterminal, rng.usize(..3), rng);
+                let term = machine.random(symbol.nonterminal, rng.usize(..4), rng);
                 let (Some(inputs), Some(term)) = (rng.choice(&demanded), term) else { break };
-                let (lanes, inputs) = (self.members(group).len(), inputs.iter().copied().cloned().collect_vec());
+                let lanes = self.members(group).len();
                 let width = inputs.len() / lanes;
-                let run = |lane: usize| machine.run(index, &term, &inputs[lane * width..][..width]);
-                reruns.push((group, (0..lanes).map(run).collect_vec()));
+                let runs =
+                    (0..lanes).map(|lane| machine.run(index, &term, &inputs[lane * width..][..width])).collect_vec();
+                self.record(group, &runs.iter().collect_vec(), &mut tuples);
             }
-        }
-        for (group, runs) in &reruns {
-            self.record(*group, &runs.iter().collect_vec(), &mut tuples);
         }
         let tables = itertools::iproduct!(lenses, 0..self.groups(), 0..2).zip(tuples);
         let tables = tables.map(|((lenses, group, role), mut tuples)| {
@@ -90,18 +93,19 @@ impl Layout {
             rng.shuffle(&mut tuples);
             let welcome = tuples.iter().filter(|&tuple| *seen.entry(tuple).and_modify(|n| *n += 1).or_insert(1) <= 2);
             for tuple in welcome.take(MAX_ROWS) {
-                samples.add(&tuple.iter().map(|&value| Some(value.clone())).collect_vec());
+                samples.add(&tuple.iter().cloned().map(Some).collect_vec());
             }
             samples
         });
         tables.collect()
     }
 
-    fn record<'r>(self, group: usize, runs: &[&'r Run], tuples: &mut [Vec<Vec<&'r Value>>]) {
+    fn record(self, group: usize, runs: &[&Run], tuples: &mut [Vec<Vec<Value>>]) {
         let symbol = runs[0].symbol;
-        tuples[self.predicate(symbol, group, Role::Demand)].push(runs.iter().flat_map(|run| &run.inputs).collect());
+        tuples[self.predicate(symbol, group, Role::Demand)]
+            .push(runs.iter().flat_map(|run| run.inputs.clone()).collect());
         for outcomes in runs.iter().map(|run| &run.outcomes).multi_cartesian_product().take(4) {
-            tuples[self.predicate(symbol, group, Role::Answer)].push(outcomes.into_iter().flatten().collect());
+            tuples[self.predicate(symbol, group, Role::Answer)].push(outcomes.into_iter().flatten().cloned().collect());
         }
         for (slot, first) in &runs[0].calls {
             let others = runs[1..].iter().map(|run| Some(&run.calls.iter().rfind(|(own, _)| own == slot)?.1));
@@ -120,8 +124,10 @@ impl Layout {
         positions: &[usize],
     ) -> Option<System> {
         let predicate = |(index, samples): (usize, &Samples)| {
-            let name = format!("{}{}.{}", ["D", "A"][index % 2], index / 2 / self.groups(), index / 2 % self.groups());
-            (Function::uninterpreted(&name, &samples.params, Sort::Bool), samples.params.clone())
+            (
+                Function::uninterpreted(["demand", "answer"][index % 2], &samples.params, Sort::Bool),
+                samples.params.clone(),
+            )
         };
         let system = System { predicates: samples.iter().enumerate().map(predicate).collect(), conditions: Vec::new() };
         let mut writer = Writer { layout: self, machine, system };

@@ -37,8 +37,14 @@ pub fn demands(triple: &Triple) -> Vec<Term> {
     triple.post.args().first().map(Term::conjuncts).unwrap_or_default()
 }
 
-/// The lanes of one example, if they are of a relation with the parameters `params`.
-pub fn lanes_of(problem: &Problem, example: &Example, (params, mode): (&[Term], &[bool]), rng: &mut Rng) -> Vec<Lane> {
+/// The lanes of one example, if they are of a relation with the parameters `params`. Those of a replay are best looked
+/// at with the `flag` that makes the constraints bite.
+pub fn lanes_of(
+    problem: &Problem,
+    example: &Example,
+    (params, mode, flag): (&[Term], &[bool], Option<bool>),
+    rng: &mut Rng,
+) -> Vec<Lane> {
     let Ok(claim) = Claim::new(problem, std::slice::from_ref(example)) else { return Vec::new() };
     let (results, facts) = (&claim.triple().results, demands(claim.triple()));
     if results.is_empty() || !results.iter().map(|vector| vector[0].sort()).eq(params.iter().map(Term::sort)) {
@@ -47,7 +53,8 @@ pub fn lanes_of(problem: &Problem, example: &Example, (params, mode): (&[Term], 
     let is_argument = |fact: &Term| *fact.op() == Op::Eq && results.iter().flatten().contains(&fact.args()[0]);
     let (arguments, others): (Vec<Term>, Vec<Term>) = facts.into_iter().partition(is_argument);
     let arguments: Map<&Term, &Term> = arguments.iter().map(|fact| (&fact.args()[0], &fact.args()[1])).collect();
-    let others = Term::and(others);
+    let flags = results.last().into_iter().flatten().filter_map(|it| Some((arguments.get(it)?, flag?)));
+    let others = Term::and(flags.map(|(it, flag)| it.equals(&Term::bool(flag)).fold()).chain(others));
     let variables = others.free_variables().into_iter().collect_vec();
     let model = models(&others, &variables, 1, rng).pop().unwrap_or_default();
     let lanes = (0..results[0].len()).filter_map(|position| {

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
+use super::super::samples::is_small;
 use super::routine::{Routine, Step, modes, routines};
 use crate::problem::{Call, Program, Rule, Semgus, Subject, Triple};
 use crate::term::{OrderedSet, Set, Term, Value};
@@ -14,9 +15,6 @@ const BREEDING_FUEL: usize = 30_000;
 /// Results of one call that are followed up.
 const MAX_OUTCOMES: usize = 3;
 const MAX_GUESSES: usize = 6;
-/// A run ends where a number or a text outgrows these.
-const MAX_BITS: usize = 40;
-const MAX_LENGTH: usize = 200;
 const MAX_TERM_SIZE: usize = 60;
 
 /// Calls of one relation on one subject, each the same in order among such calls of its rule. The logic lets a summary
@@ -85,12 +83,13 @@ impl Machine {
             let productions = problem.nonterminals[own].productions.iter().zip(&set.productions);
             let productions = productions.map(|(production, program)| match (program, production.constructor) {
                 (Program::Rules { rules, .. }, Some(constructor)) => {
-                    let written = semantics.rules[constructor].iter().flat_map(|rule| &rule.calls);
+                    let mut own_rules = semantics.rules[constructor].clone();
+                    let written = own_rules.iter_mut().flat_map(|rule| &mut rule.calls);
                     for (call, written) in rules.iter().flat_map(|rule| &rule.calls).zip(written) {
                         let callee = if let Subject::Child(at) = call.subject { production.children[at] } else { own };
-                        origins[call.relation] = (callee, written.relation);
+                        origins[call.relation] = (callee, std::mem::replace(&mut written.relation, call.relation));
                     }
-                    rules.to_vec()
+                    own_rules
                 }
                 (&Program::Nonterminal(callee), _) => {
                     origins[callee] = (production.children[0], relation);
@@ -195,26 +194,6 @@ impl Run {
 struct Runner<'a> {
     machine: &'a Machine,
     fuel: usize,
-}
-
-fn is_small(value: &Value) -> bool {
-    match value {
-        Value::Int(number) => dashu_base::BitTest::bit_len(number) <= MAX_BITS,
-        Value::Data(..) => {
-            let (mut pending, mut count) = (vec![value], 0);
-            while let (Some(part), true) = (pending.pop(), count <= MAX_LENGTH) {
-                match part {
-                    Value::Data(_, fields) => pending.extend(fields.iter()),
-                    _ if !is_small(part) => return false,
-                    _ => {}
-                }
-                count += 1;
-            }
-            count <= MAX_LENGTH
-        }
-        Value::Opaque(term) => term.size() as usize <= MAX_LENGTH,
-        _ => value.length().is_none_or(|length| length <= MAX_LENGTH),
-    }
 }
 
 impl Runner<'_> {

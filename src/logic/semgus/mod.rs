@@ -3,18 +3,23 @@
 //! A lane is one application of a relation that the examples demand. A nonterminal of the triple
 //! is a nonterminal of the grammar together with one relation on its terms.
 
+mod replay;
+
 use itertools::Itertools;
 
+pub use self::replay::replayed;
 use super::{Example, LogicError, open_universals};
 use crate::problem::{Call, Lanes, Program, ProgramSet, Rule, Semgus, Subject, TermProduction, Triple};
 use crate::term::{Op, OrderedSet, Term};
 
 pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, LogicError> {
+    if let Some(replayed) = replayed(problem, examples) {
+        return triple(&replayed, &[Example { constraints: vec![0], values: Vec::new() }]);
+    }
     let (mut applications, mut facts) = (OrderedSet::default(), Vec::new());
     for example in examples {
         for &position in &example.constraints {
-            let constraint = problem.constraints.get(position).ok_or(LogicError::Example("no such constraint"))?;
-            let instance = open_universals(constraint).1.substitute(&example.substitution()).fold();
+            let instance = instance(problem, example, position).ok_or(LogicError::Example("no such constraint"))?;
             collect_demands(problem, &instance, &mut applications, &mut facts);
         }
     }
@@ -58,6 +63,11 @@ pub(super) fn triple(problem: &Semgus, examples: &[Example]) -> Result<Triple, L
         post: Term::and(facts).negated(),
         lanes,
     })
+}
+
+/// The constraint at this position, at the example's values.
+fn instance(problem: &Semgus, example: &Example, position: usize) -> Option<Term> {
+    Some(open_universals(problem.constraints.get(position)?).1.substitute(&example.substitution()).fold())
 }
 
 /// Finds the applications that `formula` demands outright and the facts that it states beside
