@@ -54,9 +54,11 @@ pub fn replayed(problem: &Semgus, examples: &[Example]) -> Option<Semgus> {
         let yielded = Term::fresh_copies(&outputs);
         let values: Substitution =
             outputs.iter().cloned().zip(yielded.clone()).filter(|it| it.0.is_variable()).collect();
-        let flag = Term::fresh("flag", Sort::Bool);
+        let rest =
+            formula.replace(&mut [(application.clone(), Term::bool(true))].into_iter().collect(), |_| true).fold();
+        let must_fail = outputs.is_empty() && rest.as_bool() == Some(false);
+        let flag = if must_fail { Term::bool(false) } else { Term::fresh("holds", Sort::Bool) };
         let holds = outputs.iter().zip(&yielded).map(|(output, yielded)| yielded.equals(output)).chain([flag.clone()]);
-        let rest = formula.replace(&mut [(application, Term::bool(true))].into_iter().collect(), |_| true);
         let led = leader.map_or(&[][..], Term::args).to_vec();
         demanded.push(relations[relation].predicate.call([led, inputs, yielded.clone(), vec![flag]].concat()));
         demanded.push(Term::and(holds).implies(&rest).substitute(&values));

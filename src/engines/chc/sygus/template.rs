@@ -63,8 +63,8 @@ pub(super) enum TemplateForm {
 
 /// From small to large.
 pub(super) const SHAPES: [TemplateForm; 13] = [
-    TemplateForm::Steps,
     TemplateForm::Residue,
+    TemplateForm::Steps,
     TemplateForm::Bit,
     TemplateForm::Bound,
     TemplateForm::HalfSpace,

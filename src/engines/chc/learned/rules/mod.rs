@@ -19,7 +19,7 @@ use self::clauses::{Layout, Role};
 use self::lanes::{Drawer, Lane, lanes_of};
 use self::machine::{Machine, Run, Tree, breed};
 use super::super::houdini::{Referee, Stop};
-use super::super::{ALLOWANCES_PER_CHECK, MAX_EFFORT};
+use super::super::{ALLOWANCES_PER_CHECK, ALLOWANCES_PER_ROUND, MAX_EFFORT};
 use super::atoms::{Atom, Kind};
 use super::features::{Lens, Lexicon};
 use super::samples::Samples;
@@ -111,7 +111,7 @@ impl Engine for Rules {
             let readings = [Reading::Demanded, Reading::Led, Reading::Alone];
             readings.into_iter().filter_map(|reading| Search::new(problem, reading, worker)).collect()
         });
-        let until = worker.budget().now() + allowance(effort);
+        let until = worker.budget().now() + allowance(effort) * ALLOWANCES_PER_ROUND;
         while worker.budget().now() < until && !worker.is_over() {
             searches.retain(|search| !search.leads.is_empty() || search.can_scout(worker.task.pool));
             let Some(search) = searches.iter_mut().min_by_key(|it| it.debt()) else {
@@ -311,7 +311,7 @@ impl Search {
             // Few terms reach the end of a text, where it would show that the two differ in length.
             let (leader, replay) = inputs.split_at(inputs.len() / 2);
             let is_even = leader.iter().map(Value::length).eq(replay.iter().map(Value::length));
-            let rank = if is_even { STRONG - PER_NAMESAKE } else { WEAK };
+            let rank = if is_even { 0 } else { POSSIBLE };
             self.leads.push(Lead { lanes: vec![lane], rank, limit: LIKELY, attempt: None });
         }
     }
@@ -357,6 +357,11 @@ impl Search {
     /// Gives the lead a turn, and puts it back unless that settles it.
     fn follow(&mut self, mut lead: Lead, worker: &mut Worker, effort: usize) -> Option<Progress> {
         let mut attempt = lead.attempt.take().or_else(|| self.begin(&lead, worker))?;
+        let (answers, _) = attempt.sorcar.findings(Role::Answer as usize);
+        if self.reading == Reading::Led && answers.columns[answers.params.len() - 1].varies {
+            // Some sample shows a replay that does not keep up.
+            return None;
+        }
         let started = worker.budget().now();
         let outcome = attempt.sorcar.run(&mut self.tools, worker, started + TURN);
         let time = worker.budget().now() - started;
