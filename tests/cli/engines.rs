@@ -193,6 +193,15 @@ fn sygus_with_each_template() {
     proof(&Sandbox::with(bits), "sygus", "--template bits");
 }
 
+const STEPS_OF_SEVEN: &str = "[Stmt S : [(:= n (+ n 7)), (:= n (+ n -21)), (; Nonterm S Nonterm S),
+        (if (< m n) then Nonterm S else Nonterm S)] : AutoHole]
+    {|(= n 2)|} Stmt Nonterm S {|(not (= n 6))|}";
+
+#[test]
+fn sygus_relates_a_variable_to_its_old_value() {
+    proof(&Sandbox::with(STEPS_OF_SEVEN), "sygus", "");
+}
+
 #[test]
 fn a_finite_grammar_is_decided_either_way() {
     let problem = |target: i32| {
@@ -226,6 +235,11 @@ mod needs_z3 {
          (constraint (= (f #x01) #x01)) (constraint (= (f #x03) #x02)) (check-synth)"
         ));
         proof(&sandbox.on_the_clock(), "table", "");
+    }
+
+    #[test]
+    fn hull_turns_to_z3_where_cvc5_stalls_on_a_remainder() {
+        proof(&Sandbox::with(super::STEPS_OF_SEVEN), "hull", "");
     }
 
     #[test]
