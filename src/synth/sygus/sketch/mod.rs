@@ -46,6 +46,8 @@ pub struct Sketcher {
     attempts: Vec<Attempt>,
     lessons: Lessons,
     session: Session,
+    /// The queries of this round that ran out of time.
+    timeouts: u32,
 }
 
 struct Attempt {
@@ -89,14 +91,17 @@ impl Sketcher {
             sketches: sketches.into_iter().map(|sketch| (sketch, Vec::new())).collect(),
             lessons: Lessons::default(),
             session: oracle.session(),
+            timeouts: 0,
         }
     }
 
     pub fn round(&mut self, oracle: &mut Oracle, effort: usize) -> Step {
         let (mut lessons, time) =
             (std::mem::take(&mut self.lessons), oracle.budget.slice(ROUND_MILLIS * effort as u64));
+        self.timeouts = 0;
         oracle.cegis(&mut lessons, COUNTEREXAMPLES, |oracle, lessons| {
-            while !time.is_over() {
+            // Hard queries show that the grammar is no template, and then the other methods should not wait.
+            while !time.is_over() && self.timeouts < effort.ilog(4) {
                 let next = self.attempts.iter().position_min_by_key(|attempt| attempt.debt)?;
                 if let Some(bodies) = self.attempt(next, oracle, lessons) {
                     return Some(bodies);
@@ -137,6 +142,7 @@ impl Sketcher {
             Ok(Found::Unknown) if query_time < MAX_QUERY_TIME => {
                 attempt.debt += PENALTY * (1 + depth + range);
                 attempt.query_time *= 2;
+                self.timeouts += 1;
             }
             Ok(Found::Unknown) => _ = self.attempts.remove(position),
             Err(_) => self.attempts.clear(),
