@@ -9,7 +9,7 @@ use std::time::Duration;
 use self::optimum::Optimum;
 use crate::budget::Budget;
 use crate::check::proof::Memory;
-use crate::driver::{self, Diagnosis, Outcome, Patience, Settings, SummaryFile};
+use crate::driver::{self, Diagnosis, Findings, Outcome, Patience, Settings, SummaryFile};
 use crate::logic::Aim;
 use crate::optimize::{self, Optimized};
 use crate::problem::Problem;
@@ -234,7 +234,7 @@ impl Prover {
         Prover { timeout, ..self }
     }
 
-    /// Sets whether the time that is left after `Unrealizable` goes to the simplest cause and to a repair.
+    /// Sets whether to look for the simplest cause and for repairs, and for repairs of an undecided problem too.
     #[must_use]
     pub fn with_repairs(self, repairs: bool) -> Prover {
         Prover { repairs, ..self }
@@ -281,12 +281,17 @@ impl Prover {
             let summaries = self.summaries.as_ref().map(|source| SummaryFile::read(source, problem).map_err(Error::at));
             let solvers = Solvers::new(self.cvc5.clone(), self.z3.clone());
             let settings = Settings { solvers, summaries: summaries.transpose()?, ..Settings::default() };
-            let decision = match Aim::new(problem, self.minimize) {
+            let outline = (self.repairs || explains).then(|| Outline::new(&source, parsed.problems.len() - 1));
+            let mut decide = || driver::decide_remembering(problem, &settings, &budget, Some(&mut self.memory));
+            let (decision, mut findings) = match Aim::new(problem, self.minimize) {
                 Some(aim) => match optimize::optimize(&aim, &settings, &budget, &|_| ()) {
                     Optimized::Found(standing) => return Ok(Answer::of_standing(standing, explains)),
-                    Optimized::Other(decision) => decision,
+                    Optimized::Other(decision) => (decision, Findings::default()),
                 },
-                None => driver::decide_remembering(problem, &settings, &budget, Some(&mut self.memory)),
+                None if let Some(outline) = outline.as_ref().filter(|_| self.repairs) => {
+                    driver::decide_and_repair(problem, outline, &settings, &budget, decide)
+                }
+                None => (decide(), Findings::default()),
             };
             let not_minimized = optimize::why_not_minimized(&decision).filter(|_| self.minimize);
             let driver::Decision { outcome, mut notes } = decision;
@@ -298,17 +303,21 @@ impl Prover {
                 notes.extend(solution.warning().map(str::to_owned));
             }
             let diagnosis = match &outcome {
-                Outcome::Proved { proof, argument, .. } if self.repairs => {
-                    let outline = Outline::new(&source, parsed.problems.len() - 1);
-                    Some(Diagnosis::new(proof, *argument, &outline, &settings, &budget, Patience::Full))
+                Outcome::Proved { proof, argument, .. }
+                    if let Some(outline) = outline.as_ref().filter(|_| self.repairs) =>
+                {
+                    let mut diagnosis = Diagnosis::new(proof, *argument, outline, &settings, &budget, Patience::Full);
+                    diagnosis.findings.absorb(std::mem::take(&mut findings));
+                    Some(diagnosis)
                 }
                 Outcome::Proved { proof, argument, .. } => Some(Diagnosis::at_a_glance(proof, *argument)),
                 _ => None,
             };
             let cause = diagnosis.as_ref().and_then(|diagnosis| explain::Cause::of(problem, diagnosis));
             let cause = cause.map(|cause| Cause { kind: cause.kind.name(), message: cause.sentence });
-            let repairs = diagnosis.iter().flat_map(Diagnosis::repair).map(Repair::of).collect();
-            let outline = explains.then(|| Outline::new(&source, parsed.problems.len() - 1));
+            let findings = diagnosis.as_ref().map_or(&findings, |diagnosis| &diagnosis.findings);
+            let repairs = findings.repairs().into_iter().map(Repair::of).collect();
+            let outline = outline.filter(|_| explains);
             let explanation =
                 outline.map_or_else(Vec::new, |it| explanation(problem, &it, &outcome, diagnosis.as_ref()));
             let verdict = verdict(problem, &outcome)?;

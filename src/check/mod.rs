@@ -1,6 +1,6 @@
 //! All that can say yes. Nothing here knows how evidence or candidates are found.
 
-mod likeness;
+pub mod likeness;
 pub mod proof;
 mod reprint;
 pub mod solution;

@@ -1,14 +1,18 @@
 //! The options that would help: after `fail` or `unknown`, and after an explanation that left something out.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use crate::budget::Budget;
-use crate::driver::{Diagnosis, EngineName, Patience, Settings};
+use crate::driver::{Diagnosis, EngineName, Fault, Patience, Settings, refuted_size};
 use crate::problem::{Problem, ProblemKind};
 use crate::report::explain::{Explanation, LINE_WIDTH};
 use crate::report::{listed, wrapped};
 use crate::smt::SolverKind;
 
+const COUNTING: Duration = Duration::from_millis(80);
+const LEAST_TELLING_SIZE: usize = 3;
 const MORE_TIME: &str = "allow more time, with --timeout 60, or --timeout 0 for no limit";
 
 /// For work that had to be cut off.
@@ -23,6 +27,7 @@ pub fn undecided(
     tried: &[EngineName],
     settings: &Settings,
     budget: &Budget,
+    has_repaired: bool,
 ) -> Vec<String> {
     let mut lines = wrapped(&format!("Undecided: {}.", reason.trim_end_matches('.')), LINE_WIDTH, 2);
     let can_solve = matches!(problem.kind, ProblemKind::Sygus(_)) && !settings.solve;
@@ -40,6 +45,14 @@ pub fn undecided(
         ProblemKind::Semgus(_) => (true, false, false),
         ProblemKind::Triple(triple) => (!triple.nonterminals.is_empty(), !triple.invariants.is_empty(), true),
     };
+    if !is_triple {
+        // The time limit is past by now, so the count has a moment of its own.
+        let known = match refuted_size(problem, settings, &Budget::new(Some(COUNTING))) {
+            0..LEAST_TELLING_SIZE => "No solution was found".to_owned(),
+            size => format!("No term of up to {size} nodes is a solution"),
+        };
+        lines.push(format!("{known}, but the problem is not proved infeasible."));
+    }
     let infers = !settings.no_infer;
     if !has_grammar && !is_triple {
         lines.push(
@@ -55,10 +68,7 @@ pub fn undecided(
         (is_triple && has_grammar, "write stronger summaries into the file"),
         (has_loops, "write stronger loop invariants into the file"),
         (!is_triple && !has_grammar, "give a grammar, if you know what a solution is made of"),
-        (
-            !is_triple && has_grammar,
-            "say what each nonterminal can yield, with --summaries; --emit skeleton shows what is needed",
-        ),
+        (!is_triple && !has_repaired, "add --repair, to look for a small change that gives it a solution"),
     ];
     let advice = advice.iter().filter(|(applies, _)| *applies).map(|(_, advice)| format!("  - {advice}")).collect_vec();
     let heading =
@@ -71,17 +81,16 @@ pub fn undecided(
 /// The lines of the explanation, and a last one that says how to learn more, if there is more.
 pub fn completed(explanation: Explanation, search: Option<(&Diagnosis, Patience)>, is_verbose: bool) -> Vec<String> {
     let unrepaired = search.and_then(|(diagnosis, patience)| {
-        let findings = diagnosis.findings.as_ref()?;
+        let findings = &diagnosis.findings;
         match patience {
-            Patience::Moment
-                if findings.ran_out_of_time && findings.repair.as_ref().is_some_and(|it| it.added.len() > 1) =>
-            {
-                Some("--repair looks for a smaller repair.")
+            Patience::Moment if findings.ran_out_of_time && diagnosis.repair().is_some() => {
+                Some("--repair looks for likelier repairs.")
             }
-            _ if findings.repair.is_some() => None,
-            _ if findings.candidates == 0 => None,
+            _ if diagnosis.repair().is_some() || findings.candidates == 0 => None,
             _ if !findings.ran_out_of_time => Some("No repair was found."),
             Patience::Moment => Some("No repair was found at once; --repair looks for longer."),
+            // More time seldom shows what constraints that no function meets were meant to say.
+            Patience::Full if matches!(diagnosis.fault, Fault::Constraints(_)) => Some("No repair was found in time."),
             Patience::Full => Some("No repair was found in time; a longer --timeout may help."),
         }
     });

@@ -18,7 +18,7 @@ Examples:
   wuldo-sygus f.sl || cvc5 --lang=sygus2 f.sl  Call cvc5 only if the problem stays open
   wuldo-sygus --solve f.sl                     Run cvc5 alongside; the first answer wins
   wuldo-sygus --as-cvc5 --lang=sygus2 f.sl     Stand in for cvc5, with its options and its output
-  wuldo-sygus --repair f.sl                    Find what to add to an infeasible grammar
+  wuldo-sygus --repair f.sl                    Find the likeliest changes that give it a solution
   wuldo-sygus --minimize f.sl                  Find the smallest solution, and prove that it is
   wuldo-sygus --certificate f.smt2 f.sl        Save a proof that any SMT solver can check
   wuldo-sygus verify f.sl f.smt2               Check that proof again, with no search
@@ -128,7 +128,7 @@ pub struct SearchOptions {
     /// An option for the cvc5 that --solve runs; may be repeated
     #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
     pub cvc5_arg: Vec<String>,
-    /// After infeasible, look for productions to add for the rest of the time limit
+    /// Look for up to three repairs of a problem that is infeasible or undecided
     #[arg(long)]
     pub repair: bool,
     /// Find the solution with the fewest nodes, and prove that none is smaller
@@ -169,6 +169,9 @@ pub struct Products {
     /// Print this instead of deciding
     #[arg(long, value_name = "WHAT", conflicts_with_all = ["json", "solve", "certificate", "save_summaries", "proof"])]
     pub emit: Option<Emit>,
+    /// Which of the repairs --emit repaired prints [default: 1]
+    #[arg(long, value_name = "N", requires = "emit", value_parser = clap::value_parser!(u8).range(1..=3))]
+    pub pick: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -185,7 +188,7 @@ pub enum Emit {
     PvcHorn,
     /// The problem without the productions that provably occur in no solution
     Pruned,
-    /// The file with the fewest productions added that were found to give a solution
+    /// The file with the likeliest repair, or the one that --pick names
     Repaired,
 }
 

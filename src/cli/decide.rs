@@ -76,7 +76,9 @@ impl Work for Decider {
             let (wants, outputs, number) = (self.wants, &self.outputs, (count > 1).then_some(position + 1));
             let case = Case { source, position, problem, settings, budget, reporter, wants, outputs, input, number };
             match (self.arguments.products.emit, &mut partner) {
-                (Some(Emit::Repaired), _) if !problem.is_triple() => case.emit_repaired(),
+                (Some(Emit::Repaired), _) if !problem.is_triple() => {
+                    case.emit_repaired(self.arguments.products.pick.map_or(1, usize::from))
+                }
                 (Some(what), _) => case.send(emit(what, problem, settings, budget)?),
                 (None, Some(partner)) => partner.answer(&case)?,
                 (None, None) => case.decide(self.arguments.search.minimize)?,

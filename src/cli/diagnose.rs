@@ -9,7 +9,7 @@ use super::outputs::Outputs;
 use super::supervisor::{Event, Reporter};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
-use crate::driver::{self, Argument, Decision, Diagnosis, Outcome, Patience, Settings};
+use crate::driver::{self, Argument, Decision, Diagnosis, Findings, Outcome, Patience, Settings};
 use crate::problem::Problem;
 use crate::read::{Outline, Source};
 use crate::report::explain::{self, Length};
@@ -40,16 +40,41 @@ impl Case<'_> {
     }
 
     pub fn report(&self, decision: &Decision) -> Result<()> {
-        let answer = Answer::of(self.problem, decision, self.wants.json);
-        if let Outcome::Proved { proof, argument, .. } = &decision.outcome {
-            return self.report_proof(proof, *argument, answer);
+        self.report_with(decision, Findings::default())
+    }
+
+    /// If `repairing`, a problem that stays undecided gets repairs too.
+    pub fn decided(&self, repairing: bool) -> (Decision, Findings) {
+        let decide = || driver::decide(self.problem, self.settings, self.budget);
+        if !repairing {
+            return (decide(), Findings::default());
         }
-        self.send(answer);
-        self.explain_other(decision);
+        driver::decide_and_repair(self.problem, &self.outline(), self.settings, self.budget, decide)
+    }
+
+    fn outline(&self) -> Outline<'_> {
+        Outline::new(self.source, self.position)
+    }
+
+    /// `findings` are those that were made before the decision.
+    pub fn report_with(&self, decision: &Decision, findings: Findings) -> Result<()> {
+        let answer = Answer::of(self.problem, decision, self.wants.json);
+        match &decision.outcome {
+            Outcome::Proved { proof, argument, .. } => return self.report_proof(proof, *argument, answer, findings),
+            Outcome::Undecided { .. } => self.send(answer.with_repairs(&findings)),
+            _ => self.send(answer),
+        }
+        self.explain_other(decision, &findings);
         Ok(())
     }
 
-    fn report_proof(&self, proof: &Proof, argument: Option<Argument>, mut answer: Answer) -> Result<()> {
+    fn report_proof(
+        &self,
+        proof: &Proof,
+        argument: Option<Argument>,
+        mut answer: Answer,
+        early: Findings,
+    ) -> Result<()> {
         let (Wants { json, explanation, repair, .. }, page) = (self.wants, self.outputs.has_page());
         let render = |explanation| self.outputs.render(proof, explanation, self.input, self.number);
         let (notes, files) = (answer.notes.len(), render(None)?);
@@ -62,9 +87,10 @@ impl Case<'_> {
         if !answer_waits && !explanation {
             return Ok(());
         }
-        let outline = Outline::new(self.source, self.position);
+        let outline = self.outline();
         let patience = if repair { Patience::Full } else { Patience::Moment };
-        let diagnosis = Diagnosis::new(proof, argument, &outline, self.settings, self.budget, patience);
+        let mut diagnosis = Diagnosis::new(proof, argument, &outline, self.settings, self.budget, patience);
+        diagnosis.findings.absorb(early);
         let explained =
             (page || explanation).then(|| explain::proof(self.problem, &outline, &diagnosis, self.length(notes)));
         if let Some((answer, files)) = held {
@@ -77,33 +103,40 @@ impl Case<'_> {
         Ok(())
     }
 
-    /// Prints the file as repaired. One that has a solution needs no change.
-    pub fn emit_repaired(&self) {
-        let decision = driver::decide(self.problem, self.settings, self.budget);
+    /// Prints the file with the repair at that place, from 1. One that has a solution needs no change.
+    pub fn emit_repaired(&self, pick: usize) {
+        let ((decision, findings), outline) = (self.decided(true), self.outline());
         let bare = |verdict| Answer::new(verdict).with_notes(&decision.notes);
+        let picked =
+            |findings: &Findings, answer: Answer| match (findings.repairs().get(pick - 1), findings.repairs().len()) {
+                (Some(repair), _) => answer.with_text(&repair.text),
+                (None, 0) => answer.because("the problem is infeasible, and no repair was found"),
+                (None, count) => answer.because(format!("there is no repair {pick}: only {count} found")),
+            };
         let (proof, argument) = match &decision.outcome {
             Outcome::Proved { proof, argument, .. } => (proof, *argument),
             Outcome::Solved { .. } => {
                 let note = ["the problem has a solution, so nothing was added".to_owned()];
-                let answer =
-                    bare(Verdict::Emitted).with_notes(&note).with_text(Outline::new(self.source, 0).edited(Vec::new()));
-                return self.send(answer);
+                return self.send(bare(Verdict::Emitted).with_notes(&note).with_text(outline.edited(Vec::new())));
+            }
+            Outcome::Undecided { .. } if !findings.repairs().is_empty() => {
+                let note = ["the problem is not proved infeasible, so it may need no repair".to_owned()];
+                self.send(picked(&findings, bare(Verdict::Fail).with_notes(&note)));
+                return self.explain_other(&decision, &findings);
             }
             _ => return self.send(Answer::of(self.problem, &decision, false)),
         };
-        let unrepaired = bare(Verdict::Unrealizable).because("the problem is infeasible, and no repair was found");
-        self.reporter.send(Event::Fallback(unrepaired.clone(), Vec::new()));
-        let outline = Outline::new(self.source, self.position);
-        let diagnosis = Diagnosis::new(proof, argument, &outline, self.settings, self.budget, Patience::Full);
-        let answer = diagnosis.repair().map_or(unrepaired, |repair| bare(Verdict::Emitted).with_text(&repair.text));
-        self.send(answer);
+        self.reporter.send(Event::Fallback(picked(&findings, bare(Verdict::Unrealizable)), Vec::new()));
+        let mut diagnosis = Diagnosis::new(proof, argument, &outline, self.settings, self.budget, Patience::Full);
+        diagnosis.findings.absorb(findings);
+        self.send(picked(&diagnosis.findings, bare(Verdict::Unrealizable)));
         if self.wants.explanation {
             let explained = explain::proof(self.problem, &outline, &diagnosis, self.length(decision.notes.len()));
             self.explain(advice::completed(explained, Some((&diagnosis, Patience::Full)), self.wants.verbose));
         }
     }
 
-    fn explain_other(&self, decision: &Decision) {
+    fn explain_other(&self, decision: &Decision, findings: &Findings) {
         match &decision.outcome {
             _ if !self.wants.explanation => {}
             Outcome::Solved { .. } => {
@@ -114,7 +147,13 @@ impl Case<'_> {
                 self.explain(advice::completed(explained, None, self.wants.verbose));
             }
             Outcome::Undecided { reason, tried } => {
-                self.explain(advice::undecided(self.problem, reason, tried, self.settings, self.budget));
+                let has_repaired = self.wants.repair || findings.candidates > 0;
+                let mut lines =
+                    advice::undecided(self.problem, reason, tried, self.settings, self.budget, has_repaired);
+                if findings.candidates > 0 {
+                    lines.extend(explain::unproved(self.problem, &self.outline(), findings, self.length(0)));
+                }
+                self.explain(lines);
             }
             _ => {}
         }

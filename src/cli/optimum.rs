@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use super::diagnose::Case;
 use super::supervisor::Event;
-use crate::driver;
 use crate::logic::Aim;
 use crate::optimize::{self, Optimized, Standing};
 use crate::report::{Answer, explain};
@@ -12,9 +11,10 @@ use crate::report::{Answer, explain};
 impl Case<'_> {
     pub fn decide(&self, minimize: bool) -> Result<()> {
         let Some(aim) = Aim::new(self.problem, minimize) else {
-            let mut decision = driver::decide(self.problem, self.settings, self.budget);
+            let (mut decision, findings) =
+                self.decided(self.wants.repair && (self.wants.json || self.wants.explanation));
             decision.notes.extend(optimize::why_not_minimized(&decision).filter(|_| minimize));
-            return self.report(&decision);
+            return self.report_with(&decision, findings);
         };
         let (reporter, shows_progress) = (self.reporter, self.wants.activity);
         let tell = |standing: &Standing| {

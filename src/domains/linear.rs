@@ -19,7 +19,7 @@ impl Linear {
 
     /// `left - right`, if the two are integers.
     pub fn difference(left: &Term, right: &Term) -> Option<Linear> {
-        (*left.sort() == Sort::Int).then(|| Linear::of(&left.binary(Op::Sub, right)))
+        (*left.sort() == Sort::Int && *right.sort() == Sort::Int).then(|| Linear::of(&left.binary(Op::Sub, right)))
     }
 
     pub fn add(&mut self, term: &Term, factor: &IBig) {

@@ -1,43 +1,79 @@
 //! Constraints that no function meets: a minimal conflicting set, by deletion, and the `assume` that one may have meant.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use super::questions::Questions;
-use super::repair::{Repair, RepairKind, only};
-use super::{EngineName, Outcome, Settings, decide};
+use super::run::Run;
 use crate::budget::Budget;
 use crate::check::proof::Proof;
+use crate::engines::with_smaller_values;
 use crate::logic::{Example, Specification};
 use crate::problem::{Program, Sygus};
-use crate::read::Outline;
 use crate::smt::Sat;
-use crate::term::{FunctionKind, Term};
+use crate::term::{FunctionKind, Op, Sort, Term};
 
 /// Among more constraints than this, pairs are not tried before the deletions.
 const MAX_PAIRED: usize = 6;
+/// A question with a quantifier is asked of at most so many.
+const MAX_QUANTIFIED: usize = 24;
 
 /// Instances of constraints that no function at all meets.
 pub struct Conflict {
     /// Each has one constraint.
     pub examples: Vec<Example>,
+    /// If they say that a system is unsafe.
+    pub run: Option<Run>,
 }
 
 impl Conflict {
     /// The proof's examples, if it says nothing of any grammar. This asks no solver.
     pub fn evident_in(proof: &Proof) -> Option<Conflict> {
-        ignores_grammar(proof, &proof.triple().program).then(|| Conflict::of(proof))
+        let problem = proof
+            .problem()
+            .as_sygus()
+            .filter(|_| !proof.claim().is_everywhere() && ignores_grammar(proof, &proof.triple().program))?;
+        let run = Run::of(&Specification::new(problem), proof.examples(), None);
+        Some(Conflict { run, ..Conflict::of(proof.examples()) })
     }
 
-    pub fn of(proof: &Proof) -> Conflict {
-        let singles = proof.examples().iter().flat_map(|example| {
+    /// One input on which no outputs at all meet the constraints, if a solver finds one in that time.
+    pub fn at_one_input(specification: &Specification, questions: &mut Questions, time: Duration) -> Option<Conflict> {
+        let problem = specification.problem();
+        let is_scalar = |sort: &Sort| sort.is_numeric() || sort.width().is_some() || *sort == Sort::Bool;
+        if problem.variables.is_empty()
+            || problem.constraints.len() > MAX_QUANTIFIED
+            || !problem.functions.iter().all(|target| is_scalar(&target.function.range))
+        {
+            return None;
+        }
+        let everywhere = Example { constraints: (0..problem.constraints.len()).collect(), values: Vec::new() };
+        let instance = specification.instantiate(std::slice::from_ref(&everywhere));
+        let outputs = instance.lanes.iter().flatten().map(|lane| lane.output.clone()).collect_vec();
+        // An equation that defines the output can always be met.
+        let defines = |output: &Term, other: &Term| outputs.contains(output) && !other.has_part(|it| it == output);
+        if matches!((instance.requirement.op(), instance.requirement.args()), (Op::Eq, [a, b]) if defines(a, b) || defines(b, a))
+        {
+            return None;
+        }
+        let values = questions.model_within(&Term::forall(&outputs, instance.requirement.negated()), time)?;
+        let conflict = Conflict::of(&[Example { values, ..everywhere }]);
+        (questions.satisfiable(&specification.instantiate(&conflict.examples).requirement) == Sat::Unsat)
+            .then_some(conflict)
+    }
+
+    /// The examples must be known to conflict.
+    pub(super) fn of(examples: &[Example]) -> Conflict {
+        let singles = examples.iter().flat_map(|example| {
             example.constraints.iter().map(|&position| Example { constraints: vec![position], ..example.clone() })
         });
-        Conflict { examples: singles.collect() }
+        Conflict { examples: singles.collect(), run: None }
     }
 
     /// A constraint that calls no function to synthesize, at values that make it false.
     pub fn without_function(specification: &Specification, questions: &mut Questions) -> Option<Conflict> {
-        falsifiable(specification, questions).next().map(|example| Conflict { examples: vec![example] })
+        falsifiable(specification, questions).next().map(|example| Conflict { examples: vec![example], run: None })
     }
 
     /// Whether no grammar could escape a conflict. One that calls a declared function sees more than its arguments.
@@ -52,7 +88,7 @@ impl Conflict {
         self.examples.iter().map(|example| example.constraints[0]).sorted().dedup().collect()
     }
 
-    /// Drops constraints, and then instances, for as long as the rest is shown to conflict.
+    /// Drops constraints, and then instances, and makes values smaller, for as long as the rest is shown to conflict.
     pub fn shrunk(mut self, specification: &Specification, questions: &mut Questions, budget: &Budget) -> Conflict {
         let mut conflicts = |examples: &[Example]| {
             !budget.is_over() && questions.satisfiable(&specification.instantiate(examples).requirement) == Sat::Unsat
@@ -79,7 +115,8 @@ impl Conflict {
                 self.examples = rest;
             }
         }
-        self
+        let (examples, ()) = with_smaller_values(self.examples, (), |smaller| conflicts(smaller).then_some(()));
+        Conflict { run: Run::of(specification, &examples, Some(questions)), examples }
     }
 }
 
@@ -96,45 +133,13 @@ fn falsifiable(specification: &Specification, questions: &mut Questions) -> impl
     })
 }
 
-/// What becomes of the problem if its false constraints without a function are assumed instead.
-pub struct Assumed {
-    pub constraints: Vec<usize>,
-    /// There is none if no solution was found for the rest.
-    pub repair: Option<Repair>,
-}
-
-/// `None` if there are no such constraints, or if assuming them would leave nothing to ask.
-pub fn assumed(
-    problem: &Sygus,
-    outline: &Outline,
-    settings: &Settings,
-    questions: &mut Questions,
-    budget: &Budget,
-) -> Option<Assumed> {
+/// The false constraints without a function. There are none if assuming them would leave nothing to ask.
+pub fn assumable(problem: &Sygus, questions: &mut Questions) -> Vec<usize> {
     let specification = Specification::new(problem);
     let constraints = falsifiable(&specification, questions).map(|example| example.constraints[0]).collect_vec();
-    let edit = |&position: &usize| Some((outline.constraints.get(position)?.keyword?, "assume".to_owned()));
     let premises = constraints.iter().map(|&position| &problem.constraints[position]).chain(&problem.assumptions);
-    if constraints.is_empty() || questions.satisfiable(&Term::and(premises.map(Term::expand))) != Sat::Sat {
-        return None;
-    }
-    let text = outline.edited(constraints.iter().map(edit).collect::<Option<_>>()?);
-    let changed = outline.problem_in(&text)?;
-    let sygus = changed.as_sygus()?;
-    // Under `forall`, a formula that holds somewhere may hold nowhere. These sorts are not the solver's, if declared.
-    if sygus.sorts.is_empty()
-        && questions.satisfiable(&Term::and(sygus.assumptions.iter().map(Term::expand))) == Sat::Unsat
-    {
-        return None;
-    }
-    let repair = match decide(&changed, &only(vec![EngineName::Search], settings), budget).outcome {
-        Outcome::Solved { solution, .. } => {
-            let message = "Make the constraints that call no function assumptions.".to_owned();
-            Some(Repair { kind: RepairKind::Assume, message, added: Vec::new(), text, solution })
-        }
-        _ => None,
-    };
-    Some(Assumed { constraints, repair })
+    let can_hold = !constraints.is_empty() && questions.satisfiable(&Term::and(premises.map(Term::expand))) == Sat::Sat;
+    if can_hold { constraints } else { Vec::new() }
 }
 
 /// Whether the proof lets the program yield anything at all.

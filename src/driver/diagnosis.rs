@@ -3,29 +3,27 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use super::conflict::{self, Assumed, Conflict, calls_function};
+use itertools::Itertools;
+
+use super::conflict::{self, Conflict, calls_function};
 use super::questions::Questions;
-use super::repair::{self, Findings, Repair};
-use super::{Argument, Settings, simpler_proof};
+use super::repair::{self, Clues, Findings, Patience, Repair};
+use super::{Argument, EngineName, Outcome, Settings, decide, simpler_proof};
 use crate::budget::Budget;
 use crate::check::proof::Proof;
 use crate::logic::Specification;
+use crate::problem::Sygus;
 use crate::read::Outline;
 use crate::smt::Sat;
+use crate::term::Term;
 
 /// The time for the cause, and again for a repair, that a person at a terminal does not notice.
 const MOMENT: Duration = Duration::from_millis(250);
 /// Of a long search for a repair, the cause may take this share first, up to [`LONGEST_CAUSE`].
 const CAUSE_SHARE: u32 = 16;
 const LONGEST_CAUSE: Duration = Duration::from_secs(2);
-
-/// How long the search for a repair may take.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Patience {
-    Moment,
-    /// The rest of the budget.
-    Full,
-}
+/// Of that time, a question with a quantifier gets this share. It is answered at once or never.
+const QUANTIFIER_SHARE: u32 = 4;
 
 pub enum Fault {
     /// Some function meets the constraints on the proof's examples.
@@ -39,17 +37,16 @@ pub struct Diagnosis<'a> {
     pub proof: Cow<'a, Proof>,
     pub argument: Option<Argument>,
     pub fault: Fault,
-    pub assumed: Option<Assumed>,
-    /// `None` if no productions were looked for.
-    pub findings: Option<Findings>,
+    /// The constraints that call no function and are false, if they can be assumed instead.
+    pub assumable: Vec<usize>,
+    pub findings: Findings,
 }
 
 impl<'a> Diagnosis<'a> {
     /// What the proof shows by itself. It takes no search and no solver.
     pub fn at_a_glance(proof: &'a Proof, argument: Option<Argument>) -> Diagnosis<'a> {
-        let conflict = proof.problem().as_sygus().and_then(|_| Conflict::evident_in(proof));
-        let fault = conflict.map_or(Fault::Unknown, Fault::Constraints);
-        Diagnosis { proof: Cow::Borrowed(proof), argument, fault, assumed: None, findings: None }
+        let fault = Conflict::evident_in(proof).map_or(Fault::Unknown, Fault::Constraints);
+        Diagnosis { proof: Cow::Borrowed(proof), argument, fault, assumable: Vec::new(), findings: Findings::default() }
     }
 
     pub fn new(
@@ -71,25 +68,61 @@ impl<'a> Diagnosis<'a> {
         if problem.is_triple() {
             return diagnosis;
         }
-        let mut proofs = vec![proof.clone()];
-        if let Some((argument, simpler)) = simpler_proof(proof, argument, settings, &budget.child(Some(for_cause))) {
-            proofs.insert(0, simpler.clone());
-            let fault = Diagnosis::at_a_glance(&simpler, Some(argument)).fault;
-            diagnosis = Diagnosis { proof: Cow::Owned(simpler), argument: Some(argument), fault, ..diagnosis };
-        }
+        let simpler = simpler_proof(proof, argument, settings, &budget.child(Some(for_cause)));
+        simpler.into_iter().for_each(|(argument, simpler)| diagnosis.adopt(simpler, Some(argument)));
         if let Some(sygus) = problem.as_sygus() {
+            let (specification, for_fault) = (Specification::new(sygus), budget.child(Some(for_cause)));
             let mut questions = Questions::new(&settings.solvers, &sygus.sorts, budget, for_cause);
-            diagnosis.find_fault(&Specification::new(sygus), &mut questions, &budget.child(Some(for_cause)));
+            if patience == Patience::Full {
+                diagnosis.seek_conflict(&specification, settings, &budget.child(Some(for_cause / 2)));
+            }
+            diagnosis.find_fault(&specification, &mut questions, &for_fault, for_cause / QUANTIFIER_SHARE);
             if let Fault::Constraints(_) = diagnosis.fault {
-                diagnosis.assumed = conflict::assumed(sygus, outline, settings, &mut questions, &for_repair());
-                return diagnosis;
+                diagnosis.assumable = assumable(sygus, outline, &mut questions);
             }
         }
-        diagnosis.findings = Some(repair::search(problem, outline, proofs, settings, &for_repair()));
+        let is_another = matches!(diagnosis.proof, Cow::Owned(_));
+        let clues = Clues {
+            proofs: [&*diagnosis.proof].into_iter().chain(is_another.then_some(proof)).cloned().collect(),
+            conflict: if let Fault::Constraints(conflict) = &diagnosis.fault {
+                Some(conflict.examples.clone())
+            } else {
+                None
+            },
+            assumable: diagnosis.assumable.clone(),
+        };
+        diagnosis.findings = repair::search(problem, outline, &clues, settings, &for_repair(), patience);
         diagnosis
     }
 
-    fn find_fault(&mut self, specification: &Specification, questions: &mut Questions, budget: &Budget) {
+    fn adopt(&mut self, proof: Proof, argument: Option<Argument>) {
+        self.fault = Conflict::evident_in(&proof).map_or(Fault::Unknown, Fault::Constraints);
+        (self.proof, self.argument) = (Cow::Owned(proof), argument);
+    }
+
+    /// Constraints that relate several calls may conflict although the first proof blamed the grammar.
+    fn seek_conflict(&mut self, specification: &Specification, settings: &Settings, budget: &Budget) {
+        let problem = specification.problem();
+        let general = problem.constraints.iter().map(Term::expand).filter(Term::has_variables);
+        let calls = problem.calls_in(&Term::and(general));
+        if matches!(self.fault, Fault::Constraints(_)) || calls.iter().map(Term::callee).all_unique() {
+            return;
+        }
+        let settings = settings.only(vec![EngineName::Contradiction, EngineName::Unrolling]);
+        if let Outcome::Proved { proof, argument, .. } = decide(self.proof.problem(), &settings, budget).outcome
+            && Conflict::evident_in(&proof).is_some()
+        {
+            self.adopt(proof, argument);
+        }
+    }
+
+    fn find_fault(
+        &mut self,
+        specification: &Specification,
+        questions: &mut Questions,
+        budget: &Budget,
+        brief: Duration,
+    ) {
         // The proof's own example is better, as it also has the values of declared functions.
         let is_without_function =
             |conflict: &Conflict| conflict.constraints().iter().all(|&it| !calls_function(specification, it));
@@ -100,18 +133,36 @@ impl<'a> Diagnosis<'a> {
         }
         let can_be_met = match self.fault {
             Fault::Constraints(_) => Sat::Unsat,
+            // Such examples have no instance.
+            _ if self.proof.claim().is_everywhere() => Sat::Unknown,
             _ => questions.satisfiable(&specification.instantiate(self.proof.examples()).requirement),
         };
-        self.fault = match can_be_met {
-            Sat::Sat => Fault::Grammar,
-            Sat::Unsat => Fault::Constraints(Conflict::of(&self.proof).shrunk(specification, questions, budget)),
-            Sat::Unknown => Fault::Unknown,
+        let conflict = match can_be_met {
+            Sat::Unsat => Some(Conflict::of(self.proof.examples())),
+            _ => Conflict::at_one_input(specification, questions, brief),
+        };
+        self.fault = match conflict {
+            Some(conflict) => Fault::Constraints(conflict.shrunk(specification, questions, budget)),
+            None if can_be_met == Sat::Sat => Fault::Grammar,
+            None => Fault::Unknown,
         };
     }
 
-    /// The change to the grammar or to the constraints that was found to give a solution.
+    /// The likeliest change that was found to give a solution.
     pub fn repair(&self) -> Option<&Repair> {
-        let of_grammar = self.findings.as_ref().and_then(|findings| findings.repair.as_ref());
-        of_grammar.or(self.assumed.as_ref().and_then(|assumed| assumed.repair.as_ref()))
+        self.findings.repairs().first().copied()
     }
+}
+
+/// As [`conflict::assumable`]. Under `forall`, a formula that holds somewhere may hold nowhere, so the text is read again.
+fn assumable(problem: &Sygus, outline: &Outline, questions: &mut Questions) -> Vec<usize> {
+    let positions = conflict::assumable(problem, questions);
+    let changed =
+        repair::as_assumptions(outline, &positions).and_then(|edit| outline.problem_in(&outline.edited(edit.changes)));
+    // These sorts are not the solver's, if declared.
+    let can_hold = changed.as_ref().and_then(|changed| changed.as_sygus()).is_some_and(|sygus| {
+        !sygus.sorts.is_empty()
+            || questions.satisfiable(&Term::and(sygus.assumptions.iter().map(Term::expand))) != Sat::Unsat
+    });
+    if can_hold { positions } else { Vec::new() }
 }

@@ -7,18 +7,25 @@ mod given;
 mod portfolio;
 mod prune;
 mod questions;
+mod reach;
 mod repair;
+mod run;
+mod shorten;
 mod summary_file;
 #[cfg(test)]
 pub mod tests;
+mod undecided;
 
 use std::sync::Arc;
 
 pub use conflict::{Conflict, calls_function};
-pub use diagnosis::{Diagnosis, Fault, Patience};
+pub use diagnosis::{Diagnosis, Fault};
 pub use prune::pruned;
-pub use repair::{Addition, Repair};
+pub use reach::refuted_size;
+pub use repair::{Addition, Findings, Patience, Repair, listed};
+pub use run::Run;
 pub use summary_file::{SummaryFile, summary_file};
+pub use undecided::decide_and_repair;
 
 use crate::budget::Budget;
 use crate::check::proof::{Memory, Proof};
@@ -112,6 +119,10 @@ fn decide_as_read(problem: &Problem, settings: &Settings, budget: &Budget, memor
             Decision { outcome: Outcome::Undecided { reason, tried: vec![engine] }, notes }
         }
         (Outcome::Undecided { .. }, Some(fault)) => Decision { outcome: Outcome::Fault(fault), notes },
+        (Outcome::Solved { engine, solution }, _) => {
+            let solution = shorten::presentable(problem, solution, &settings.solvers, budget);
+            Decision { outcome: Outcome::Solved { engine, solution }, notes }
+        }
         (outcome, _) => Decision { outcome, notes },
     }
 }
@@ -155,6 +166,11 @@ pub fn with_task<T>(problem: &Problem, settings: &Settings, work: impl FnOnce(Ta
 impl Settings {
     fn worker<'a>(&self, task: Task<'a>, budget: &Budget) -> Worker<'a> {
         Worker::new(task, &self.solvers, self.seed, budget)
+    }
+
+    /// The settings for a question of our own, with only these engines.
+    fn only(&self, engines: Vec<EngineName>) -> Settings {
+        Settings { solvers: self.solvers.clone(), seed: self.seed, engines: Some(engines), ..Settings::default() }
     }
 
     fn allows(&self, engine: EngineName) -> bool {

@@ -45,7 +45,11 @@ impl Questions {
 
     /// Values of the formula's variables under which it holds.
     pub fn model(&mut self, formula: &Term) -> Option<Vec<(Term, Term)>> {
-        self.solver.valuation(formula, self.patience)
+        self.model_within(formula, self.patience)
+    }
+
+    pub fn model_within(&mut self, formula: &Term, time: Duration) -> Option<Vec<(Term, Term)>> {
+        self.solver.valuation(formula, time)
     }
 }
 

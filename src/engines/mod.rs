@@ -15,7 +15,7 @@ use itertools::Itertools;
 
 pub use chc::sygus::{Template, requests_as_text};
 pub use chc::{System, example_sets, given_in_file};
-pub use examples::Pool;
+pub use examples::{Pool, with_smaller_values};
 pub use lane::arguments::Argument;
 pub use lane::simplest::simplest_argument;
 pub use lane::table::prove_finite;

@@ -1,7 +1,7 @@
 //! Where the parts of a SyGuS or SemGuS problem stand in its file.
 //!
 //! Problems hold no positions, since only explanations and repairs need them. An outline parses the
-//! file again, which is known to be well-formed, and looks no deeper than the productions.
+//! file again, which is known to be well-formed.
 
 use super::{SExpr, Source, Span, read, sexprs};
 use crate::problem::Problem;
@@ -10,10 +10,12 @@ use crate::term::Set;
 pub struct Outline<'s> {
     pub source: &'s Source,
     /// Which of the file's problems it is.
-    position: usize,
+    pub position: usize,
     pub functions: Vec<FunctionPlace<'s>>,
     /// In the order of the problem's constraints.
     pub constraints: Vec<ConstraintPlace>,
+    /// All before its `check-synth`.
+    pub commands: Vec<SExpr<'s>>,
 }
 
 pub struct FunctionPlace<'s> {
@@ -22,7 +24,7 @@ pub struct FunctionPlace<'s> {
     pub params: Vec<(&'s str, Span)>,
     /// Empty if it has no grammar.
     pub nonterminals: Vec<NonterminalPlace<'s>>,
-    /// The `define-fun`s before it, which its grammar may call.
+    /// The functions that are defined or declared before it, which its grammar may call.
     pub definitions: Set<&'s str>,
 }
 
@@ -40,28 +42,37 @@ pub struct ConstraintPlace {
     pub keyword: Option<Span>,
     /// For a clause of an `inv-constraint`, the name of its precondition, transition or postcondition.
     pub formula: Span,
+    /// The position of its command.
+    pub command: usize,
 }
 
 impl<'s> Outline<'s> {
     /// The outline of the problem at `position` among those of the file. It is empty for a triple.
     pub fn new(source: &'s Source, position: usize) -> Outline<'s> {
-        let mut outline = Outline { source, position, functions: Vec::new(), constraints: Vec::new() };
+        let mut outline =
+            Outline { source, position, functions: Vec::new(), constraints: Vec::new(), commands: Vec::new() };
         let (mut asked, mut definitions, mut pushed) = (0, Set::default(), Vec::new());
         for command in sexprs(source).unwrap_or_default() {
             let Some((keyword, args)) = command.application() else { continue };
-            let clause = |formula: &SExpr| ConstraintPlace { keyword: None, formula: formula.span };
+            let number = outline.commands.len();
+            let clause = |formula: &SExpr| ConstraintPlace { keyword: None, formula: formula.span, command: number };
             let levels = || args.first().and_then(SExpr::number).unwrap_or(1usize);
             match (keyword, args) {
                 ("check-synth", _) if asked == position => break,
                 ("exit", _) => break,
                 ("check-synth", _) => asked += 1,
-                ("define-fun", [name, ..]) => definitions.extend(name.symbol()),
+                ("define-fun" | "define-fun-rec" | "define-const" | "declare-fun", [name, ..]) => {
+                    definitions.extend(name.symbol())
+                }
+                ("define-funs-rec", [heads, _]) => {
+                    definitions.extend(items(heads).iter().filter_map(|it| Some(it.application()?.0)))
+                }
                 ("synth-fun", [name, params, _, grammar @ ..]) | ("synth-inv", [name, params, grammar @ ..]) => {
                     outline.functions.push(function(name, params, grammar, &definitions));
                 }
                 ("constraint", [formula]) => {
                     let keyword = command.list().map(|items| items[0].span);
-                    outline.constraints.push(ConstraintPlace { keyword, formula: formula.span });
+                    outline.constraints.push(ConstraintPlace { keyword, ..clause(formula) });
                 }
                 ("chc-constraint", _) => outline.constraints.push(clause(&command)),
                 ("inv-constraint", [_, parts @ ..]) => outline.constraints.extend(parts.iter().map(clause)),
@@ -79,6 +90,7 @@ impl<'s> Outline<'s> {
                 }
                 _ => {}
             }
+            outline.commands.push(command);
         }
         outline
     }
@@ -91,10 +103,15 @@ impl<'s> Outline<'s> {
         self.source.as_written(span)
     }
 
+    /// Counted from 1.
+    pub fn line(&self, span: Span) -> usize {
+        self.source.text()[..span.start].matches('\n').count() + 1
+    }
+
     /// The file with each span replaced by its text. The spans must not overlap. Line ends stay as they are, since
     /// those inside a string are a part of it.
     pub fn edited(&self, mut edits: Vec<(Span, String)>) -> String {
-        edits.sort_by_key(|(span, _)| span.start);
+        edits.sort_by_key(|(span, _)| (span.start, span.end));
         let (mut text, mut start) = (String::new(), 0);
         for (span, replacement) in &edits {
             text.extend([self.text(Span { start, end: span.start }), replacement]);

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::explain::{self, Cause};
 use crate::check::proof::Proof;
-use crate::driver::{Addition, Decision, Diagnosis, Outcome};
+use crate::driver::{Addition, Decision, Diagnosis, Findings, Outcome, Repair};
 use crate::logic::{Example, Owner};
 use crate::optimize::Standing;
 use crate::problem::Problem;
@@ -175,22 +175,29 @@ impl Answer {
         ];
         let applies = |value: &Value| !value.is_null() && !value.as_array().is_some_and(Vec::is_empty);
         let answer = self.with("cause", fields.into_iter().filter(|(_, value)| applies(value)).collect::<Value>());
-        match (diagnosis.repair(), &diagnosis.assumed, &diagnosis.findings) {
-            (Some(repair), Some(assumed), _) => {
-                let change =
-                    json!({ "constraints": counted(&assumed.constraints), "solution": repair.solution.response() });
-                answer.with("assume", change)
-            }
-            (Some(repair), ..) => {
-                let field =
-                    if repair.added.iter().any(|addition| addition.is_nested) { "nested_repair" } else { "repair" };
-                answer.with(field, json!({ "added": additions(&repair.added), "solution": repair.solution.response() }))
-            }
-            (None, _, Some(findings)) if !findings.not_enough.is_empty() => {
-                answer.with("not_enough", additions(&findings.not_enough))
-            }
+        let (answer, findings) = (answer.with_repairs(&diagnosis.findings), &diagnosis.findings);
+        let widening = |is_nested: bool| {
+            findings.likeliest(|it| !it.added.is_empty() && it.added.iter().any(|it| it.is_nested) == is_nested)
+        };
+        let change = |it: &Repair| json!({ "added": additions(&it.added), "solution": it.solution.response() });
+        match () {
+            _ if let Some(repair) = widening(false) => answer.with("repair", change(repair)),
+            _ if let Some(repair) = widening(true) => answer.with("nested_repair", change(repair)),
+            _ if let Some(repair) = findings.likeliest(|it| !it.assumed.is_empty()) => answer.with(
+                "assume",
+                json!({ "constraints": counted(&repair.assumed), "solution": repair.solution.response() }),
+            ),
+            _ if !findings.not_enough().is_empty() => answer.with("not_enough", additions(findings.not_enough())),
             _ => answer,
         }
+    }
+
+    pub fn with_repairs(self, findings: &Findings) -> Answer {
+        let repairs = findings.repairs().into_iter().map(|Repair { kind, message, text, solution, .. }| {
+            json!({ "kind": <&str>::from(kind), "message": message, "text": text, "solution": solution.response() })
+        });
+        let repairs = repairs.collect_vec();
+        if repairs.is_empty() { self } else { self.with("repairs", repairs) }
     }
 
     pub fn with_assumptions_of(mut self, proof: &Proof) -> Answer {

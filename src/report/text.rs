@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+pub use crate::driver::listed;
 pub use crate::read::printable;
 
 /// What the later lines of a broken one start with.
@@ -21,14 +22,6 @@ pub fn clipped(text: &str, room: usize) -> String {
     match text.chars().nth(room) {
         Some(_) => text.chars().take(room.saturating_sub(1)).chain(['…']).collect(),
         None => text.to_owned(),
-    }
-}
-
-/// `a, b and c`.
-pub fn listed(items: &[String]) -> String {
-    match items {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
-        _ => items.concat(),
     }
 }
 

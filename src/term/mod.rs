@@ -6,6 +6,7 @@ mod build;
 mod built_in;
 mod circuit;
 mod collections;
+mod decimal;
 mod eval;
 mod function;
 mod naming;

@@ -11,7 +11,7 @@ use super::semgus::without_existentials;
 use super::store::{Condition, Frame, Store};
 use crate::budget::Budget;
 use crate::problem::{Call, Semgus, Subject};
-use crate::term::{Op, OrderedSet, Term};
+use crate::term::{Op, OrderedSet, Term, Value};
 
 /// Applying a rule is a step. One that wakes a long chain of conditions costs another for so many reads of the store.
 const READS_PER_STEP: usize = 256;
@@ -68,6 +68,11 @@ pub struct Goal(Clause);
 impl Goal {
     /// `None` if the constraint has another form.
     pub fn new(problem: &Semgus, constraint: &Term) -> Option<Goal> {
+        Goal::over(problem, &[], constraint)
+    }
+
+    /// The same for a constraint with free variables, for which some values must do.
+    pub fn over(problem: &Semgus, unknowns: &[Term], constraint: &Term) -> Option<Goal> {
         let (mut calls, mut guards) = (Vec::new(), Vec::new());
         for conjunct in without_existentials(constraint).conjuncts() {
             match problem.applied_by(&conjunct) {
@@ -78,7 +83,7 @@ impl Goal {
                 None => guards.push(conjunct),
             }
         }
-        Some(Goal(Clause::new(&[], &calls, &Term::and(guards))))
+        Some(Goal(Clause::new(unknowns, &calls, &Term::and(guards))))
     }
 }
 
@@ -105,9 +110,34 @@ impl Prover {
     /// Whether a derivation is found in which no loop takes more than `turns` turns. Uses up `steps`, which
     /// bound its time and its memory.
     pub fn derives(&self, goal: &Goal, tree: &Tree, turns: usize, steps: &mut usize, budget: &Budget) -> bool {
-        let mut resolution = Resolution { prover: self, store: Store::default(), turns, steps, budget };
+        self.resolve(goal, tree, turns, steps, budget).is_some()
+    }
+
+    /// The value of the goal's first unknown in such a derivation.
+    pub fn first_value(
+        &self,
+        goal: &Goal,
+        tree: &Tree,
+        turns: usize,
+        steps: &mut usize,
+        budget: &Budget,
+    ) -> Option<Value> {
+        self.resolve(goal, tree, turns, steps, budget)?
+    }
+
+    fn resolve(
+        &self,
+        goal: &Goal,
+        tree: &Tree,
+        turns: usize,
+        steps: &mut usize,
+        budget: &Budget,
+    ) -> Option<Option<Value>> {
+        let watches = goal.0.variables > 0;
+        let mut resolution =
+            Resolution { prover: self, store: Store::default(), turns, steps, budget, watches, first: None };
         let call = Pending { relation: 0, tree, args: Frame::new(), turns: turns + 1, rest: None };
-        resolution.apply(&goal.0, &call)
+        resolution.apply(&goal.0, &call).then_some(resolution.first)
     }
 }
 
@@ -126,6 +156,9 @@ struct Resolution<'a> {
     turns: usize,
     steps: &'a mut usize,
     budget: &'a Budget,
+    /// Whether the goal has a variable, and the value of the first when the derivation was complete.
+    watches: bool,
+    first: Option<Value>,
 }
 
 impl<'a> Resolution<'a> {
@@ -173,7 +206,10 @@ impl<'a> Resolution<'a> {
 
     /// Tries likely values for the variables that the rules leave open, until all conditions are met.
     fn guess(&mut self) -> bool {
-        let Some(unmet) = self.store.tightest() else { return true };
+        let Some(unmet) = self.store.tightest() else {
+            self.first = self.watches.then(|| self.store.value(0).clone()).flatten();
+            return true;
+        };
         let Some((cell, values)) = self.store.guesses(unmet) else { return false };
         let mut values = values.into_iter();
         values.any(|value| self.attempt(|it| it.store.bind(cell, value) && it.store.propagate() && it.guess()))

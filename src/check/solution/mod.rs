@@ -63,6 +63,10 @@ impl Solution {
         &self.bodies
     }
 
+    pub fn with_warning(self, warning: &str) -> Solution {
+        Solution { warning: Some(warning.to_owned()), ..self }
+    }
+
     /// What it rests on that the user may not have meant.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()

@@ -11,7 +11,7 @@ use super::parser::Parser;
 use crate::check::likeness::Likeness;
 use crate::problem::{Operand, Piece, ProblemKind, SpelledFunction, Sygus, SynthFun};
 use crate::read::{Source, read};
-use crate::term::{Function, FunctionKind, Map, Printer, Term, quote};
+use crate::term::{Function, FunctionKind, Map, Printer, Term, Value, quote};
 
 /// The `define-fun` of each function, for bodies that their grammars derive.
 pub(super) fn definitions(problem: &Sygus, bodies: &[Term]) -> Result<Vec<String>, Rejection> {
@@ -72,7 +72,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn write(&mut self, operand: &Operand, term: &Term, text: &mut String) -> Option<()> {
-        let Operand::Nonterminal(nonterminal) = *operand else { return write!(text, "{term}").ok() };
+        let Operand::Nonterminal(nonterminal) = *operand else {
+            return text.write_str(&term.literal().map_or_else(|| term.to_string(), Value::as_written)).ok();
+        };
         let (production, operands) = self.parser.steps(term).get(&nonterminal)?.clone();
         if let Some(pieces) = self.spelled.and_then(|it| it.productions.get(&(nonterminal, production.clone()))) {
             return pieces.iter().try_for_each(|piece| match piece {

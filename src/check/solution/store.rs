@@ -105,7 +105,7 @@ impl<'a> Store<'a> {
         self.cells[cell].link.map_or(cell, |earlier| self.root(earlier))
     }
 
-    fn value(&self, cell: usize) -> &Option<Value> {
+    pub fn value(&self, cell: usize) -> &Option<Value> {
         &self.cells[self.root(cell)].value
     }
 

@@ -3,8 +3,9 @@
 use super::analysis::{Analyzer, Judge};
 use super::arguments::{Argument, INDISTINGUISHABLE, RECIPES};
 use super::classes::Asker;
-use super::table::Tabulator;
+use super::table::{Tabulator, prove_finite};
 use crate::check::proof::Proof;
+use crate::engines::examples::with_smaller_values;
 use crate::engines::{Engine, Progress, Worker};
 
 /// The second round is the first in which a solver picks examples.
@@ -57,5 +58,12 @@ pub fn simplest_argument(worker: &mut Worker, proof: &Proof, known: Option<Argum
             }
         }
     }
-    best
+    let (argument, shown) = best.as_ref().map_or((known, proof), |(argument, proof)| (Some(*argument), proof));
+    if argument != Some(Argument::FewValues) || lane_problem.translation.is_some() {
+        return best;
+    }
+    // Tables take their examples as they come.
+    let attempt = |smaller: &[_]| (!worker.is_over()).then(|| prove_finite(worker, smaller.to_vec()))?.map(Some);
+    let (_, smaller) = with_smaller_values(shown.examples().to_vec(), None, attempt);
+    smaller.map(|proof| (Argument::FewValues, proof)).or(best)
 }

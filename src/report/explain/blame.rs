@@ -3,38 +3,61 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
-use super::grammar::CONSTANT;
+use super::grammar::{CONSTANT, Live, title};
 use super::limit::{Limit, ROOM};
 use super::shape::Shape;
-use crate::driver::Diagnosis;
+use super::traits::most_telling;
+use crate::driver::{Argument, Diagnosis};
 use crate::problem::Sygus;
 use crate::report::math::{math, symbol};
-use crate::report::text::short_list;
+use crate::report::text::{listed, short_list, width};
 use crate::term::Sort;
+
+/// A longer list of terms says less than what they have in common.
+const MAX_LISTED_WIDTH: usize = 100;
 
 pub fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
     let limits = (0..problem.functions.len()).filter_map(|function| Limit::new(problem, function, diagnosis));
     let cause = match limits.collect_vec().as_slice() {
-        [only] => Some(only.cause()),
+        [only] => Some(only.cause(problem)),
         // The proof needs each of them, so one alone is the cause only if it has no term at all.
         several => several.iter().find_map(Limit::empty),
     };
-    cause.unwrap_or_else(|| {
-        let sentence = match problem.functions.len() {
-            1 => "No term of the grammar meets the constraints.",
-            _ => "No choice of terms from the grammars meets the constraints.",
-        };
-        Cause::new(Kind::Other, sentence.to_owned())
+    cause.unwrap_or_else(|| match (problem.functions.len(), weakest(problem, diagnosis)) {
+        (1, None) => Cause::new(Kind::Other, "No term of the grammar meets the constraints.".to_owned()),
+        (1, Some(limit)) => Cause::new(Kind::Other, format!("{limit}, and no term of it meets the constraints.")),
+        (_, None) => Cause::new(Kind::Other, "No choice of terms from the grammars meets the constraints.".to_owned()),
+        (_, Some(limit)) => Cause::new(Kind::Other, format!("{limit}, and no choice of terms meets the constraints.")),
     })
 }
 
+/// What all grammars cannot do, or else the one that the repair widens.
+fn weakest(problem: &Sygus, diagnosis: &Diagnosis) -> Option<String> {
+    let grammars = problem.functions.iter().filter_map(|target| Live::new(problem, target));
+    let limits = grammars.map(|live| (live.target, most_telling(problem, &live).1)).collect_vec();
+    let widened = diagnosis.repair().and_then(|repair| repair.added.first()).map(|it| it.function.trim_matches('|'));
+    match limits.iter().map(|(_, words)| words).all_equal_value() {
+        Ok(words) if limits.len() > 1 => Some(format!("Each grammar {words}")),
+        _ => {
+            let (target, words) = limits.iter().find(|it| Some(it.0.function.name()) == widened).or(limits.first())?;
+            Some(format!("{} {words}", title(problem, target)))
+        }
+    }
+}
+
 impl Limit<'_> {
-    fn cause(&self) -> Cause {
+    fn cause(&self, problem: &Sygus) -> Cause {
         let cause = match &self.shape {
             _ if let Some(cause) = self.empty() => cause,
             Shape::Equal(pairs) if let Some(cause) = self.forgotten(pairs) => cause,
             _ if let Some(cause) = self.few_terms() => cause,
-            _ if let Some(cause) = self.by_text().or_else(|| self.by_shape()) => cause,
+            _ if let Some(cause) = self.by_text() => cause,
+            _ if self.only_lists_values()
+                && let Some(cause) = self.by_traits(problem) =>
+            {
+                cause
+            }
+            _ if let Some(cause) = self.by_shape().or_else(|| self.by_traits(problem)) => cause,
             _ => Cause::new(Kind::Other, format!("{} has no term that meets the constraints.", self.grammar)),
         };
         let cause =
@@ -87,6 +110,9 @@ impl Limit<'_> {
             .iter()
             .map(|term| math(term, ROOM).split(CONSTANT).map(|it| it.trim_start_matches('′')).join(CONSTANT));
         let (constants, mut shown): (Vec<_>, Vec<_>) = shown.unique().partition(|term| term == CONSTANT);
+        if width(&listed(&shown)) > MAX_LISTED_WIDTH {
+            return None;
+        }
         let is_one = matches!((&shown[..], &constants[..]), ([only], []) if !only.contains(CONSTANT));
         let noun = match shown.len() {
             0 => "",
@@ -99,12 +125,38 @@ impl Limit<'_> {
         Some(Cause::whole(Kind::FewTerms, sentence))
     }
 
+    /// Whether the summary is a table, or the claim itself.
+    fn only_lists_values(&self) -> bool {
+        match &self.shape {
+            Shape::Listed | Shape::Other => {
+                matches!(self.argument, None | Some(Argument::FewValues | Argument::Template))
+            }
+            Shape::Values(values) => width(&values.iter().map(|value| math(value, ROOM)).join(", ")) > 2 * ROOM,
+            _ => false,
+        }
+    }
+
+    fn by_traits(&self, problem: &Sygus) -> Option<Cause> {
+        let (kind, words) = most_telling(problem, self.live.as_ref()?);
+        let is_table = !matches!(self.shape, Shape::Other) || self.argument == Some(Argument::FewValues);
+        let kind = kind.unwrap_or(if is_table { Kind::FewValues } else { Kind::Other });
+        let kind = if self.argument == Some(Argument::Template) { Kind::Template } else { kind };
+        Some(Cause::new(kind, format!("{} {words}, and no term of it meets the constraints.", self.grammar)))
+    }
+
     /// A limit of the whole grammar, where the summary only restates it. The proof shows that it is in the way.
     fn by_text(&self) -> Option<Cause> {
         let (is_formula, lanes) = (self.target.function.range == Sort::Bool, self.inputs.len());
         let (kind, what) = match self.shape {
+            // If it is also of bounded size, that is likelier to be in the way.
+            Shape::Listed | Shape::Other
+                if !self.live.as_ref()?.is_recursive() && self.argument != Some(Argument::Affine) =>
+            {
+                return None;
+            }
             Shape::Linear(_) | Shape::Listed | Shape::Other if lanes > 2 && self.live.as_ref()?.is_linear() => {
-                (Kind::Linear, "linear terms")
+                let is_proportional = self.live.as_ref()?.has_no_constant_part();
+                (Kind::Linear, if is_proportional { "linear terms without a constant part" } else { "linear terms" })
             }
             Shape::Ordered(_) | Shape::Listed if lanes > 1 && is_formula && self.live.as_ref()?.is_monotone() => {
                 (Kind::Monotone, "increasing terms, made by `and` and `or`")

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
-use super::excerpt::{Mark, line_of};
+use super::excerpt::Mark;
 use super::page::Page;
 use super::story::{PLAIN_NEED, Story};
 use super::trace;
@@ -47,8 +47,8 @@ pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
             let names = names.replace(" and ", " or ");
             (Kind::ConstraintWithoutFunction, format!("A constraint does not mention {names}, and is false{place}."))
         }
-        _ if let Some(steps) = trace::steps(problem, &specification.instantiate(&conflict.examples)) => {
-            let gist = format!("The system is unsafe after {}", counted(steps, "step"));
+        _ if let Some(run) = &conflict.run => {
+            let gist = format!("The system is unsafe after {}", counted(run.states().len() - 1, "step"));
             (Kind::UnsafeSystem, format!("{gist}, so no invariant exists{whatever}."))
         }
         [_] => (Kind::ConflictingConstraints, format!("A constraint is at fault: {none} it{whatever}.")),
@@ -64,15 +64,14 @@ pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proo
     let specification = Specification::new(problem);
     let instance = specification.instantiate(&conflict.examples);
     page.say(&cause.sentence, 2);
-    if cause.kind == Kind::UnsafeSystem {
-        trace::explain(page, problem, &instance);
+    if let (Kind::UnsafeSystem, Some(run)) = (cause.kind, &conflict.run) {
+        trace::explain(page, problem, run);
     } else if cause.kind == Kind::ConflictingConstraints {
         let mut story = Story::new(&specification, proof, &instance);
         let mut needs = Vec::new();
         for example in &conflict.examples {
             let place = outline.constraints.get(example.constraints[0]);
-            let line = place
-                .map_or("a constraint".to_owned(), |place| format!("line {}", line_of(outline.source, place.formula)));
+            let line = place.map_or("a constraint".to_owned(), |place| format!("line {}", outline.line(place.formula)));
             for mut need in story.needs(std::slice::from_ref(example), true) {
                 need.lead = match need.lead.strip_suffix(&PLAIN_NEED.to_lowercase()) {
                     Some(values) => format!("{}, {line} needs", values.trim_end_matches([' ', ','])),
@@ -121,8 +120,8 @@ pub fn marks(outline: &Outline, diagnosis: &Diagnosis, conflict: &Conflict, caus
     {
         return vec![Mark::new(place.formula, "the run ends in a state that breaks this")];
     }
-    if let Some(assumed) = &diagnosis.assumed {
-        let keywords = assumed.constraints.iter().filter_map(|&position| outline.constraints.get(position)?.keyword);
+    if !diagnosis.assumable.is_empty() {
+        let keywords = diagnosis.assumable.iter().filter_map(|&position| outline.constraints.get(position)?.keyword);
         return keywords.take(MAX_MARKED).map(|span| Mark::new(span, "probably meant as `assume`")).collect();
     }
     let constraints = conflict.constraints();

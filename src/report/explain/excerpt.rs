@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 
-use crate::read::{Source, Span, head};
+use crate::read::{Outline, Span, head};
 use crate::report::text::{printable, width};
 
 /// A line is shown whole up to this width. Of a longer one, only what is near the marks.
@@ -24,12 +24,9 @@ impl Mark {
     }
 }
 
-pub fn line_of(source: &Source, span: Span) -> usize {
-    source.text()[..span.start].matches('\n').count() + 1
-}
-
 /// A mark that goes past its line ends with it. Marks must not overlap.
-pub fn excerpt(source: &Source, marks: &[Mark]) -> Vec<String> {
+pub fn excerpt(outline: &Outline, marks: &[Mark]) -> Vec<String> {
+    let source = outline.source;
     let text = source.text();
     let marks = marks.iter().sorted_by_key(|mark| mark.span.start).collect_vec();
     let Some(first) = marks.first() else { return Vec::new() };
@@ -61,7 +58,7 @@ pub fn excerpt(source: &Source, marks: &[Mark]) -> Vec<String> {
         shown += &head(&text[copied..end], after + unused);
         passed = Some(end);
     }
-    let (name, line) = (printable(source.name()), line_of(source, first.span));
+    let (name, line) = (printable(source.name()), outline.line(first.span));
     let annotations = annotations.into_iter().map(|(range, label)| AnnotationKind::Primary.span(range).label(label));
     let snippet = Snippet::source(&shown).path(&name).line_start(line).annotations(annotations);
     let rendered =

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::logic::strongly_connected;
 use crate::problem::{Grammar, Operand, Production, Sygus, SynthFun};
 use crate::report::math::symbol;
-use crate::term::{Op, OrderedSet, Set, Sort, Term};
+use crate::term::{Op, OrderedSet, Set, Sort, Term, Value};
 
 /// More terms than this are not listed.
 const MAX_LISTED: usize = 48;
@@ -38,14 +38,18 @@ impl<'a> Live<'a> {
         Some(Live { target, grammar, productive, used })
     }
 
-    fn productions(&self, nonterminal: usize) -> impl Iterator<Item = &'a Production> {
+    pub fn productions(&self, nonterminal: usize) -> impl Iterator<Item = &'a Production> {
         let all = self.grammar.nonterminals[nonterminal].productions.iter();
         all.filter(|production| production.nonterminals().all(|operand| self.productive[operand]))
     }
 
-    fn templates(&self) -> impl Iterator<Item = Term> {
-        let productions = self.used.iter().flat_map(|&nonterminal| self.productions(nonterminal));
-        productions.map(|production| &production.template).unique().map(Term::expand)
+    pub fn used_productions(&self) -> impl Iterator<Item = &'a Production> {
+        self.used.iter().flat_map(|&nonterminal| self.productions(nonterminal))
+    }
+
+    /// With macros unfolded.
+    pub fn templates(&self) -> impl Iterator<Item = Term> {
+        self.used_productions().map(|production| &production.template).unique().map(Term::expand)
     }
 
     /// The nonterminals that the start symbol names, itself or through others, but that have no finite term.
@@ -97,6 +101,17 @@ impl<'a> Live<'a> {
             _ => false,
         };
         self.templates().all(|template| template.subterms().iter().all(is_linear))
+    }
+
+    /// Whether it is linear, and every term is 0 where all parameters are.
+    pub fn has_no_constant_part(&self) -> bool {
+        let zero = |term: &Term| Value::default_of(term.sort());
+        let vanishes = |template: Term| {
+            let zeros = template.free_variables().into_iter().filter_map(|it| Some((it.clone(), zero(&it)?))).collect();
+            template.evaluate(&zeros).is_some_and(|value| Some(value) == zero(&template))
+        };
+        let has_any = self.used_productions().any(|it| it.nonterminals().count() < it.operands.len());
+        !has_any && self.is_linear() && self.templates().all(vanishes)
     }
 
     /// Whether every term is made of parameters and constants by `and` and `or` alone.

@@ -23,7 +23,7 @@ pub struct Limit<'a> {
     pub live: Option<Live<'a>>,
     /// `The grammar`, or `The grammar of f`.
     pub grammar: String,
-    /// For each lane.
+    /// For each lane. There are none if the proof is about all inputs at once.
     pub inputs: Vec<Vec<Term>>,
     pub shape: Shape,
     pub argument: Option<Argument>,
@@ -41,7 +41,10 @@ impl<'a> Limit<'a> {
         let vectors = proof.claim().inputs_of(Owner::Nonterminal(start))?;
         let inputs =
             (0..lanes.len()).map(|lane| vectors.iter().map(|it| it.now[lane].clone()).collect_vec()).collect_vec();
-        let is_concrete = triple.lanes != Lanes::Infinite && !inputs.iter().flatten().any(Term::has_variables);
+        let is_everywhere = proof.claim().is_everywhere();
+        let inputs = if is_everywhere { Vec::new() } else { inputs };
+        let is_concrete =
+            !is_everywhere && triple.lanes != Lanes::Infinite && !inputs.iter().flatten().any(Term::has_variables);
         let shape = match summary {
             Some(summary) if is_concrete => shape::of(summary, lanes, &wanted(triple, start)),
             _ => Shape::Other,
@@ -75,7 +78,7 @@ impl<'a> Limit<'a> {
     /// Where the summary holds, with a leading space.
     pub fn place(&self) -> String {
         match self.inputs.len() {
-            _ if self.target.params.is_empty() => String::new(),
+            lanes if lanes == 0 || self.target.params.is_empty() => String::new(),
             1 if let Some(call) = self.call(0) => format!(" for {call}"),
             1 => " on this input".to_owned(),
             count => format!(" on these {count} inputs"),

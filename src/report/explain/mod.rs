@@ -18,13 +18,14 @@ mod sygus;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod traits;
 
 use itertools::Itertools;
 
 use self::page::{MAX_FACT_LINES, Page, room};
 use super::text::abridged;
 use crate::check::solution::Refutation;
-use crate::driver::{Diagnosis, Fault};
+use crate::driver::{Diagnosis, Fault, Findings};
 use crate::problem::{Problem, ProblemKind};
 use crate::read::Outline;
 
@@ -78,6 +79,17 @@ pub fn proof(problem: &Problem, outline: &Outline, diagnosis: &Diagnosis, length
     let solution = diagnosis.repair().map(|repair| repair.solution.response().to_owned());
     let is_abridged = page.is_abridged || remedy.is_abridged;
     Explanation { cause: page.lines, remedy: remedy.lines, solution, is_abridged }
+}
+
+/// The repairs of a problem that is undecided.
+pub fn unproved(problem: &Problem, outline: &Outline, findings: &Findings, length: Length) -> Vec<String> {
+    let mut page = Page::new(length, problem);
+    match findings.repairs().is_empty() {
+        true => page.say("No repair was found.", 1),
+        false => page.say("It may need no repair, since it is not proved infeasible. But this gives it a solution:", 1),
+    }
+    remedy::repairs(&mut page, outline, findings);
+    page.lines
 }
 
 pub fn refutation(problem: &Problem, refutation: &Refutation, length: Length) -> Explanation {

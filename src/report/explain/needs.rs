@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::budget::Budget;
 use crate::check::proof::{Evaluator, regions};
-use crate::term::{Approx, OrderedMap, Term, Value};
+use crate::term::{Approx, Op, OrderedMap, Substitution, Term, Value};
 
 const MAX_REGIONS: usize = 64;
 /// Milliseconds for showing that a simpler formula is equivalent.
@@ -20,6 +20,18 @@ pub fn simplified(requirement: &Term) -> Term {
         let formula = Term::and(parts);
         variables.iter().exactly_one().ok().and_then(|variable| as_set(&formula, variable)).unwrap_or(formula)
     }))
+}
+
+/// Of a formula that is false at these values, the part that is to blame.
+pub fn false_part(formula: &Term, values: &Substitution) -> Term {
+    let truth = |part: &Term| part.substitute(values).fold().as_bool();
+    let blamed = match (formula.op(), formula.args()) {
+        (Op::And, parts) => parts.iter().find(|part| truth(part) == Some(false)),
+        (Op::Implies, [.., conclusion]) => Some(conclusion),
+        (Op::Ite, [guard, then, otherwise]) => truth(guard).map(|holds| if holds { then } else { otherwise }),
+        _ => None,
+    };
+    blamed.map_or_else(|| formula.clone(), |part| false_part(part, values))
 }
 
 /// `None` for the empty set too, since a contradiction is best shown as it arose.

@@ -3,10 +3,12 @@
 use crate::problem::{Problem, ProblemKind};
 use crate::report::math::Notation;
 use crate::report::text::{counted, width, wrapped};
-use crate::term::{Set, Term};
+use crate::term::{Op, Set, Term};
 
 pub const LINE_WIDTH: usize = 116;
 pub const MAX_FACT_LINES: usize = 3;
+/// A summary with more comparisons is a step of the proof, and no help to a reader.
+const MAX_ATOMS: usize = 12;
 /// Even a whole explanation stops somewhere: a summary may be a table of megabytes.
 const WHOLE_LINES: usize = 400;
 const WHOLE_FACT_LINES: usize = 40;
@@ -123,4 +125,33 @@ pub fn says_something(summary: &Term) -> bool {
 
 pub fn these_examples(count: usize) -> String {
     if count == 1 { "this example".to_owned() } else { format!("these {count} examples") }
+}
+
+/// Whether a summary is short, and more than a table of values or a denial of what is needed.
+pub fn explains(summary: &Term) -> bool {
+    let is_value = |term: &Term| {
+        term.is_variable()
+            || term.has_uninterpreted() && term.callee().is_some()
+            || !term.has_variables() && !term.has_uninterpreted()
+    };
+    let is_cell = |atom: &Term| {
+        is_value(atom)
+            || *atom.op() == Op::Eq
+                && atom.args().iter().all(is_value)
+                && atom.args().iter().any(|it| it.value().is_some())
+    };
+    let (mut atoms, mut pending) = (Vec::new(), vec![summary]);
+    while let Some(part) = pending.pop().filter(|_| atoms.len() <= MAX_ATOMS) {
+        if matches!(part.op(), Op::And | Op::Or | Op::Not | Op::Implies) {
+            pending.extend(part.args())
+        } else {
+            atoms.push(part)
+        }
+    }
+    let is_plain = match summary.op() {
+        Op::Not => false,
+        Op::Implies => atoms.len() <= 3,
+        _ => atoms.len() == 1,
+    };
+    atoms.len() <= MAX_ATOMS && (!atoms.iter().all(|atom| is_cell(atom)) || is_plain)
 }

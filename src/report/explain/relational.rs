@@ -3,12 +3,13 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind, in_general};
-use super::page::{Fact, LINE_WIDTH, Page, says_something, these_examples};
+use super::page::{Fact, LINE_WIDTH, Page, explains, says_something, these_examples};
 use crate::check::proof::Proof;
-use crate::driver::Diagnosis;
-use crate::logic::Owner;
+use crate::driver::{Argument, Diagnosis};
+use crate::logic::{Owner, strongly_connected};
 use crate::problem::Semgus;
 use crate::report::math::{math, symbol, tidy};
+use crate::report::text::short_list;
 use crate::term::{Op, Term};
 
 pub(super) fn triple(page: &mut Page, proof: &Proof) {
@@ -30,11 +31,36 @@ pub(super) fn cause(problem: &Semgus, diagnosis: &Diagnosis) -> Cause {
         return Cause { constraints: constraints.collect(), ..Cause::whole(Kind::ConflictingConstraints, sentence) };
     }
     let examples = these_examples(triple.results.first().map_or(1, Vec::len));
-    let cause = match diagnosis.argument.and_then(in_general) {
+    let cause = match diagnosis.argument.filter(|&it| it != Argument::FewValues).and_then(in_general) {
         Some((kind, what)) => Cause::new(kind, format!("The grammar {what} on {examples}.")),
-        None => Cause::new(Kind::Other, format!("No term of the grammar meets the constraints on {examples}.")),
+        None => Cause::new(Kind::Other, format!("The grammar {}, and no term of it meets {examples}.", limit(problem))),
     };
-    Cause { function: Some(problem.name.clone()), ..cause }
+    let kind = if diagnosis.argument == Some(Argument::FewValues) { Kind::FewValues } else { cause.kind };
+    Cause { kind, function: Some(problem.name.clone()), ..cause }
+}
+
+/// What the grammar's text shows that it cannot do.
+fn limit(problem: &Semgus) -> String {
+    let all = &problem.nonterminals;
+    let children =
+        |index: usize| all[index].productions.iter().flat_map(|it| it.children.iter().copied()).collect_vec();
+    let uses = (0..all.len()).map(children).collect_vec();
+    let constructors = problem.term_types.iter().enumerate().flat_map(|(term_type, it)| {
+        let productions = move || all.iter().filter(move |it| it.term_type == term_type).flat_map(|it| &it.productions);
+        it.constructors
+            .iter()
+            .enumerate()
+            .map(move |(at, name)| (symbol(name), productions().any(|it| it.constructor == Some(at))))
+    });
+    let (used, unused): (Vec<_>, Vec<_>) = constructors.partition(|(_, is_used)| *is_used);
+    let names = |constructors: Vec<(String, bool)>| short_list(&constructors.into_iter().map(|it| it.0).collect_vec());
+    let is_recursive =
+        strongly_connected(&uses).iter().any(|group| group.len() > 1 || uses[group[0]].contains(&group[0]));
+    match () {
+        _ if !unused.is_empty() => format!("leaves out {}", names(unused)),
+        _ if !is_recursive => "bounds the size of its terms".to_owned(),
+        _ => format!("has only {}", names(used)),
+    }
 }
 
 pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
@@ -59,12 +85,14 @@ pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
         return;
     }
     let mut facts = summaries(proof, &demanded.conjuncts());
+    let has_summaries = !facts.is_empty();
     if !page.is_whole {
         // What the other nonterminals yield is a step of the proof, and no part of the cause.
         facts.truncate(2);
+        facts.retain(|fact| explains(&fact.formula));
     }
     page.state(&needs.collect_vec(), page.left().saturating_sub((2 * facts.len()).clamp(1, 4)).max(2), "example");
-    if facts.is_empty() {
+    if !has_summaries {
         page.say("  The rules of the semantics allow no such run.", 1);
     }
     page.state(&facts, page.left(), "nonterminal");

@@ -5,53 +5,60 @@ use itertools::Itertools;
 use super::cause::{Cause, Kind};
 use super::conflict;
 use super::excerpt::{Mark, excerpt};
-use super::page::Page;
-use crate::driver::{Addition, Diagnosis, Fault, Repair};
+use super::page::{LINE_WIDTH, Page};
+use crate::driver::{Addition, Diagnosis, Fault, Findings, Repair};
 use crate::problem::{Problem, ProblemKind};
-use crate::read::{Outline, Source, Span, sexprs};
+use crate::read::{Outline, Source, sexprs};
 use crate::report::math::symbol;
-use crate::report::text::{clipped, short_list};
+use crate::report::text::{clipped, wrapped};
 
 /// The likeliest additions that are named as not enough.
 const MAX_NAMED: usize = 4;
+const MAX_MARKS: usize = 3;
 const ROOM: usize = 60;
 
 pub fn explain(page: &mut Page, problem: &Problem, outline: &Outline, diagnosis: &Diagnosis, cause: &Cause) {
-    let marks = match (&diagnosis.fault, diagnosis.repair()) {
-        (Fault::Constraints(conflict), _) => conflict::marks(outline, diagnosis, conflict, cause),
-        (_, Some(repair)) => additions(repair),
-        (_, None) => culprits(problem, outline, cause),
+    if diagnosis.repair().is_some() {
+        return repairs(page, outline, &diagnosis.findings);
+    }
+    let marks = match &diagnosis.fault {
+        Fault::Constraints(conflict) => conflict::marks(outline, diagnosis, conflict, cause),
+        _ => culprits(problem, outline, cause),
     };
-    page.quote(excerpt(outline.source, &marks));
-    let not_enough = diagnosis.findings.iter().flat_map(|findings| &findings.not_enough).collect_vec();
-    match diagnosis.repair() {
-        Some(repair) => page.say(&format!("Then this is a solution: {}", bodies(repair)), page.at_most(2)),
-        None if !cause.params.is_empty() => {
+    page.quote(excerpt(outline, &marks));
+    let not_enough = diagnosis.findings.not_enough().iter().collect_vec();
+    match () {
+        _ if !cause.params.is_empty() => {
             let names = cause.params.iter().map(|name| symbol(name)).join(" or ");
             page.say(&format!("No addition can help unless a production uses {names}."), 1);
         }
-        None if cause.kind == Kind::ConflictingConstraints => {
+        _ if cause.kind == Kind::ConflictingConstraints => {
             let what = if cause.constraints.len() > 1 { "one of them" } else { "it" };
             page.say(&format!("Weaken or drop {what}."), 1);
         }
-        None if !not_enough.is_empty() => page.say(&insufficient(&not_enough, outline), 2),
-        None if matches!(problem.kind, ProblemKind::Semgus(_))
+        _ if !not_enough.is_empty() => page.say(&insufficient(&not_enough, outline), 2),
+        _ if matches!(problem.kind, ProblemKind::Semgus(_))
             && outline.functions.iter().all(|it| it.nonterminals.is_empty()) =>
         {
             page.say("There is no grammar to widen: a solution needs a new constructor, or other constraints.", 1);
         }
-        None => {}
+        _ => {}
     }
 }
 
-fn additions(repair: &Repair) -> Vec<Mark> {
-    let lists = repair.added.iter().map(|addition| addition.list.start).unique();
-    let marks = lists.map(|start| {
-        let added = repair.added.iter().filter(|addition| addition.list.start == start);
-        let label = format!("add {} here", short_list(&added.map(|it| clipped(&it.production, ROOM)).collect_vec()));
-        Mark { span: Span { start, end: start + 1 }, label }
-    });
-    marks.collect()
+/// The likeliest repair at its places and with its solution, and the others in a line each.
+pub fn repairs(page: &mut Page, outline: &Outline, findings: &Findings) {
+    let repairs = findings.repairs();
+    let Some((first, others)) = repairs.split_first() else { return };
+    let marks = first.marks.iter().take(MAX_MARKS).map(|(span, label)| Mark::new(*span, label));
+    page.quote(excerpt(outline, &marks.collect_vec()));
+    if first.marks.len() > MAX_MARKS {
+        page.say(&first.message, 1);
+    }
+    page.say(&format!("Then this is a solution: {}", bodies(first)), page.at_most(2));
+    for (number, other) in (2..).zip(others) {
+        page.quote(wrapped(&format!("Or (--pick {number}): {}", other.message), LINE_WIDTH, page.at_most(1)));
+    }
 }
 
 /// The parameters or the nonterminal that the cause names, or else the start symbol's productions.

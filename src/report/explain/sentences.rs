@@ -65,13 +65,6 @@ impl Limit<'_> {
                 Kind::Convex,
                 format!("{grammar} has only convex formulas here: one that holds at two inputs holds between them."),
             ),
-            Shape::Listed if is_formula && self.inputs.len() > 1 => {
-                let (kind, what) = match self.live.as_ref().is_none_or(Live::is_recursive) {
-                    true => (Kind::FewValues, "has no term with"),
-                    false => (Kind::FewTerms, "bounds the size of its terms, and none has"),
-                };
-                whole(kind, format!("{what} the truth values that the constraints need"))
-            }
             Shape::Lengths => partial(Kind::Length, "makes only strings of certain lengths"),
             Shape::Gaps => partial(Kind::FewValues, "skips some numbers"),
             Shape::Pieces(count) => Cause::whole(

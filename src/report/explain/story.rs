@@ -83,7 +83,8 @@ impl<'a> Story<'a> {
         }
         let mut introduced = Set::default();
         let needs = merged.values().map(|examples| self.need(examples, &mut introduced, values));
-        let (plain, mut needs): (Vec<Fact>, Vec<Fact>) = needs.partition(|need| need.lead == PLAIN_NEED);
+        let (plain, mut needs): (Vec<Fact>, Vec<Fact>) =
+            needs.partition(|need| need.lead == PLAIN_NEED && need.tail.is_empty());
         if !plain.is_empty() {
             needs.push(Fact::new(PLAIN_NEED.to_owned(), Term::and(plain.into_iter().map(|need| need.formula))));
         }
@@ -108,20 +109,28 @@ impl<'a> Story<'a> {
             calls.insert(lane.output.clone(), self.call(target.function.name(), &inputs, lane.output.sort()));
         }
         let facts = instance.requirement.conjuncts().into_iter().filter(|fact| !is_about_equal_inputs(fact, &instance));
-        let formula = tidy(&needs::simplified(&Term::and(facts))).substitute(&calls);
+        let facts = Term::and(facts);
+        let simple = tidy(&needs::simplified(&facts));
+        let mut formula = if simple.as_bool() == Some(false) { &facts } else { &simple }.substitute(&calls);
 
         let positions = examples.iter().flat_map(|example| &example.constraints);
         let constraints = Term::and(positions.map(|&position| self.specification.constraint(position).clone()));
         let mut worth_telling = constraints.free_variables();
-        if !with_values && !examples[0].is_infinite() && formula.as_bool().is_none() {
+        let is_false = simple.as_bool() == Some(false);
+        if formula.as_bool().is_some() && is_false {
+            formula = needs::false_part(&constraints, &examples[0].values.iter().cloned().collect());
+        }
+        if !with_values && !examples[0].is_infinite() && !is_false {
             worth_telling.clear();
         } else if !self.points.is_empty() {
             // The named arguments tell the values of the variables that are passed as they are.
             let passed: Set<Term> = self.sygus.calls_in(&constraints).iter().flat_map(Term::args).cloned().collect();
             worth_telling.retain(|variable| !passed.contains(variable));
         }
-        let values =
-            examples[0].values.iter().filter(|(known, _)| !known.is_variable() || worth_telling.contains(known));
+        let values = examples[0]
+            .values
+            .iter()
+            .filter(|(known, value)| known != value && (!known.is_variable() || worth_telling.contains(known)));
         let place =
             [valuation(values.map(|(known, value)| (known, value)), 40, room(1))].into_iter().chain(definitions);
         let place = place.filter(|part| !part.is_empty()).join(", ");
@@ -132,7 +141,7 @@ impl<'a> Story<'a> {
             }
             _ => format!("At {place} the constraints need"),
         };
-        Fact::new(lead, formula)
+        Fact { lead, formula, tail: if is_false { ", which cannot be".to_owned() } else { String::new() } }
     }
 
     /// The productions of the start symbols that the proof unfolds, where no summary speaks for them.
@@ -173,7 +182,9 @@ impl<'a> Story<'a> {
         });
         for (index, summary) in summaries.sorted_by_key(|(index, _)| (!starts.contains(index), *index)) {
             let formula = match instance.lanes.as_slice() {
-                [lanes] if index == 0 && !open.is_empty() => self.over_nested_calls(summary, lanes, &letter),
+                [lanes] if index == 0 && !open.is_empty() && !self.proof.claim().is_everywhere() => {
+                    self.over_nested_calls(summary, lanes, &letter)
+                }
                 _ => self.over_calls(summary, index, targets[index], &letter).substitute(&open),
             };
             let free = formula.free_variables().into_iter().filter(|variable| open.values().any(|own| own == variable));
@@ -203,10 +214,29 @@ impl<'a> Story<'a> {
         tidy(&summary.expand().substitute(&known))
     }
 
+    /// A function on all inputs is a nested array, in which `e[x][y]` means `e(x, y)`.
+    fn as_calls(&mut self, summary: &Term, arrays: &[Term], arity: usize, letter: &str) -> Term {
+        summary.transform(Term::has_variables, |term| {
+            let (mut array, mut inputs) = (&term, Vec::new());
+            while let (Op::Select, [inner, index]) = (array.op(), array.args()) {
+                inputs.insert(0, index.clone());
+                array = inner;
+            }
+            if arrays.contains(array) && inputs.len() == arity {
+                self.call(letter, &inputs, term.sort())
+            } else {
+                term.clone()
+            }
+        })
+    }
+
     /// The summary with a call of `letter` in place of each of the nonterminal's results.
     fn over_calls(&mut self, summary: &Term, nonterminal: usize, target: &SynthFun, letter: &str) -> Term {
         let triple = self.triple;
         let results = &triple.nonterminals[nonterminal].results[0];
+        if self.proof.claim().is_everywhere() {
+            return tidy(&self.as_calls(&summary.expand(), results, target.params.len(), letter));
+        }
         let inputs =
             target.params.iter().filter_map(|param| triple.variables.iter().find(|input| input.scalar == *param));
         let inputs = inputs.map(|input| &input.now).collect_vec();

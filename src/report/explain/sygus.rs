@@ -2,19 +2,18 @@
 
 use itertools::Itertools;
 
-use super::cause::Cause;
-use super::excerpt::line_of;
+use super::cause::{Cause, Kind};
 use super::grammar::{Live, title};
 use super::needs;
-use super::page::{Page, room};
+use super::page::{Fact, Page, explains, room};
 use super::story::{PLAIN_NEED, Story};
-use crate::driver::Diagnosis;
+use crate::driver::{Argument, Diagnosis};
 use crate::logic::{Example, Instance, Specification};
 use crate::problem::Sygus;
 use crate::read::Outline;
 use crate::report::math::{math, series, symbol, tidy};
 use crate::report::text::{listed, short_list};
-use crate::term::{Op, Term};
+use crate::term::{Op, Term, Value};
 
 /// More lines of constraints than this are not named.
 const MAX_CITED: usize = 4;
@@ -31,10 +30,21 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
     let (mut shapes, mut yields) = (story.shapes(), story.yields(&instance));
     if cause.is_whole && !page.is_whole {
         (shapes, yields) = Default::default();
+    } else if !page.is_whole && matches!(diagnosis.argument, Some(Argument::Parts | Argument::Words)) {
+        // These summaries list many facts, and the shortest is the nearest to what is missing.
+        let facts = yields
+            .iter()
+            .flat_map(|it| it.formula.conjuncts().into_iter().map(|fact| Fact::new(it.lead.clone(), fact)));
+        let empty = Term::constant(Value::text(""));
+        let facts = facts.filter(|fact| !fact.formula.has_part(|part| *part == empty));
+        (shapes, yields) = (Vec::new(), facts.min_by_key(|fact| fact.formula.size()).into_iter().collect());
     } else if !page.is_whole {
         // What the other nonterminals yield is a step of the proof, and no part of the cause.
         let starts = proof.triple().program.nonterminals().len();
         yields.truncate(if shapes.is_empty() { starts } else { 2 });
+        yields.retain(|fact| explains(&fact.formula));
+        // The cause has said as much.
+        shapes.retain(|_| !matches!(cause.kind, Kind::FewTerms | Kind::Template));
     }
     let remarks = remarks(sygus, cause, diagnosis.repair().is_some());
     let for_grammar = shapes.len().min(2) + (2 * yields.len()).min(2) + remarks.len().min(1);
@@ -87,7 +97,7 @@ fn cited(outline: &Outline, specification: &Specification, examples: &[Example])
     let positions =
         examples.iter().flat_map(|it| it.constraints.iter().filter(move |&&position| matters(it, position)));
     let places = positions.unique().filter_map(|&position| outline.constraints.get(position)).take(4 * MAX_CITED);
-    let lines = places.map(|place| line_of(outline.source, place.formula)).sorted().dedup();
+    let lines = places.map(|place| outline.line(place.formula)).sorted().dedup();
     let lines = lines.map(|line| line.to_string()).collect_vec();
     match lines.len() {
         1 => format!(" (line {})", lines[0]),

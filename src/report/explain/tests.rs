@@ -1,10 +1,12 @@
 //! Explanations without a repair, which no run can be made to give without counting on the clock.
 
 use super::shape::{self, Shape};
-use super::{Length, proof};
+use super::{Cause, Length, proof};
 use crate::budget::Budget;
-use crate::driver::{Diagnosis, Outcome, Settings, decide};
+use crate::driver::tests::grammars::{BIT_VECTORS, BOOLEANS, Grammar, INTEGERS};
+use crate::driver::{Diagnosis, Outcome, Patience, Settings, decide};
 use crate::read::{Outline, Source, problem_from_text};
+use crate::smt::{Found, Solver};
 use crate::term::{Op, Sort, Term};
 
 fn unrepaired(text: &str) -> String {
@@ -51,4 +53,41 @@ fn what_is_known_is_said_without_a_repair() {
         let text = unrepaired(&problem(productions));
         assert!(parts.iter().all(|part| text.contains(part)), "{text}");
     }
+}
+
+/// Random grammars against targets that they need not have, and against two targets at once.
+#[test]
+fn what_is_said_of_random_problems_survives_a_trial() {
+    let (settings, mut rng, mut tried) = (Settings::default(), fastrand::Rng::with_seed(7), [0, 0]);
+    for round in 0..24 {
+        let theory = [&INTEGERS, &BOOLEANS, &BIT_VECTORS][round % 3];
+        let grammar = Grammar::new(theory, &mut rng);
+        let rival =
+            theory.any_term(&mut rng).replace('x', "u").replace('y', "v").replace("uor", "xor").replace("#u", "#x");
+        let rival = if round % 4 == 0 { format!("(constraint (= (f u v) {rival}))") } else { String::new() };
+        let (_, text) =
+            grammar.problem(&theory.any_term(&mut rng), &format!("(constraint (= (f u v) (target u v))) {rival}"));
+        let (source, problem) = (Source::new("p.sl", text.as_bytes()).unwrap(), problem_from_text(&text));
+        let Outcome::Proved { proof, argument, .. } = decide(&problem, &settings, &Budget::of_steps(100)).outcome
+        else {
+            continue;
+        };
+        let outline = Outline::new(&source, 0);
+        let diagnosis = Diagnosis::new(&proof, argument, &outline, &settings, &Budget::of_steps(300), Patience::Moment);
+        for addition in diagnosis.findings.not_enough().iter().take(2) {
+            let start = addition.list.start + 1;
+            let wider = problem_from_text(&format!("{}{} {}", &text[..start], addition.production, &text[start..]));
+            let outcome = decide(&wider, &settings, &Budget::of_steps(200)).outcome;
+            assert!(!matches!(outcome, Outcome::Solved { .. }), "{} is enough for {text}", addition.production);
+            tried[0] += 1;
+        }
+        if Cause::of(&problem, &diagnosis).unwrap().sentence.contains("no function at all") {
+            let sygus = problem.as_sygus().unwrap();
+            let formula = Term::forall(&sygus.variables, Term::and(sygus.constraints.iter().map(Term::expand)));
+            let found = Solver::new(&settings.solvers, &[], &Budget::default()).find_model(&formula, &[]).unwrap();
+            assert!(found == Found::Unsat, "{text}");
+            tried[1] += 1;
+        }
+    }
+    assert!(tried.iter().all(|&count| count > 0), "{tried:?}");
 }

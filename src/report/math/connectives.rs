@@ -87,6 +87,9 @@ impl Notation {
             (Op::Lt, [_, _]) => self.phrase(&opposite(Op::Ge)),
             (Op::Ge, [_, _]) => self.phrase(&opposite(Op::Lt)),
             (Op::Gt, [_, _]) => self.phrase(&opposite(Op::Le)),
+            (Op::Theory(op), parts) if op.name() == "set.member" => {
+                (self.joined(Level::Bitwise, parts, " ∉ "), Level::Relation)
+            }
             (Op::StrContains, parts) => (self.joined(Level::Sum, parts, " does not contain "), Level::Relation),
             _ => (format!("¬{}", self.at(Level::Prefix, formula)), Level::Prefix),
         }

@@ -12,7 +12,7 @@ pub use table::Table;
 pub use tidy::{COUNT, tidy};
 
 use super::text::{abridged, clipped, short_list, width};
-use crate::term::{FunctionKind, IBig, Map, Op, Printer, Set, Term, UBig, Value, quote};
+use crate::term::{Collection, FunctionKind, IBig, Map, Op, Printer, Set, Sort, Term, UBig, Value, quote};
 
 /// The least that a literal or a name is shortened to.
 const SHORTEST: usize = 40;
@@ -96,11 +96,20 @@ impl Notation {
         match (term.op(), term.args()) {
             (Op::Const(value), _) => {
                 let text = clipped(&literal(value), self.room.max(SHORTEST));
-                let level =
-                    if text.starts_with('-') || matches!(value, Value::Real(_)) { Level::Product } else { Level::Atom };
+                let is_fraction = matches!(value, Value::Real(_)) && text.contains('/');
+                let level = if text.starts_with('-') || is_fraction { Level::Product } else { Level::Atom };
                 (text, level)
             }
             (Op::Var(_) | Op::Hole(_), _) => (self.name(term), Level::Atom),
+            (Op::Theory(_), _)
+                if let Sort::Collection(kind, _) = term.sort()
+                    && !term.has_variables()
+                    && let Some(value) = term.value()
+                    && let Some(items) = value.as_items() =>
+            {
+                let items = self.joined(Level::Sum, &items.iter().cloned().map(Term::constant).collect_vec(), ", ");
+                (if *kind == Collection::Seq { format!("[{items}]") } else { format!("{{{items}}}") }, Level::Atom)
+            }
             (Op::And, _) => self.conjunction(&term.conjuncts()),
             (Op::Or, _) => self.disjunction(term),
             (Op::Not, [inner]) => self.negation(inner),
@@ -172,6 +181,7 @@ impl Notation {
         let head = match op {
             Op::Call(function) if !matches!(function.kind, FunctionKind::Tester { .. }) => symbol(function.name()),
             Op::StrLen => "length".to_owned(),
+            Op::Theory(op) if op.name() == "seq.len" => "length".to_owned(),
             _ => Printer::verbatim().operator(op),
         };
         self.spend(width(&head));
@@ -259,7 +269,7 @@ pub fn symbol(name: &str) -> String {
 fn literal(value: &Value) -> String {
     match value {
         Value::Int(number) => number.to_string(),
-        Value::Real(number) => number.to_string(),
+        Value::Real(number) => value.decimal().unwrap_or_else(|| number.to_string()),
         Value::BitVec(bits) if *bits.unsigned() <= UBig::from(u8::MAX) => bits.unsigned().to_string(),
         Value::BitVec(bits) => format!("{:#x}", bits.unsigned()),
         other => other.to_string(),
@@ -291,6 +301,14 @@ fn infix(op: &Op, operands: usize) -> Option<(&'static str, Level)> {
         Op::Sub | Op::BvSub => (" - ", Level::Sum),
         Op::StrConcat => (" ++ ", Level::Sum),
         Op::Mul | Op::BvMul => ("·", Level::Product),
+        Op::Theory(op) => match op.name() {
+            "set.member" => (" ∈ ", Level::Relation),
+            "set.subset" => (" ⊆ ", Level::Relation),
+            "set.union" => (" ∪ ", Level::Bitwise),
+            "set.inter" => (" ∩ ", Level::Bitwise),
+            "seq.++" => (" ++ ", Level::Sum),
+            _ => return None,
+        },
         _ => return None,
     })
 }

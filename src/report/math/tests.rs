@@ -77,6 +77,18 @@ fn arrays_are_maps_and_small_bit_vectors_are_numbers() {
 }
 
 #[test]
+fn values_are_written_as_in_a_file() {
+    let cases = [
+        ("(< (- 0.25) (* 98.6 (to_real x)) (/ 1.0 3.0) 32.0)", "-0.25 < 98.6·x < 1/3 < 32.0"),
+        ("(set.member x (set.union (set.singleton 2) (set.singleton 1)))", "x ∈ {1, 2}"),
+        ("(= (seq.unit x) (seq.++ (seq.unit 2) (seq.unit 1)))", "seq.unit(x) = [2, 1]"),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(math(&formula(text).fold(), 200), expected);
+    }
+}
+
+#[test]
 fn bound_variables_avoid_the_users_names() {
     let mut notation = super::Notation::avoiding(&["a", "k"].map(String::from).into_iter().collect());
     assert_eq!(notation.show(&formula("(exists ((a Int) (b Int)) (= x (+ a b)))"), 200), "∃ m, b: x = m + b");

@@ -1,7 +1,9 @@
 //! The lines on standard error that say why.
 
 mod causes;
+mod kinds;
 mod repairs;
+mod truth;
 
 use crate::problems::*;
 use crate::support::{Run, Sandbox, bench};
@@ -34,7 +36,7 @@ fn a_contradiction_is_blamed_on_the_constraints() {
         .says("2 constraints conflict")
         .says("  At x = ")
         .says("line 6 needs");
-    explained(&bench("missing-argument.sl"), "--engines contradiction --repair p.sl")
+    explained(&bench("missing-argument.sl"), "--engines contradiction p.sl")
         .says("A constraint is at fault")
         .says("f is not given y");
     // The grammar alone would do for a proof here, but no other grammar would help.
@@ -91,8 +93,12 @@ fn fail_comes_with_what_was_tried_and_what_to_do() {
 
 #[test]
 fn advice_suits_the_file() {
-    let fails = |text: &str| explained(&Sandbox::with(text), "--engines unrolling p.sl");
-    fails(MONOTONE).says("--summaries").never_says("give a grammar");
+    let fails = |text: &str| explained(&Sandbox::with(text), "--engines pieces p.sl");
+    fails(MONOTONE)
+        .says("add --repair")
+        .says(" nodes is a solution")
+        .never_says("--summaries")
+        .never_says("give a grammar");
     fails(&MONOTONE.replace("((B Bool)) ((B Bool (a b (and B B) (or B B))))", ""))
         .says("give a grammar")
         .never_says("--summaries");

@@ -2,58 +2,65 @@
 //!
 //! If every term is even at x = 0, so is every term that also has `x` or `(- S S)`. Only `1` needs a search.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
-use super::candidates::{Candidate, Meaning};
+use super::candidate::{Candidate, Meaning};
+use super::edit::with_additions;
+use crate::check::likeness::Likeness;
 use crate::check::proof::Proof;
 use crate::driver::questions::Questions;
 use crate::logic::Owner;
-use crate::problem::{Lanes, Sygus};
+use crate::problem::{Lanes, Production, Sygus};
+use crate::read::Outline;
 use crate::smt::Sat;
 use crate::term::{Map, Term};
 
-pub struct Obstacles<'a> {
-    /// `None` for SemGuS, where a candidate has no template to test.
-    problem: Option<&'a Sygus>,
-    /// Of the problem, or of the problem with some additions.
-    proofs: Vec<Proof>,
-    /// By proof and candidate.
-    survivals: Map<(usize, usize), bool>,
-    questions: Questions,
+/// Remembers which proof survives which production.
+#[derive(Default)]
+pub struct Obstacles {
+    survivals: Map<(usize, Meaning), bool>,
 }
 
-impl<'a> Obstacles<'a> {
-    pub fn new(problem: Option<&'a Sygus>, proofs: Vec<Proof>, questions: Questions) -> Self {
-        Obstacles { problem, proofs, survivals: Map::default(), questions }
-    }
-
-    /// Takes in a proof of the problem with some additions.
-    pub fn learn(&mut self, proof: Proof) {
-        // That problem was read anew, so its datatypes are not the ones that the candidates speak of.
-        if self.problem.is_some_and(|problem| problem.sorts.is_empty()) {
-            self.proofs.push(proof);
-        }
-    }
-
-    /// Whether a proof was checked to survive all the candidates at these positions, or no term could use them.
-    pub fn rule_out(&mut self, candidates: &[Candidate], chosen: &[usize]) -> bool {
-        if !chosen.iter().any(|&candidate| candidates[candidate].is_reached) {
-            return true;
-        }
-        let Obstacles { problem: Some(problem), proofs, survivals, questions } = self else { return false };
+impl Obstacles {
+    /// Whether one of the proofs was checked to survive all the candidates. They are of the problem, or of the problem
+    /// with some additions, and each keeps its position from call to call.
+    pub fn rule_out(
+        &mut self,
+        problem: &Sygus,
+        proofs: &[Proof],
+        chosen: &[Arc<Candidate>],
+        questions: &mut Questions,
+    ) -> bool {
         proofs.iter().enumerate().any(|(position, proof)| {
-            chosen.iter().all(|&candidate| {
-                *survivals.entry((position, candidate)).or_insert_with(|| {
-                    let breach = candidates[candidate].meaning.as_ref().and_then(|it| breach(problem, proof, it));
-                    breach.is_some_and(|breach| questions.satisfiable(&breach) == Sat::Unsat)
+            chosen.iter().all(|candidate| {
+                candidate.meaning.as_ref().is_some_and(|meaning| {
+                    *self.survivals.entry((position, meaning.clone())).or_insert_with(|| {
+                        breach(problem, proof, meaning).is_some_and(|it| questions.satisfiable(&it) == Sat::Unsat)
+                    })
                 })
             })
         })
     }
 }
 
+/// Whether the candidate's text means in the file what was reasoned about. A macro may hide `-`, for one.
+pub fn reads_as_meant(outline: &Outline, candidate: &Arc<Candidate>) -> bool {
+    let Some(Meaning { function, nonterminal, production }) = &candidate.meaning else { return true };
+    let is_meant = |read: &Production| {
+        read.operands == production.operands && Likeness::by_name().same(&production.template, &read.template)
+    };
+    let changed = outline.problem_in(&with_additions(outline, std::slice::from_ref(candidate), false));
+    let grammar = changed.as_ref().and_then(|it| it.as_sygus()?.functions[*function].grammar.as_ref());
+    grammar.is_some_and(|grammar| grammar.nonterminals[*nonterminal].productions.iter().any(is_meant))
+}
+
 /// That the operands meet their summaries and the new production does not meet its own: the denial of rule HP.
 fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
+    if proof.claim().is_everywhere() {
+        return None;
+    }
     let (triple, target) = (proof.triple(), &problem.functions[meaning.function]);
     let first = problem.start_of(meaning.function);
     let results = |nonterminal: usize| &triple.nonterminals[first + nonterminal].results[0];
@@ -67,6 +74,10 @@ fn breach(problem: &Sygus, proof: &Proof, meaning: &Meaning) -> Option<Term> {
     }
     let inputs = proof.claim().inputs_of(Owner::Nonterminal(first + meaning.nonterminal))?;
     if triple.lanes == Lanes::Infinite || inputs.len() != target.params.len() {
+        return None;
+    }
+    if meaning.production.nonterminals().count() < meaning.production.operands.len() {
+        // A `Constant` has no summary.
         return None;
     }
     let operands = meaning.production.nonterminals();

@@ -1,22 +1,21 @@
-//! The parts of a repair that need no search. `tests/cli/repairs.rs` has the whole.
+//! The parts of a change to a grammar that need no search. `tests/cli/explanations/` has the whole.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::candidates::{self, Candidate};
-use super::obstacles::Obstacles;
-use super::{edit, narrow};
+use super::{Candidate, Choice, Obstacles, needed, of_sygus, reads_as_meant, with_additions};
 use crate::budget::Budget;
 use crate::driver::questions::Questions;
 use crate::driver::{Outcome, Settings, decide};
 use crate::problem::{Problem, ProblemKind, Sygus};
 use crate::read::{Outline, Scope, Source, problem_from_text, sexprs};
 
-fn with_candidates<T>(text: &str, test: impl FnOnce(&Problem, &Sygus, &Outline, &[Candidate]) -> T) -> T {
+fn with_candidates<T>(text: &str, test: impl FnOnce(&Problem, &Sygus, &Outline, &[Arc<Candidate>]) -> T) -> T {
     let (source, problem) = (Source::new("test", text.as_bytes()).unwrap(), problem_from_text(text));
     let (ProblemKind::Sygus(sygus), outline) = (&problem.kind, Outline::new(&source, 0)) else { panic!("not SyGuS") };
-    test(&problem, sygus, &outline, &candidates::of_sygus(sygus, &outline))
+    test(&problem, sygus, &outline, &of_sygus(sygus, &outline))
 }
 
 fn shown(candidate: &Candidate) -> String {
@@ -24,11 +23,52 @@ fn shown(candidate: &Candidate) -> String {
 }
 
 fn offered(text: &str) -> Vec<String> {
-    with_candidates(text, |_, _, _, candidates| candidates.iter().map(shown).collect())
+    with_candidates(text, |_, _, _, candidates| candidates.iter().map(|it| shown(it)).collect())
 }
 
-fn position(candidates: &[Candidate], wanted: &str) -> usize {
-    candidates.iter().position(|candidate| shown(candidate) == wanted).unwrap_or_else(|| panic!("no {wanted}"))
+/// The candidates for `S` that are written so.
+fn chosen(candidates: &[Arc<Candidate>], productions: &[&str]) -> Choice {
+    let find = |wanted| {
+        candidates.iter().find(|it| shown(it) == format!("S: {wanted}")).unwrap_or_else(|| panic!("no {wanted}"))
+    };
+    productions.iter().map(find).cloned().collect()
+}
+
+#[test]
+fn each_kind_of_slip_is_among_the_first_candidates() {
+    let byte = "(_ BitVec 8)";
+    let cases = [
+        ("(x Int)", "Bool", "(S Bool ((= (mod x K) 0) (not S))) (K Int (4 100))", "K: 400"),
+        ("(x Int)", "Int", "(S Int (5 10 20 25))", "S: 15"),
+        ("(x Int) (n Int)", "Int", "(S Int ((+ (* K x) K))) (K Int ((Constant Int)))", "S: (+ (* K x) (* K n) K)"),
+        ("(x Real)", "Real", "(S Real ((+ (* K x) K))) (K Real (0.5 1.5))", "S: (+ (* K x x) (* K x) K)"),
+        ("(a Bool)", "Bool", "(S Bool ((or K K))) (K Bool (a (not a)))", "S: (or K K K)"),
+        (&*format!("(x {byte})"), "Bool", &*format!("(S Bool ((bvslt K K))) (K {byte} (x))"), "S: (bvult K K)"),
+        (
+            "(a (Array Int Int))",
+            "(Array Int Int)",
+            "(S (Array Int Int) (a (store a K K))) (K Int (0 1))",
+            "S: (store S K K)",
+        ),
+        ("(a (Set Int))", "(Set Int)", "(S (Set Int) (a (set.union S S)))", "S: (set.minus S S)"),
+        ("(s String)", "String", "(S String ((str.at s K))) (K Int (0 1 (- K K)))", "K: (str.len s)"),
+    ];
+    for (params, sort, rules, wanted) in cases {
+        let rules = rules.replace('S', "Start").replace("Startet", "Set").replace("Starttring", "String");
+        let offered = offered(&format!("(synth-fun f ({params}) {sort} ({rules}))"));
+        assert!(offered.iter().take(20).any(|it| it.replace("Start", "S") == wanted), "{wanted} in {offered:?}");
+    }
+}
+
+#[test]
+fn a_production_that_a_macro_hides_does_not_read_as_meant() {
+    let text = "(define-fun - ((a Int) (b Int)) Int (+ a b 7)) (synth-fun f ((x Int)) Int ((S Int)) ((S Int (x))))
+                (constraint (= (f 0) (- 0 0)))";
+    with_candidates(text, |_, _, outline, candidates| {
+        let readings =
+            chosen(candidates, &["(+ S S)", "(- S S)"]).iter().map(|it| reads_as_meant(outline, it)).collect_vec();
+        assert_eq!(readings, [true, false]);
+    });
 }
 
 #[test]
@@ -52,7 +92,7 @@ fn only_definitions_that_give_nothing_away_are_offered() {
          (declare-var x Int) (constraint (= (f x) (answer x)))",
     );
     assert_eq!(offered[0], "S: (twice S)");
-    for absent in ["answer", "inner", "late", "*", "Constant"] {
+    for absent in ["answer", "inner", "late", "(* S S)"] {
         assert!(!offered.iter().any(|candidate| candidate.contains(absent)), "{absent} in {offered:?}");
     }
 }
@@ -66,9 +106,9 @@ fn every_candidate_can_be_read_back() {
            (A (Array Int Int) (a))))
         (constraint (= (|my f| (pair 1 2) \"a\"\"\" #x1 ((as const (Array Int Int)) 0)) (- 3)))";
     with_candidates(text, |_, _, outline, candidates| {
-        position(candidates, "|a b|: (left P)");
+        assert!(candidates.iter().any(|it| shown(it) == "|a b|: (left P)"));
         for candidate in candidates {
-            let text = edit::with_additions(outline, [&candidate.addition]);
+            let text = with_additions(outline, std::slice::from_ref(candidate), true);
             assert!(outline.problem_in(&text).is_some_and(|it| it.unsupported.is_none()), "{}", shown(candidate));
         }
     });
@@ -80,8 +120,7 @@ fn additions_follow_the_layout() {
         let before = "(synth-fun f ((x Int) (y Int)) Int ((S Int)) ((S Int\n";
         let after = "))) ; end\n(constraint (= (f 0 0) 1))";
         with_candidates(&format!("{before}{productions}{after}"), |_, _, outline, candidates| {
-            let added = added.iter().map(|it| &candidates[position(candidates, &format!("S: {it}"))].addition);
-            let text = edit::with_additions(outline, added);
+            let text = with_additions(outline, &chosen(candidates, added), false);
             text.strip_prefix(before).unwrap().strip_suffix(after).unwrap().to_owned()
         })
     };
@@ -100,12 +139,10 @@ fn a_proof_rules_out_the_additions_that_it_survives() {
     with_candidates(text, |problem, sygus, _, candidates| {
         let (settings, budget) = (Settings::default(), Budget::default());
         let Outcome::Proved { proof, .. } = decide(problem, &settings, &budget).outcome else { panic!("no proof") };
-        let questions = Questions::new(&settings.solvers, &[], &budget, Duration::MAX);
-        let mut obstacles = Obstacles::new(Some(sygus), vec![proof], questions);
-        let mut rules_out = |added: &[&str]| {
-            obstacles
-                .rule_out(candidates, &added.iter().map(|it| position(candidates, &format!("S: {it}"))).collect_vec())
-        };
+        let mut questions = Questions::new(&settings.solvers, &[], &budget, Duration::MAX);
+        let (mut obstacles, proofs) = (Obstacles::default(), [proof]);
+        let mut rules_out =
+            |added: &[&str]| obstacles.rule_out(sygus, &proofs, &chosen(candidates, added), &mut questions);
         assert!(rules_out(&["x"]) && rules_out(&["x", "(- S S)"]));
         assert!(!rules_out(&["1"]) && !rules_out(&["(div S S)"]) && !rules_out(&["x", "3"]));
     });
@@ -115,16 +152,16 @@ fn a_proof_rules_out_the_additions_that_it_survives() {
 fn a_solution_keeps_the_fewest_additions_and_the_shape_where_it_can() {
     let text = "(synth-fun f ((a Bool) (b Bool) (c Bool)) Bool ((Top Bool) (Mid Bool) (Leaf Bool))
                   ((Top Bool (Mid (or Mid Mid))) (Mid Bool (Leaf (or Leaf Leaf))) (Leaf Bool (a b c))))";
-    let needed = |body: &str| {
+    let needs = |body: &str| {
         with_candidates(text, |problem, sygus, _, candidates| {
             let source = Source::new("body", body.as_bytes()).unwrap();
             let params = sygus.functions[0].params.iter().map(|it| (it.name().unwrap().to_owned(), it.clone()));
             let body = Scope::for_problem(&source, problem).term(&sexprs(&source).unwrap()[0], &params.collect_vec());
-            let needed = narrow::needed(sygus, candidates, &[body.unwrap()], &Budget::default()).unwrap();
-            needed.iter().map(|&position| shown(&candidates[position])).join(", ")
+            let needed = needed(sygus, candidates, &[body.unwrap()], &Budget::default()).unwrap();
+            needed.iter().map(|it| shown(it)).join(", ")
         })
     };
-    assert_eq!(needed("(or (and a b) c)"), "Mid: (and Leaf Leaf)");
-    assert_eq!(needed("(and (and a b) (and b c))"), "Top: (and Top Top)");
-    assert_eq!(needed("(or a b)"), "");
+    assert_eq!(needs("(or (and a b) c)"), "Mid: (and Leaf Leaf)");
+    assert_eq!(needs("(and (and a b) (and b c))"), "Top: (and Top Top)");
+    assert_eq!(needs("(or a b)"), "");
 }

@@ -1,0 +1,185 @@
+//! Missing preconditions, by abduction: a simple condition on the variables that excludes an example of the proof.
+//!
+//! If no function meets the constraints at view = 2 and doc = 1, then `(<= view doc)`, `(< view doc)` and `(> doc 1)`
+//! exclude that. The more random inputs a condition lets through, the less it costs.
+
+use itertools::Itertools;
+
+use super::edit::{Clues, Edit, end_of};
+use crate::domains::sample::Sampler;
+use crate::driver::repair::found::{Cost, RepairKind};
+use crate::driver::repair::spelling::{brief, written};
+use crate::logic::Example;
+use crate::problem::Sygus;
+use crate::read::{Outline, SExpr, Span};
+use crate::term::{Assignment, FunctionKind, Op, Sort, SortDeclaration, Term, Value, quote};
+
+const FORGOTTEN: Cost = 1.5;
+/// Variables that are compared with each other, and conditions that are taken from the constraints.
+const MAX_PAIRED: usize = 8;
+const MAX_BORROWED: usize = 16;
+/// Inputs that are drawn, and that are kept if they meet the premises.
+const DRAWS: usize = 256;
+const SAMPLES: usize = 48;
+
+pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
+    let mut edits = as_assumptions(outline, &clues.assumable).into_iter().collect_vec();
+    edits.extend(new_assumptions(problem, outline, clues));
+    edits.extend(
+        (0..problem.constraints.len()).filter_map(|it| initial_conditions(problem, outline, clues, it)).flatten(),
+    );
+    edits.extend(clues.conflict.iter().flat_map(|conflict| exceptions(outline, conflict)));
+    edits
+}
+
+/// Turns the constraints into assumptions.
+pub fn as_assumptions(outline: &Outline, positions: &[usize]) -> Option<Edit> {
+    let keywords: Vec<Span> =
+        positions.iter().map(|&it| outline.constraints.get(it)?.keyword).collect::<Option<_>>()?;
+    let message = format!("Line {} probably means `assume`, not `constraint`.", outline.line(*keywords.first()?));
+    let edit =
+        Edit::new(RepairKind::Assume, 0.0, message, keywords.iter().map(|&it| (it, "assume".to_owned())).collect());
+    let marks = keywords.iter().map(|&span| (span, "probably meant as `assume`".to_owned())).collect();
+    Some(Edit { marks, assumed: positions.to_vec(), ..edit })
+}
+
+fn new_assumptions(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
+    let declared = outline.commands.iter().filter_map(|command| command.arguments_of("declare-var")?.first()?.symbol());
+    let variables = declared.filter_map(|name| problem.variables.iter().find(|it| it.name() == Some(name)));
+    let variables = variables.cloned().collect_vec();
+    let comes_before = |command: &&SExpr| {
+        command.application().is_some_and(|it| matches!(it.0, "declare-var" | "assume" | "define-fun"))
+    };
+    let Some(last) = outline.commands.iter().rfind(comes_before).filter(|_| !variables.is_empty()) else {
+        return Vec::new();
+    };
+    // A comment stays with the command that it follows.
+    let rest = outline.source.text()[last.span.end..].split('\n').next().unwrap_or_default();
+    let end = last.span.end + if rest.trim_start().starts_with(';') { rest.len() } else { 0 };
+    let conditions = conditions(problem, &variables, &Term::and(problem.assumptions.iter().cloned()), clues);
+    let edits = conditions.into_iter().map(|(condition, cost)| {
+        let text = written(&condition, |_| None);
+        let change = (Span { start: end, end }, format!("{}(assume {text})", outline.source.line_end()));
+        let edit = Edit::new(RepairKind::Assume, cost, format!("Assume {}.", brief(&text)), vec![change]);
+        let mark = (
+            Span { start: last.span.end - 1, end: last.span.end },
+            format!("add (assume {}) after this", brief(&text)),
+        );
+        Edit { marks: vec![mark], parts: subjects(&condition), ..edit }
+    });
+    edits.collect()
+}
+
+/// If the constraint says that an invariant holds at the start, further conjuncts for its precondition.
+fn initial_conditions(problem: &Sygus, outline: &Outline, clues: &Clues, position: usize) -> Option<Vec<Edit>> {
+    let place = outline.constraints.get(position)?;
+    let name =
+        outline.commands[place.command].arguments_of("inv-constraint")?.get(1).filter(|it| it.span == place.formula)?;
+    let call = problem.constraints[position].args().first()?;
+    let FunctionKind::Defined { params, .. } = &call.callee()?.kind else { return None };
+    let mut definitions = outline.commands.iter().filter_map(|command| command.arguments_of("define-fun"));
+    let body = definitions.rfind(|parts| parts.first() == Some(name))?.last()?;
+    let edits = conditions(problem, call.args(), call, clues).into_iter().map(|(condition, cost)| {
+        let own = |variable: &Term| {
+            Some(quote(params[call.args().iter().position(|it| it == variable)?].name()?).into_owned())
+        };
+        let text = written(&condition, own);
+        let change = match body.arguments_of("and") {
+            Some(_) => (end_of(body.span), format!(" {text}")),
+            None => (body.span, format!("(and {} {text})", outline.text(body.span))),
+        };
+        let message = format!("Require {} in {}.", brief(&text), brief(outline.text(name.span)));
+        let marks = vec![(body.span, format!("require {} too", brief(&text)))];
+        Edit { marks, parts: subjects(&condition), ..Edit::new(RepairKind::Assume, cost + 1.0, message, vec![change]) }
+    });
+    Some(edits.collect())
+}
+
+/// Of two rules that conflict, either may be meant to hold unless the other applies.
+fn exceptions(outline: &Outline, conflict: &[Example]) -> Vec<Edit> {
+    let premise = |position: usize| {
+        let command = &outline.commands[outline.constraints.get(position)?.command];
+        command.arguments_of("constraint")?.first()?.arguments_of("=>")?.first()
+    };
+    let premises = conflict.iter().map(|example| example.constraints[0]).unique().map(premise).collect_vec();
+    let [Some(this), Some(that)] = premises[..] else { return Vec::new() };
+    let edits = [(this, that), (that, this)].map(|(own, other)| {
+        let text = format!("(and {} (not {}))", outline.text(own.span), outline.text(other.span));
+        Edit::rewriting(outline, RepairKind::Assume, FORGOTTEN + 1.0, vec![(own.span, text)])
+    });
+    edits.into()
+}
+
+fn subjects(condition: &Term) -> Vec<String> {
+    vec![condition.free_variables().iter().map(Term::to_string).sorted().join(" ")]
+}
+
+/// The conditions that exclude some example and not all that the premise allows, each with its cost.
+fn conditions(problem: &Sygus, variables: &[Term], premise: &Term, clues: &Clues) -> Vec<(Term, Cost)> {
+    let points = clues.examples().map(|examples| {
+        let point =
+            |it: &Example| it.values.iter().filter_map(|(name, value)| Some((name.clone(), value.value()?))).collect();
+        let is_about = |it: &&Example| it.constraints.iter().any(|&at| problem.constraints[at].has_variables());
+        examples.iter().filter(is_about).map(point).collect::<Vec<Assignment>>()
+    });
+    let excludes =
+        |condition: &Term| points.as_ref().is_none_or(|all| all.iter().any(|it| condition.holds(it) != Some(true)));
+    let (mut sampler, premise) = (Sampler::new(0, problem.constraints.iter().map(Term::expand)), premise.expand());
+    let mut draw =
+        |_| variables.iter().filter_map(|it| Some((it.clone(), sampler.value(it.sort())?))).collect::<Assignment>();
+    let samples = (0..DRAWS).map(&mut draw).filter(|it| premise.holds(it) != Some(false)).take(SAMPLES).collect_vec();
+    let costs = atoms(problem, variables).into_iter().filter(|it| excludes(&it.0)).filter_map(|(condition, cost)| {
+        let passing: Cost =
+            samples.iter().map(|it| condition.holds(it).map_or(0.5, |holds| u8::from(holds).into())).sum();
+        let share = (passing + 0.5) / (samples.len() as Cost + 1.0);
+        let is_stated = premise.conjuncts().contains(&condition);
+        (!is_stated && share > 0.05).then(|| (condition, FORGOTTEN + clues.doubt() + cost - share.log2()))
+    });
+    costs.collect()
+}
+
+fn atoms(problem: &Sygus, variables: &[Term]) -> Vec<(Term, Cost)> {
+    let mut atoms = Vec::new();
+    let mut offer = |cost: Cost, op: Op, args: &[&Term]| {
+        atoms.extend(Term::try_app(op, args.iter().copied().cloned()).ok().map(|atom| (atom, cost)));
+    };
+    let measure = |it: &Term| if it.sort().has_length() { it.length() } else { it.clone() };
+    let measures = variables.iter().map(measure).collect_vec();
+    let zero = |term: &Term| Value::default_of(term.sort()).map(Term::constant);
+    for (term, zero) in measures.iter().filter_map(|term| Some((term, zero(term)?))) {
+        [(0.0, Op::Ge), (0.0, Op::BvSge), (0.25, Op::Gt), (0.5, Op::Distinct)].into_iter().for_each(|(cost, op)| {
+            (*term.sort() != Sort::Bool).then(|| offer(cost, op, &[term, &zero]));
+        });
+    }
+    for [this, that] in measures.iter().take(MAX_PAIRED).array_combinations().filter(|[a, b]| a.sort() == b.sort()) {
+        if *this.sort() == Sort::Bool {
+            offer(0.5, Op::Not, &[&this.binary(Op::And, that)]);
+            continue;
+        }
+        offer(0.5, Op::Distinct, &[this, that]);
+        for (cost, op) in [(0.25, Op::Le), (0.5, Op::Lt), (0.25, Op::BvUle)] {
+            offer(cost, op.clone(), &[this, that]);
+            offer(cost, op, &[that, this]);
+        }
+    }
+    for tester in problem.sorts.iter().flat_map(SortDeclaration::constructors).map(|it| &it.tester) {
+        variables.iter().for_each(|variable| offer(0.0, Op::Call(tester.clone()), &[variable]));
+    }
+    let numbers =
+        variables.iter().filter(|it| it.sort().is_numeric()).filter_map(|it| Some((it, zero(it)?))).collect_vec();
+    if (2..=4).contains(&numbers.len()) {
+        atoms.extend(
+            [Op::Ge, Op::Gt].map(|op| (Term::and(numbers.iter().map(|(it, zero)| it.binary(op.clone(), zero))), 0.5)),
+        );
+    }
+    let is_atom = |part: &Term| {
+        *part.sort() == Sort::Bool
+            && part.args().iter().all(|arg| *arg.sort() != Sort::Bool)
+            && part.has_variables()
+            && !part.has_uninterpreted()
+            && part.free_variables().iter().all(|free| variables.contains(free))
+    };
+    let own = Term::and(problem.constraints.iter().cloned()).subterms().into_iter().filter(is_atom).take(MAX_BORROWED);
+    atoms.extend(own.flat_map(|atom| [(atom.negated(), 1.5), (atom, 1.5)]));
+    atoms.into_iter().unique_by(|(atom, _)| atom.clone()).collect()
+}

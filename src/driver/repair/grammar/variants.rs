@@ -1,0 +1,190 @@
+//! Productions that are one slip away from a written one.
+//!
+//! `(store h I V)` may have been meant as `(store H I V)`, `(bvslt R R)` as `(bvult R R)`, and `(+ (* C i) C)` may lack
+//! the summand `(* C n)`.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use super::layout::{Layout, MAX_TARGETS};
+use super::operators::siblings;
+use crate::driver::repair::found::Cost;
+use crate::term::{Op, Printer, Term};
+
+/// Larger productions are generated, and have no slips.
+const MAX_SIZE: u32 = 40;
+const MAX_SUMMANDS: usize = 12;
+
+pub struct Variant {
+    pub form: Term,
+    pub cost: Cost,
+    /// Names the slip, which other productions may have too.
+    pub slip: Option<String>,
+    /// Whether the written production can go.
+    pub replaces: bool,
+}
+
+/// The variants of a production of `own`, which has this form.
+pub fn variants(layout: &Layout, own: usize, form: &Term, is_linear: bool) -> Vec<Variant> {
+    if form.args().is_empty() || form.size() > MAX_SIZE || form.has_part(|part| !part.op().bound().is_empty()) {
+        return Vec::new();
+    }
+    let mut variants = Vec::new();
+    for old in form.free_variables() {
+        for (new, cost, replaces) in other_operands(layout, own, &old) {
+            let singles = rewritten(form, &|part| if *part == old { vec![new.clone()] } else { Vec::new() });
+            let slip = Some(format!("{own} {old:?} {new:?} {:?}", [old.op(), new.op()]));
+            variants.push(Variant {
+                form: form.instantiate(std::slice::from_ref(&old), std::slice::from_ref(&new)),
+                cost,
+                slip,
+                replaces,
+            });
+            variants.extend(singles.into_iter().map(|form| Variant { form, cost: cost + 0.5, slip: None, replaces }));
+        }
+    }
+    for old in form.subterms().iter().filter(|part| !part.args().is_empty()).map(Term::op).unique() {
+        let slip = |new: &Op| [old, new].map(sign_or_name).join(" ");
+        for new in siblings(old).into_iter().chain(neighbours(old)) {
+            let changed = |part: &Term| {
+                let is_mirrored = part.as_inequality(true).is_some() && part.args().iter().all_equal();
+                let is_idle = is_mirrored
+                    && matches!((old, &new), (Op::Lt | Op::Gt, Op::Lt | Op::Gt) | (Op::Le | Op::Ge, Op::Le | Op::Ge));
+                let applied =
+                    (part.op() == old && !is_idle).then(|| Term::try_app(new.clone(), part.args().to_vec()).ok());
+                applied.flatten().into_iter().filter(|it| it.sort() == part.sort()).collect()
+            };
+            let cost = if is_lookalike(old, &new) || is_next_field(old, &new) { 3.0 } else { 4.0 };
+            let forms = rewritten(form, &changed).into_iter();
+            variants.extend(forms.map(|form| Variant { form, cost, slip: Some(slip(&new)), replaces: false }));
+        }
+    }
+    let longer = rewritten(form, &|part| longer(layout, own, part));
+    variants.extend(longer.into_iter().map(|form| Variant { form, cost: 3.0, slip: None, replaces: true }));
+    variants.retain(|variant| !is_linear || !has_product(layout, &variant.form) || has_product(layout, form));
+    variants
+}
+
+/// Each form that `change` makes of one part.
+fn rewritten(form: &Term, change: &dyn Fn(&Term) -> Vec<Term>) -> Vec<Term> {
+    let inner = form.args().iter().enumerate().flat_map(|(position, arg)| {
+        let with = move |new| form.with_args([&form.args()[..position], &[new], &form.args()[position + 1..]].concat());
+        rewritten(arg, change).into_iter().map(with)
+    });
+    change(form).into_iter().chain(inner).collect()
+}
+
+/// What else could stand for a parameter or a nonterminal, its cost, and whether it allows all that the old one does.
+fn other_operands(layout: &Layout, own: usize, old: &Term) -> Vec<(Term, Cost, bool)> {
+    let nonterminals = layout.of_sort(old.sort()).filter(|&index| layout.name(index) != *old).take(MAX_TARGETS / 2);
+    let nonterminals = nonterminals.map(|index| {
+        let is_wider = layout.has(index, old);
+        let cost = match (is_wider, index == own) {
+            (true, true) => 3.25,
+            // One that leads back here would lift the bound on depth, and more.
+            (true, false) if layout.leads_to(index, own) => 4.0,
+            (true, false) => 3.0,
+            _ if layout.is_menu(index) => 6.0,
+            _ => 4.5,
+        };
+        (layout.name(index), cost, is_wider)
+    });
+    let params = layout.target.params.iter().filter(|param| param.sort() == old.sort() && *param != old);
+    let params = params.filter(|_| layout.target.params.contains(old)).take(MAX_TARGETS / 2);
+    nonterminals.chain(params.map(|param| (param.clone(), 4.0, false))).collect()
+}
+
+/// Comparisons of one signedness are one slip, whichever way they point.
+fn sign_or_name(op: &Op) -> String {
+    let name = Printer::verbatim().operator(op);
+    let is_comparison = name.starts_with("bv") && ["lt", "le", "gt", "ge"].iter().any(|end| name.ends_with(end));
+    if is_comparison { name[..3].to_owned() } else { name }
+}
+
+/// Whether the two agree on so many inputs that one is easily taken for the other.
+fn is_lookalike(old: &Op, new: &Op) -> bool {
+    let [old, new] = [old, new].map(|op| Printer::verbatim().operator(op));
+    old.starts_with(&new) || new.starts_with(&old) || (old.len() > 4 && strsim::osa_distance(&old, &new) == 1)
+}
+
+fn is_next_field(old: &Op, new: &Op) -> bool {
+    matches!((old, new), (Op::Extract(high, low), Op::Extract(top, bottom)) if high + 1 == *bottom || top + 1 == *low)
+}
+
+/// The operator with the next indices.
+fn neighbours(op: &Op) -> Vec<Op> {
+    let moved = |first: u32, second: u32, by: i64| {
+        Some((u32::try_from(i64::from(first) + by).ok()?, u32::try_from(i64::from(second) + by).ok()?))
+    };
+    match *op {
+        Op::Extract(high, low) => {
+            let width = i64::from(high - low) + 1;
+            [width, -width, 1, -1]
+                .into_iter()
+                .filter_map(|by| moved(high, low, by))
+                .map(|it| Op::Extract(it.0, it.1))
+                .collect()
+        }
+        Op::ReLoop(least, most) => {
+            [1, -1].into_iter().filter_map(|by| moved(least, most, by)).map(|it| Op::ReLoop(it.0, it.1)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The part with one more operand: again one that it repeats, or a summand that a polynomial lacks.
+fn longer(layout: &Layout, own: usize, part: &Term) -> Vec<Term> {
+    let args = part.args();
+    let is_chain =
+        matches!(part.op(), Op::And | Op::Or | Op::Xor | Op::Add | Op::StrConcat | Op::ReConcat | Op::ReUnion);
+    if !is_chain || args.contains(&layout.name(own)) {
+        return Vec::new();
+    }
+    let with = |position: usize, new: &Term| {
+        Term::app(part.op().clone(), args[..position].iter().chain([new]).chain(&args[position..]).cloned())
+    };
+    let repeated = args.iter().duplicates().map(|arg| with(args.len(), arg));
+    let Some((coefficient, present)) = polynomial(layout, part) else { return repeated.collect() };
+    let params = layout.target.params.iter().positions(|param| param.sort() == part.sort()).collect_vec();
+    let degree = present.iter().map(Vec::len).max().unwrap_or(0);
+    let all = (0..=degree + 1).flat_map(|degree| params.iter().copied().combinations_with_replacement(degree));
+    let order = |monomial: &Vec<usize>| (Reverse(monomial.len()), monomial.clone());
+    let is_rising = present.first().map(Vec::len) < present.last().map(Vec::len);
+    let summands = all.filter(|monomial| !present.contains(monomial)).take(MAX_SUMMANDS).map(|monomial| {
+        let comes_later = |other: &Vec<usize>| match is_rising {
+            true => (other.len(), other) > (monomial.len(), &monomial),
+            false => order(other) > order(&monomial),
+        };
+        let factors =
+            [coefficient.clone()].into_iter().chain(monomial.iter().map(|&it| layout.target.params[it].clone()));
+        let summand = if monomial.is_empty() { coefficient.clone() } else { Term::app(Op::Mul, factors) };
+        with(present.iter().position(comes_later).unwrap_or(args.len()), &summand)
+    });
+    summands.collect()
+}
+
+/// For a sum such as `(+ (* C x y) C)`: its coefficient, and for each summand the positions of its parameters.
+fn polynomial(layout: &Layout, sum: &Term) -> Option<(Term, Vec<Vec<usize>>)> {
+    let product = sum.args().iter().find(|summand| *sum.op() == Op::Add && *summand.op() == Op::Mul)?;
+    let coefficient = product.args().iter().find(|factor| matches!(factor.op(), Op::Hole(_)))?;
+    let monomials = sum.args().iter().map(|summand| {
+        let factors = if *summand.op() == Op::Mul { summand.args() } else { std::slice::from_ref(summand) };
+        let params = factors.iter().filter(|factor| !matches!(factor.op(), Op::Hole(_)));
+        params.map(|factor| layout.target.params.iter().position(|param| param == factor)).sorted().collect()
+    });
+    Some((coefficient.clone(), monomials.collect::<Option<_>>()?))
+}
+
+/// Whether it multiplies or divides two terms that are no constants.
+fn has_product(layout: &Layout, form: &Term) -> bool {
+    let varies = |arg: &&Term| match *arg.op() {
+        Op::Hole(index) => index < layout.grammar.nonterminals.len() && !layout.is_menu(index),
+        _ => arg.has_variables(),
+    };
+    form.has_part(|part| match part.op() {
+        Op::Mul => part.args().iter().filter(varies).count() > 1,
+        Op::Div | Op::Mod | Op::RealDiv => part.args()[1..].iter().any(|arg| varies(&arg)),
+        _ => false,
+    })
+}

@@ -1,0 +1,86 @@
+//! The five kinds of repair, each first where it is what the author meant.
+
+use crate::problems::*;
+use crate::support::Sandbox;
+
+const POSTAGE: &str = "(synth-fun cents ((kilos Int)) Int ((P Int)) ((P Int (500 (* 120 kilos) (+ P P)))))
+(constraint (= (cents 1) 620))
+(constraint (= (cents 2) 704)) ; two kilos
+(constraint (= (cents 3) 860))
+(constraint (= (cents 4) 980))
+(check-synth)
+";
+
+/// Asserts that the first repair is of that kind, and that its text has `new` for `old` and is otherwise the same.
+fn repairs(text: &str, kind: &str, changes: &[(&str, &str)]) -> String {
+    let answer = Sandbox::with(text).run("--json --repair --timeout 3 p.sl").exits(0).json();
+    let (first, all) = (&answer["repairs"][0], answer["repairs"].as_array().expect("there are repairs"));
+    let meant = changes.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new));
+    assert_eq!([&first["kind"], &first["text"]], [kind, &*meant], "{all:#?}");
+    assert!(all.len() <= 3);
+    first["message"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn a_mistyped_example_is_corrected() {
+    assert_eq!(repairs(POSTAGE, "example", &[("704", "740")]), "Line 3 probably means 740, not 704.");
+}
+
+#[test]
+fn a_semgus_example_is_corrected() {
+    let examples = "(constraint (S f 1 2)) (constraint (S f 5 10)) (constraint (S f 70 104)) (check-synth)";
+    let text = format!(
+        "(declare-term-types ((E 0)) ((($x) ($plus E E))))
+         (define-funs-rec ((S ((t E) (x Int) (r Int)) Bool))
+           ((! (match t (($x (= r x)) (($plus a b) (exists ((u Int) (v Int)) (and (S a x u) (S b x v) (= r (+ u v)))))))
+               :input (x) :output (r))))
+         (synth-fun f () E) {examples}"
+    );
+    repairs(&text, "example", &[("104", "140")]);
+}
+
+#[test]
+fn a_missing_precondition_is_assumed() {
+    let text = "(synth-fun pick ((low Int) (high Int)) Int ((S Int)) ((S Int (low high))))
+(declare-var low Int)
+(declare-var high Int) ; inclusive
+(constraint (<= low (pick low high) high))
+(check-synth)";
+    repairs(text, "assume", &[("inclusive", "inclusive\n(assume (<= low high))")]);
+}
+
+#[test]
+fn a_variable_that_decides_becomes_a_parameter() {
+    let text = "(synth-fun total ((net Int)) Int ((S Int)) ((S Int (net (+ S S)))))
+(declare-var net Int) (declare-var tax Int) (constraint (= (total net) (+ net tax))) (check-synth)";
+    let changes =
+        [("(net Int))", "(net Int) (tax Int))"), ("(net (+", "(net tax (+"), ("(total net)", "(total net tax)")];
+    assert_eq!(repairs(text, "parameter", &changes), "Give total the parameter tax.");
+}
+
+#[test]
+fn a_strict_comparison_is_made_weak() {
+    let text = "(synth-fun cap ((x Int)) Int ((S Int) (B Bool)) ((S Int (x 9 (ite B S S))) (B Bool ((< S S)))))
+(declare-var x Int) (constraint (< (cap x) 9)) (constraint (=> (< x 10) (= (cap x) x))) (check-synth)";
+    repairs(text, "constraint", &[("(< (cap", "(<= (cap")]);
+}
+
+#[test]
+fn another_repair_can_be_picked() {
+    let sandbox = Sandbox::with(EVEN);
+    let second = sandbox.run("--json --repair p.sl").json()["repairs"][1].clone();
+    let run = sandbox.run("--emit repaired --pick 2 p.sl");
+    run.answers(second["text"].as_str().unwrap().trim_end(), 0)
+        .says(&format!("Or (--pick 2): {}", second["message"].as_str().unwrap()));
+    sandbox.run("--emit repaired --pick 4 p.sl").exits(2);
+}
+
+#[test]
+fn an_undecided_problem_gets_repairs_and_stays_undecided() {
+    let sandbox = Sandbox::with(EVEN);
+    let answer = sandbox.run("--json --repair --engines pieces p.sl").exits(1).json();
+    assert_eq!([&answer["verdict"], &answer["repairs"][0]["message"]], ["unknown", "Add 1 to S."]);
+    sandbox.run("--repair --engines pieces p.sl").answers("fail", 1).says("not proved infeasible").says("add 1 here");
+    // The search for repairs may come upon a solution that needs none.
+    Sandbox::with(SOLVABLE).run("--repair --engines pieces p.sl").exits(0).prints("define-fun").never_says("add ");
+}
