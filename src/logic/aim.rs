@@ -149,10 +149,11 @@ impl Aim {
         let symbols = self.weights().iter().filter_map(|weight| weight.symbol.callee().cloned());
         sygus.functions.extend(symbols.map(|function| SynthFun { function, params: Vec::new(), grammar: None }));
         let least = |it: &Weight| Band { low: it.keyword.is_none().into(), high: None }.holds_of(&it.symbol);
-        let outside = |bands: &Vec<Band>| {
-            Term::and(bands.iter().zip(self.weights()).map(|(band, it)| band.holds_of(&it.symbol))).negated()
-        };
-        sygus.constraints.push(Term::and(self.weights().iter().map(least).chain(cases.iter().map(outside))));
+        let inside =
+            |bands: &Vec<Band>| Term::and(bands.iter().zip(self.weights()).map(|(band, it)| band.holds_of(&it.symbol)));
+        // As one fact for each case, this would have the kernel try every way to miss them all.
+        let outside = Term::or(cases.iter().map(inside)).negated();
+        sygus.constraints.push(Term::and(self.weights().iter().map(least).chain([outside])));
         Problem::derived(ProblemKind::Sygus(sygus))
     }
 }
