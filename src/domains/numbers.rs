@@ -19,7 +19,7 @@ pub fn numeral(sort: &Sort, number: impl Into<IBig>) -> Term {
     Term::constant(if *sort == Sort::Real { Value::real(number.into()) } else { Value::Int(number) })
 }
 
-/// The positive ratio as a fraction in lowest terms.
+/// The numerator and the denominator in lowest terms.
 pub fn lowest_terms(ratio: RBig) -> [IBig; 2] {
     let (numerator, denominator) = ratio.into_parts();
     [numerator, denominator.into()]

@@ -48,7 +48,7 @@ fn a_field_of_a_record_only_grows() {
         "(declare-datatype Purse ((purse (coins Int) (notes Int))))
          (synth-fun pay ((p Purse)) Purse ((P Purse) (N Int))
            ((P Purse (p (purse N N))) (N Int (1 (coins p) (notes p) («+|-» N N)))))
-         (constraint (= (pay (purse 1 1)) (purse 0 1)))",
+         (constraint (< (coins (pay (purse 1 1))) 1))",
     );
 }
 
@@ -124,6 +124,36 @@ fn no_constants_fit_a_template_over_the_reals() {
         "few-terms",
         "(synth-fun area ((r Real)) Real ((S Real) (C Real)) ((S Real ((+ (* C r «|r») C))) (C Real ((Constant Real)))))
          (declare-var r Real) (constraint (= (area r) (* 3.0 r r)))",
+    );
+}
+
+#[test]
+fn decimals_never_divide_by_three() {
+    proves(
+        "range",
+        "congruence",
+        "(synth-fun share ((x Real)) Real ((R Real)) ((R Real (x (+ R R) (- R R) «(* 0.33 R)|(/ R 3.0)»))))
+         (declare-var x Real) (constraint (= (* 3.0 (share x)) x))",
+    );
+}
+
+#[test]
+fn an_example_is_made_of_the_functions_own_output() {
+    proves(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun guess ((sum Int)) Int) (declare-var a Int) (declare-var b Int) «|(assume (= a 0))»
+         (constraint (distinct (guess (+ a b)) b))",
+    );
+}
+
+#[test]
+fn a_periodic_function_is_not_linear_far_out() {
+    proves(
+        "far",
+        "linear",
+        "(synth-fun day ((n Int)) Int ((I Int) (B Bool)) ((I Int (n 7 (- I I) (ite B I I) «|(mod I 7)»)) (B Bool ((< I I)))))
+         (declare-var n Int) (constraint (= (day (+ n 7)) (day n))) (constraint (=> (<= 0 n 6) (= (day n) n)))",
     );
 }
 

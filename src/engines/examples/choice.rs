@@ -135,6 +135,10 @@ impl Pool {
     /// A sample, with those that are reached from it by raising or lowering all its integers in step, for as long as
     /// the clause demands something. If few values are allowed, that is all of them.
     pub fn sweep(&self, clause: &Clause, most: usize, rng: &mut Rng) -> Vec<Example> {
+        // Any two nested calls may be on the same input, so their cost grows with the square.
+        let outputs = clause.outputs();
+        let mut inputs = clause.calls.iter().flat_map(|(_, call)| &call.inputs).flat_map(Term::free_variables);
+        let most = if inputs.any(|input| outputs.contains(&input)) { most.isqrt() } else { most };
         let start = self.draw(clause, Spread::exactly(0), rng);
         let shifted = |by: i64| -> Assignment {
             let shift = |value: &Value| value.as_int().map_or(value.clone(), |number| Value::Int(number + by));

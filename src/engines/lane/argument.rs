@@ -39,6 +39,8 @@ pub enum Argument {
     EqualBits,
     /// Bounds and a remainder together, or a remainder by a large modulus.
     Range,
+    /// Every real output has at least a certain power of a prime.
+    Denominators,
     /// No output holds a certain piece of the wanted one, or begins or ends with it.
     MissingPiece,
     /// The wanted output cannot be put together from its parts.

@@ -8,6 +8,7 @@ pub mod classes;
 mod conclusion;
 pub mod contradiction;
 pub mod dead;
+pub mod denominators;
 mod diagonal;
 mod example_set;
 mod existential;

@@ -62,6 +62,11 @@ impl Unroller {
         Unroller { skips_levels: true, ..Unroller::new(implications) }
     }
 
+    /// Whether no derivation can go any further.
+    pub fn is_spent(&self) -> bool {
+        self.depth == usize::MAX
+    }
+
     fn longest_stride(&self, derivation: &Derivation) -> usize {
         let lengths = derivation.iter().filter_map(|(position, values)| {
             let Implication { variables, length, .. } = &self.implications[*position];
@@ -79,7 +84,7 @@ impl Unroller {
         let is_linear = self.implications.iter().all(|implication| implication.premises.len() <= 1);
         let (mut uses, mut first_source): (Vec<Use>, usize) = (Vec::new(), 0);
         let mut ends = Vec::new();
-        for depth in (0..most).take_while(|_| worker.budget().now() < until) {
+        for depth in (0..most).take_while(|_| !worker.is_over() && worker.budget().now() < until) {
             let first_new = uses.len();
             // In a linear derivation each step rests on the one before, and only the first is a fact.
             let is_due = |it: &Implication| !is_linear || it.premises.is_empty() == (depth == 0);
@@ -91,6 +96,10 @@ impl Unroller {
                 let sourced = step.sources.iter().map(|sources| Term::or(sources.iter().map(|(_, it)| it.clone())));
                 session.assert(&step.is_made.implies(&Term::and(sourced.chain([step.here(&implication.guard)]))));
                 uses.push(step);
+            }
+            if uses.len() == first_new && ends.is_empty() {
+                self.depth = usize::MAX;
+                break;
             }
             first_source = if is_linear { first_new } else { 0 };
             let is_end = |&at: &usize| uses[at].implication.head.is_none();

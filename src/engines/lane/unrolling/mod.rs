@@ -94,7 +94,7 @@ impl Engine for Unrolling {
         let (Some(lane_problem), link) = (worker.task.lane_problem, self.link) else { return Progress::Exhausted };
         let (runs, derivation) = match self.derive(lane_problem, worker, effort) {
             Ok(Some(found)) => found,
-            Ok(None) => return Progress::Open,
+            Ok(None) => return if self.plain.unroller.is_spent() { Progress::Exhausted } else { Progress::Open },
             Err(_) => return Progress::Exhausted,
         };
         let (own, links): (Vec<_>, Vec<_>) = derivation.into_iter().partition(|(at, _)| *at < runs.steps.len());

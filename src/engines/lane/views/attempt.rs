@@ -182,6 +182,9 @@ impl<'a> Attempt<'a> {
             for index in (1..facts.len()).filter(|_| is_supported) {
                 facts[index].extend(self.observed(&samples, index).support());
             }
+            if is_supported && matches!(view, View::Measured(_)) {
+                facts[0].extend(self.observed(&samples, 0).fixed_tests());
+            }
             stalled.iter().for_each(|&index: &usize| facts[index].clear());
             let mut summaries = self.lane_problem.trivial_summaries();
             summaries[self.function] = facts.into_iter().map(|own| Term::and(own.into_iter().unique())).collect();

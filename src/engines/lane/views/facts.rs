@@ -124,6 +124,12 @@ impl<'a> Observed<'a> {
         self.whole().map_or_else(|| guesses.flat_map(|guess| self.facts(guess)).collect(), |rows| vec![rows])
     }
 
+    /// The tests that come out the same on all samples, such as that no string holds a certain character.
+    pub fn fixed_tests(&self) -> Vec<Term> {
+        let tests = self.columns.iter().filter(|column| *column.term.sort() == Sort::Bool);
+        tests.flat_map(|column| self.bounds(column)).collect()
+    }
+
     /// All rows, if they are few.
     fn whole(&self) -> Option<Term> {
         let itself = self.columns.iter().filter(|column| column.measure.is_variable()).collect_vec();
@@ -154,6 +160,10 @@ impl<'a> Observed<'a> {
 
     fn agreement(&self, this: &Column, that: &Column) -> Option<Term> {
         let differing = |row: usize| Some([&this.values[row], &that.values[row]]).filter(|[this, that]| this != that);
+        let is_fixed = |column: &Column| *column.term.sort() == Sort::Bool && column.values.iter().all_equal();
+        if is_fixed(this) && is_fixed(that) && !this.measure.is_variable() {
+            return None;
+        }
         let most = if *this.term.sort() == Sort::Bool { 0 } else { MAX_EXCEPTIONS };
         let exceptions = self.settled(differing, most)?;
         let exceptions = exceptions.iter().map(|pair| row_of(&[this, that], pair));
