@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::Settings;
 use crate::budget::Budget;
 use crate::check::proof::{Claim, Evidence, Filling, Memory, Obligations, Proof, Rejection};
-use crate::engines::{Task, Worker, example_sets, given_in_file};
+use crate::engines::{Task, Worker, example_sets, given_in_file, prove_as_pieces};
 use crate::logic::{Effects, Example, LogicError, Origin, Owner};
 use crate::problem::Triple;
 use crate::term::Term;
@@ -55,7 +55,10 @@ fn try_examples(worker: &mut Worker, settings: &Settings, notes: &mut Vec<String
     for examples in preferred.into_iter().chain(others) {
         let gathered = gather(task, settings, &examples, notes);
         let (obligations, evidence) = gathered.map_err(|error| notes.push(error.to_string())).ok()??;
-        match worker.prove(&obligations, evidence.clone()) {
+        // The first summary files have no instances, and a search does not find those of the linear engine in time.
+        let may_be_pieces = file.is_some() && evidence.summaries.iter().any(Term::has_quantifiers);
+        let as_pieces = may_be_pieces.then(|| prove_as_pieces(worker, &obligations, evidence.clone()).ok()).flatten();
+        match as_pieces.map_or_else(|| worker.prove(&obligations, evidence.clone()), Ok) {
             Ok(proof) => return Some(proof),
             Err(rejection @ (Rejection::False { origin, .. } | Rejection::Undecided { origin, .. }))
                 if origin == Origin::Goal =>

@@ -16,7 +16,8 @@ use itertools::Itertools;
 pub use chc::sygus::{Template, requests_as_text};
 pub use chc::{System, example_sets, given_in_file};
 pub use examples::{Pool, with_smaller_values};
-pub use lane::arguments::Argument;
+pub use lane::argument::Argument;
+pub use lane::linear::prove_as_pieces;
 pub use lane::simplest::simplest_argument;
 pub use lane::table::prove_finite;
 pub use lane::{LaneProblem, Translation};
@@ -26,7 +27,9 @@ use self::chc::{bounds, demand, horn, hull, learned, sygus};
 use self::examples::Link;
 use self::lane::analysis::Analyzer;
 use self::lane::classes::Asker;
-use self::lane::{arguments, contradiction, dead, far, finite, linear, table, template, unrolling, views};
+use self::lane::{
+    arguments, contradiction, dead, denominators, far, finite, linear, table, template, unrolling, views,
+};
 use crate::budget::Budget;
 use crate::check::proof::{Checker, Evidence, Obligations, Proof, Query, Rejection};
 use crate::problem::{Problem, ProblemKind};
@@ -41,7 +44,7 @@ pub enum EngineName {
     Given,
     /// Inputs that the grammar cannot tell apart, as when it leaves out a parameter
     Indistinguishable,
-    /// A congruence and an interval on one lane
+    /// A congruence and an interval on one lane, or the denominators of reals
     Range,
     /// Tables of values, or of their bits, residues, characters or lengths
     Table,
@@ -148,7 +151,7 @@ fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
 }
 
 /// The engines that are no abstract domain, cheapest first.
-const MAKERS: [(EngineName, Maker); 19] = [
+const MAKERS: [(EngineName, Maker); 20] = [
     (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
     (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
     (Demand, |task| match task.problem.kind {
@@ -157,6 +160,7 @@ const MAKERS: [(EngineName, Maker); 19] = [
     }),
     (Views, |task| boxed(views::Views::new(task.lane_problem?))),
     (Templates, |task| boxed(template::Templates::new(task.lane_problem?))),
+    (Range, |task| boxed(denominators::Denominators::new(task.lane_problem?))),
     (Contradiction, |task| boxed(contradiction::Contradiction::new(task))),
     (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Indistinguishable))),
     (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Same))),
@@ -246,16 +250,15 @@ impl<'a> Worker<'a> {
         evidence: Evidence,
         given: &dyn Fn(usize, &Query) -> Option<Query>,
     ) -> Result<Proof, Rejection> {
-        let (task, summaries) = (self.task, evidence.summaries.clone());
-        if summaries.iter().any(Term::has_quantifiers) {
+        let skolem = self.task.skolem;
+        if evidence.summaries.iter().any(Term::has_quantifiers) {
             // The kernel's solver starts while ours looks for witnesses.
             self.checker.warm_up();
         }
         self.checker.set_patience(self.solver.patience());
         let mut witnesses = |position: usize, query: Query| {
-            let known = given(position, &query)
-                .or_else(|| linear::witness(task.lane_problem?, obligations, &summaries, position, &query));
-            known.unwrap_or_else(|| instantiate::witnesses(&mut self.solver, &mut self.rng, query, task.skolem))
+            given(position, &query)
+                .unwrap_or_else(|| instantiate::witnesses(&mut self.solver, &mut self.rng, query, skolem))
         };
         self.checker.prove(obligations, evidence, &mut witnesses)
     }

@@ -18,7 +18,7 @@ const READS_PER_STEP: usize = 256;
 const STEPS_PER_LOOK_AT_CLOCK: usize = 64;
 
 /// A rule over numbered variables, its parameters first.
-struct Clause {
+struct NumberedRule {
     variables: usize,
     aliases: Vec<(usize, usize)>,
     conditions: Vec<Condition>,
@@ -26,11 +26,11 @@ struct Clause {
     calls: Vec<(usize, Subject, Vec<usize>)>,
 }
 
-impl Clause {
-    fn new(params: &[Term], calls: &[Call], guard: &Term) -> Clause {
+impl NumberedRule {
+    fn new(params: &[Term], calls: &[Call], guard: &Term) -> NumberedRule {
         let mut variables: OrderedSet<Term> = params.iter().cloned().collect();
         let mut number = |variable: &Term| variables.insert_full(variable.clone()).0;
-        let mut clause = Clause { variables: 0, aliases: Vec::new(), conditions: Vec::new(), calls: Vec::new() };
+        let mut clause = NumberedRule { variables: 0, aliases: Vec::new(), conditions: Vec::new(), calls: Vec::new() };
         let mut conjuncts = guard.conjuncts();
         for call in calls {
             let args = call.args.iter().map(|arg| {
@@ -58,12 +58,12 @@ impl Clause {
                 _ => clause.conditions.push(Condition::new(target, &value, &mut number)),
             }
         }
-        Clause { variables: variables.len(), ..clause }
+        NumberedRule { variables: variables.len(), ..clause }
     }
 }
 
 /// A constraint that says that, for some values, relations and guards all hold.
-pub struct Goal(Clause);
+pub struct Goal(NumberedRule);
 
 impl Goal {
     /// `None` if the constraint has another form.
@@ -83,22 +83,22 @@ impl Goal {
                 None => guards.push(conjunct),
             }
         }
-        Some(Goal(Clause::new(unknowns, &calls, &Term::and(guards))))
+        Some(Goal(NumberedRule::new(unknowns, &calls, &Term::and(guards))))
     }
 }
 
 /// The rules of a problem, compiled.
 pub struct Prover {
     /// For each relation, its term type and each constructor's clauses, those that end a loop first.
-    relations: Vec<(usize, Vec<Vec<Clause>>)>,
+    relations: Vec<(usize, Vec<Vec<NumberedRule>>)>,
 }
 
 impl Prover {
     pub fn new(problem: &Semgus) -> Prover {
         let relations = problem.relations.iter().map(|relation| {
             let clauses = relation.rules.iter().map(|rules| {
-                let mut clauses: Vec<Clause> =
-                    rules.iter().map(|rule| Clause::new(&relation.params, &rule.calls, &rule.guard)).collect();
+                let mut clauses: Vec<NumberedRule> =
+                    rules.iter().map(|rule| NumberedRule::new(&relation.params, &rule.calls, &rule.guard)).collect();
                 clauses.sort_by_key(|clause| clause.calls.iter().any(|(_, subject, _)| *subject == Subject::Itself));
                 clauses
             });
@@ -177,7 +177,7 @@ impl<'a> Resolution<'a> {
     }
 
     /// Derives `call` by `clause`, and then everything that is pending.
-    fn apply(&mut self, clause: &'a Clause, call: &Pending<'a>) -> bool {
+    fn apply(&mut self, clause: &'a NumberedRule, call: &Pending<'a>) -> bool {
         let mut frame = call.args.clone();
         frame.resize_with(clause.variables, || self.store.new_cell());
         let mut pending = call.rest.clone();

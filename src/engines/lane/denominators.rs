@@ -55,7 +55,8 @@ impl Denominators {
     pub fn new(lane_problem: &LaneProblem) -> Option<Denominators> {
         let grammar = lane_problem.only_grammar().filter(|_| lane_problem.translation.is_none())?;
         let is_other = |sort: &Sort| !sort.is_numeric() && *sort != Sort::Bool;
-        let mut operands = grammar.groups.iter().flatten().flat_map(|&index| grammar.productions(index)).flat_map(|it| it.1);
+        let mut operands =
+            grammar.groups.iter().flatten().flat_map(|&index| grammar.productions(index)).flat_map(|it| it.1);
         let suits = *grammar.sort(0) == Sort::Real
             && !grammar.has_sort(is_other)
             && grammar.groups.iter().any(|group| grammar.is_recursive(group))
@@ -94,7 +95,8 @@ fn attempt(lane_problem: &LaneProblem, worker: &mut Worker, example: Example) ->
         (powers.of_number(rational(&wanted[0].value()?)?).power < powers.powers[0]).then_some(powers)
     })?;
     let otherwise = Term::and([instance.requirement.clone(), lane.output.equals(&wanted[0]).negated()]);
-    (worker.solver.try_model(&otherwise, &[], allowance(1)) == Ok(Found::Unsat)).then(|| prove_on(worker, &powers, &examples))?
+    (worker.solver.try_model(&otherwise, &[], allowance(1)) == Ok(Found::Unsat))
+        .then(|| prove_on(worker, &powers, &examples))?
 }
 
 impl<'a> Powers<'a> {
@@ -104,7 +106,9 @@ impl<'a> Powers<'a> {
         let reals = grammar.groups.iter().flatten().copied().filter(|&index| *grammar.sort(index) == Sort::Real);
         for _ in 0..PASSES {
             let before = found.powers.clone();
-            for (index, (operator, operands)) in reals.clone().flat_map(|it| grammar.productions(it).map(move |rule| (it, rule))) {
+            for (index, (operator, operands)) in
+                reals.clone().flat_map(|it| grammar.productions(it).map(move |rule| (it, rule)))
+            {
                 let unknowns = operands.iter().map(|operand| found.unknowns(found.sort_of(operand))).collect_vec();
                 let power = found.fraction(&found.on_lane(operator), operands, &unknowns)?.power;
                 found.powers[index] = Some(found.powers[index].min(power)).filter(|&least| least >= -2 * MAX_POWER)?;
@@ -173,12 +177,18 @@ impl<'a> Powers<'a> {
         };
         match (term.op(), term.args()) {
             (Op::Const(value), _) => Some(self.of_number(rational(value)?)),
-            (&Op::Hole(at), _) if let (Operand::Nonterminal(used), [_, numerator, rest]) = (&operands[at], &unknowns[at][..]) => {
+            (&Op::Hole(at), _)
+                if let (Operand::Nonterminal(used), [_, numerator, rest]) = (&operands[at], &unknowns[at][..]) =>
+            {
                 Some(Fraction { power: self.powers[*used], numerator: numerator.clone(), rest: rest.clone() })
             }
-            (Op::ToReal, [whole]) => Some(Fraction { power: 0, numerator: at_outputs(whole, unknowns), rest: Term::int(0) }),
+            (Op::ToReal, [whole]) => {
+                Some(Fraction { power: 0, numerator: at_outputs(whole, unknowns), rest: Term::int(0) })
+            }
             (Op::Sub, [only]) => Some(product(self.of_number(RBig::NEG_ONE), of(only)?)),
-            (op @ (Op::Add | Op::Sub), [first, rest @ ..]) => rest.iter().try_fold(of(first)?, |all, it| Some(sum(op, all, of(it)?))),
+            (op @ (Op::Add | Op::Sub), [first, rest @ ..]) => {
+                rest.iter().try_fold(of(first)?, |all, it| Some(sum(op, all, of(it)?)))
+            }
             (Op::Mul, [first, rest @ ..]) => rest.iter().try_fold(of(first)?, |all, it| Some(product(all, of(it)?))),
             (Op::RealDiv, [dividend, divisor]) => {
                 let divisor = rational(divisor.literal()?).filter(|divisor| !divisor.is_zero())?;

@@ -87,6 +87,7 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Convex => (Kind::Convex, "has only terms that cannot bend the other way"),
         Argument::LetterCounts => (Kind::LetterCounts, "ties the counts of some characters to each other"),
         Argument::Pieces => (Kind::WholeStrings, "can only use its strings whole"),
+        Argument::Denominators => (Kind::Congruence, "cannot divide by some prime as often as the result needs"),
         Argument::MissingPiece => (Kind::MissingPiece, "cannot put a piece of the wanted result in its place"),
         Argument::Parts => (Kind::MissingPiece, "cannot put the wanted result together from the parts that it has"),
         Argument::Words => (Kind::Words, "has no pattern that sorts these words as the constraints do"),

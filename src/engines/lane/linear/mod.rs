@@ -20,7 +20,7 @@ use itertools::Itertools;
 
 use self::form::{Forms, Piece, scaled, unknown_piece, value_at};
 use self::limits::{PieceLimits, limits_of};
-pub use self::witness::witness;
+pub use self::witness::prove_as_pieces;
 use super::LaneProblem;
 use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
@@ -186,7 +186,8 @@ impl Engine for PiecewiseLinear {
         };
         let (examples, inputs) = shrink(self.examples.clone(), inputs, refuted);
         worker.solver.set_patience(None);
-        lane_problem.conclude(worker, &examples, self.summaries(grammar, &inputs)).into()
+        let evidence = lane_problem.evidence(worker.task.problem, &examples, self.summaries(grammar, &inputs));
+        evidence.and_then(|(obligations, evidence)| prove_as_pieces(worker, &obligations, evidence).ok()).into()
     }
 }
 

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::form::{Algebra, Form, pairwise, scaled, unknown_piece};
+use super::form::{Algebra, Form, integers, pairwise, scaled};
 use super::induction::constants_of;
 use super::{Functions, shifted};
-use crate::check::proof::{Obligations, Query};
-use crate::engines::LaneProblem;
+use crate::check::proof::{Evidence, Obligations, Proof, Query, Rejection};
+use crate::engines::{LaneProblem, Worker};
 use crate::logic::{Origin, Owner};
 use crate::problem::Operand;
 use crate::term::{IBig, Op, Term};
@@ -39,8 +39,14 @@ impl Algebra for Operands {
     }
 }
 
-/// The query with its witness supplied, if its summaries have the shape that this engine gives them.
-pub fn witness(
+/// Hands the evidence to the kernel with the witnesses that it needs if its summaries are this engine's.
+pub fn prove_as_pieces(worker: &mut Worker, obligations: &Obligations, evidence: Evidence) -> Result<Proof, Rejection> {
+    let (lane_problem, summaries) = (worker.task.lane_problem, evidence.summaries.clone());
+    let given = |position: usize, query: &Query| witness(lane_problem?, obligations, &summaries, position, query);
+    worker.prove_with(obligations, evidence, &given)
+}
+
+fn witness(
     lane_problem: &LaneProblem,
     obligations: &Obligations,
     summaries: &[Term],
@@ -66,8 +72,7 @@ pub fn witness(
     };
     let (operator, operands) = grammar.production(in_view(nonterminal)?, production)?;
     let form = Form::of(&grammar.operators[operator].template, grammar.params)?;
-    let names = unknown_piece("a", grammar.params);
-    let width = names.len();
+    let width = integers(grammar.params).count() + 1;
     let mut opened = query.opened().iter();
     let functions = operands.iter().map(|operand| match operand {
         Operand::Nonterminal(used) if is_quantified(*used) => {
@@ -82,12 +87,7 @@ pub fn witness(
     let mut functions = form.evaluate(&mut Operands(functions.collect::<Option<_>>()?))?;
     let universal = query.universals().into_iter().exactly_one().ok()?;
     let bound = universal.op().bound();
-    if functions.len() * width > bound.len()
-        || !bound
-            .iter()
-            .zip(&names)
-            .all(|(own, usual)| own.name().zip(usual.name()).is_some_and(|(own, usual)| own.starts_with(usual)))
-    {
+    if functions.len() * width > bound.len() || !bound.len().is_multiple_of(width) {
         return None;
     }
     functions.resize(bound.len() / width, vec![Term::int(0); width]);
