@@ -81,7 +81,7 @@ impl Race<'_> {
         if self.task.problem.as_sygus().is_some() && waiting.iter().any(is_specialist) {
             for turn in waiting {
                 turn.spent += match turn.name {
-                    Horn | Bounds => GENERALISTS_WAIT,
+                    Horn | Bounds | Learned => GENERALISTS_WAIT,
                     Hull | Sygus => GENERALISTS_WAIT * 2,
                     _ => Duration::ZERO,
                 };

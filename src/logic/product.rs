@@ -48,6 +48,9 @@ impl Band {
 /// A nonterminal with the value of each counter.
 type State = (usize, Vec<u64>);
 
+/// What the counters show, and a state for each nonterminal of a rule.
+type Choice = (Vec<u64>, Vec<State>);
+
 struct Rule {
     owner: usize,
     production: Production,
@@ -138,7 +141,7 @@ fn choices(
     counters: &[(&Weight, Band)],
     live: &[BTreeSet<Vec<u64>>],
     steps: &mut usize,
-) -> Result<Vec<(Vec<u64>, Vec<State>)>, LogicError> {
+) -> Result<Vec<Choice>, LogicError> {
     let counted = |sum: &dyn Fn(usize, &Cost) -> u64| -> Option<Vec<u64>> {
         counters.iter().zip(&rule.costs).enumerate().map(|(at, ((_, band), cost))| band.count(sum(at, cost))).collect()
     };

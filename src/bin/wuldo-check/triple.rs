@@ -123,10 +123,10 @@ impl<'f> Problem<'f> {
     fn survey_program(&mut self, program: &'f Phrase, loops: &mut Vec<(usize, &'f Phrase)>) -> Result<()> {
         match program {
             Phrase::Variable(name, _) | Phrase::Assign(name, _) => self.add_to_state(name)?,
-            Phrase::Nonterminal(name, kind) => {
-                if self.nonterminal(name.symbol()?).is_none_or(|at| self.file.nonterminals[at].kind != *kind) {
-                    return name.refuse("there is no such nonterminal of this kind");
-                }
+            Phrase::Nonterminal(name, kind)
+                if self.nonterminal(name.symbol()?).is_none_or(|at| self.file.nonterminals[at].kind != *kind) =>
+            {
+                return name.refuse("there is no such nonterminal of this kind");
             }
             // The lanes need not end at the same turn, so an invariant need not hold once all have.
             Phrase::While(..) if self.lanes.is_none() => {

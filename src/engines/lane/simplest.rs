@@ -1,7 +1,8 @@
 //! The simplest argument that proves a problem already known to be infeasible, which is the one to show a person.
 
 use super::analysis::{Analyzer, Judge};
-use super::arguments::{Argument, INDISTINGUISHABLE, RECIPES};
+use super::argument::Argument;
+use super::arguments::{INDISTINGUISHABLE, RECIPES};
 use super::classes::Asker;
 use super::table::{Tabulator, prove_finite};
 use crate::check::proof::Proof;

@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::LaneProblem;
 use super::any_domain::LaneInputs;
-use super::arguments::{Argument, RECIPES, Variant};
+use super::argument::Argument;
+use super::arguments::{RECIPES, Variant};
 use crate::budget::Budget;
 use crate::check::proof::tests::script;
 use crate::domains::fixpoint::{Fuel, analyze, summary};

@@ -52,7 +52,7 @@ pub fn optimum(standing: &Standing) -> Vec<String> {
             vec!["No term of the grammar has weights that the constraints allow.".to_owned()]
         }
         0 => vec!["No term of the grammar has better weights that the constraints allow.".to_owned()],
-        ..=MAX_CASES => cases.iter().map(|(((bands, _), proof), it)| reason(split, bands, proof, **it)).collect(),
+        1..=MAX_CASES => cases.iter().map(|(((bands, _), proof), it)| reason(split, bands, proof, **it)).collect(),
         count => vec![format!("In each of {count} cases of the weights, no choice of terms meets the constraints.")],
     };
     [gist].iter().chain(&reasons).flat_map(|sentence| wrapped(sentence, LINE_WIDTH, 3)).collect()

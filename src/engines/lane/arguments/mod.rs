@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use self::strings::{LETTER_COUNTS, MISSING_CHARACTER, PIECES};
 use super::any_domain::{Analysis, LaneInputs};
-pub use super::argument::Argument;
+use super::argument::Argument;
 use crate::budget::Budget;
 use crate::domains::affine::{Affine, is_multilinear};
 use crate::domains::agreement::Agreement;

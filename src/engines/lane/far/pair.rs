@@ -40,9 +40,12 @@ pub struct FarPair {
     steps: Vec<Step>,
     /// The move from one ray to the other. Its variables are the slopes and offsets of the one, then of the other.
     link: Implication,
-    /// The unroller, and for each of its implications but the link, the step and its values. Made when first needed.
-    runs: Option<(Unroller, Vec<(usize, Vec<Term>)>)>,
+    /// The unroller, and for each of its implications but the link, its origin. Made when first needed.
+    runs: Option<(Unroller, Vec<Origin>)>,
 }
+
+/// The position of a step; and the variables of its implication on rays, followed by the rays over those.
+type Origin = (usize, Vec<Term>);
 
 /// That two rays give equal outputs from some moment on.
 struct Alike<'a> {
@@ -92,7 +95,7 @@ impl FarPair {
         Some((Implication { variables, premises, guard, head, length: None }, rays))
     }
 
-    fn prepare(&mut self, worker: &mut Worker) -> (Unroller, Vec<(usize, Vec<Term>)>) {
+    fn prepare(&mut self, worker: &mut Worker) -> (Unroller, Vec<Origin>) {
         self.steps.extend(strides_of(&self.steps, &mut worker.solver));
         let (mut implications, mut origins) = (Vec::new(), Vec::new());
         for (position, Step { implication, .. }) in self.steps.iter().enumerate() {

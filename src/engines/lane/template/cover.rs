@@ -85,9 +85,12 @@ struct Builder<'a> {
 /// The variables for each operand's unknowns, by its kind and how many of that kind stand before it.
 type Copies = OrderedMap<(Operand, usize), Vec<Term>>;
 
+/// A production's position, its operands' variables, and its term over those.
+type Applied = (usize, Vec<Vec<Term>>, Term);
+
 impl Builder<'_> {
-    /// For each production in use, its operands' variables and its term over them. Productions share `copies`.
-    fn productions(&mut self, index: usize, copies: &mut Copies) -> Option<Vec<(usize, Vec<Vec<Term>>, Term)>> {
+    /// Those in use. They share `copies`.
+    fn productions(&mut self, index: usize, copies: &mut Copies) -> Option<Vec<Applied>> {
         let (grammar, mut found) = (self.grammar, Vec::new());
         for position in 0..grammar.source.nonterminals[index].productions.len() {
             let Some((operator, operands)) = grammar.production(index, position) else { continue };

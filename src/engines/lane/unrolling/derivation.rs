@@ -97,7 +97,8 @@ impl Unroller {
                 session.assert(&step.is_made.implies(&Term::and(sourced.chain([step.here(&implication.guard)]))));
                 uses.push(step);
             }
-            if uses.len() == first_new && ends.is_empty() {
+            let never_ends = depth > self.implications.len() && uses.iter().all(|it| it.implication.head.is_some());
+            if (uses.len() == first_new && ends.is_empty()) || never_ends {
                 self.depth = usize::MAX;
                 break;
             }
