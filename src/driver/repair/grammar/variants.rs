@@ -83,7 +83,7 @@ fn other_operands(layout: &Layout, own: usize, old: &Term) -> Vec<(Term, Cost, b
         let cost = match (is_wider, index == own) {
             (true, true) => 3.25,
             // One that leads back here would lift the bound on depth, and more.
-            (true, false) if layout.leads_to(index, own) => 4.0,
+            (true, false) if layout.leads_to(index, own) => 6.0,
             (true, false) => 3.0,
             _ if layout.is_menu(index) => 6.0,
             _ => 4.5,
