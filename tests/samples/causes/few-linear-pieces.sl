@@ -6,4 +6,8 @@
 (constraint (= (clamp (- 9)) 0))
 (constraint (= (clamp 2) 2))
 (constraint (= (clamp 15) 5))
+(constraint (= (clamp 4) 4))
+(constraint (= (clamp 1) 1))
+(constraint (= (clamp 70) 5))
+(constraint (= (clamp (- 40)) 0))
 (check-synth)
