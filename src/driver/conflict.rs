@@ -30,12 +30,15 @@ pub struct Conflict {
 impl Conflict {
     /// The proof's examples, if it says nothing of any grammar. This asks no solver.
     pub fn evident_in(proof: &Proof) -> Option<Conflict> {
-        let problem = proof
-            .problem()
-            .as_sygus()
-            .filter(|_| !proof.claim().is_everywhere() && ignores_grammar(proof, &proof.triple().program))?;
+        let has_instances = !proof.claim().is_everywhere();
+        let problem = proof.problem().as_sygus().filter(|_| has_instances && Conflict::is_shown_by(proof))?;
         let run = Run::of(&Specification::new(problem), proof.examples(), None);
         Some(Conflict { run, ..Conflict::of(proof.examples()) })
+    }
+
+    /// Whether the proof says nothing of any grammar.
+    pub fn is_shown_by(proof: &Proof) -> bool {
+        ignores_grammar(proof, &proof.triple().program)
     }
 
     /// One input on which no outputs at all meet the constraints, if a solver finds one in that time.
@@ -64,7 +67,7 @@ impl Conflict {
     }
 
     /// The examples must be known to conflict.
-    pub(super) fn of(examples: &[Example]) -> Conflict {
+    pub fn of(examples: &[Example]) -> Conflict {
         let singles = examples.iter().flat_map(|example| {
             example.constraints.iter().map(|&position| Example { constraints: vec![position], ..example.clone() })
         });

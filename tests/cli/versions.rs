@@ -33,6 +33,15 @@ fn certificates_of_version_2_are_valid() {
 }
 
 #[test]
+fn certificates_of_version_3_are_valid() {
+    for sandbox in samples("version-3", ".certificate") {
+        assert!(sandbox.read("sample").contains("(wuldo-sygus-certificate 3)"));
+        sandbox.run("verify p.sl sample").answers("valid", 0);
+        sandbox.check("p.sl sample").answers("valid", 0);
+    }
+}
+
+#[test]
 fn summary_files_of_version_1_prove_their_problems() {
     for sandbox in samples("version-1", ".summaries") {
         let answer = sandbox.run("--json --no-infer --summaries sample p.sl").exits(0).json();

@@ -9,6 +9,10 @@ use crate::support::{ROOT, Sandbox};
 
 /// Which of several solutions is found is no part of the explanation.
 const SOLUTION: &str = "Then this is a solution: ";
+/// A sample may name its engine after this. Otherwise the others can use up the steps while it waits for a solver.
+const FLAGS: &str = "; flags:";
+/// The order of such a sample's repairs depends on the solver's speed, so its snapshot ends here.
+const REPAIR: &str = " --> ";
 
 #[test]
 fn each_kind_of_cause_is_explained_as_its_snapshot_shows() {
@@ -20,12 +24,15 @@ fn each_kind_of_cause_is_explained_as_its_snapshot_shows() {
     for path in &problems {
         let (kind, sandbox) = (path.file_stem().unwrap().to_str().unwrap(), Sandbox::with(fs::read(path).unwrap()));
         // A repair's attempts get a share of the limit, and those that fail use it up.
-        let arguments = "--timeout 10 --repair p.sl";
+        let text = sandbox.read("p.sl");
+        let flags = text.lines().find_map(|line| line.strip_prefix(FLAGS)).unwrap_or_default();
+        let arguments = format!("{flags} --timeout 10 --repair p.sl");
         let answer = sandbox.run(&format!("--json {arguments}")).json();
-        let run = sandbox.run(arguments);
+        let run = sandbox.run(&arguments);
         run.answers("infeasible", 0);
+        let end = if flags.is_empty() { SOLUTION } else { REPAIR };
         let explanation =
-            run.stderr.split_once(SOLUTION).map_or(run.stderr.clone(), |(before, _)| format!("{before}{SOLUTION}…\n"));
+            run.stderr.split_once(end).map_or(run.stderr.clone(), |(before, _)| format!("{before}{end}…\n"));
         if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
             fs::write(path.with_extension("txt"), &explanation).unwrap();
         }

@@ -11,3 +11,4 @@
 (constraint (= (clamp 70) 5))
 (constraint (= (clamp (- 40)) 0))
 (check-synth)
+; flags: --engines linear

@@ -4,3 +4,4 @@
    (I Int (0 1))))
 (constraint (= (tail "ab-ba") "-b"))
 (check-synth)
+; flags: --engines views

@@ -1,0 +1,5 @@
+(synth-fun code ((s String)) Bool ((B Bool) (R RegLan))
+  ((B Bool ((str.in_re s R))) (R RegLan ((re.range "a" "z") (re.++ R R) (re.* R)))))
+(constraint (code "xa"))
+(constraint (not (code "ya")))
+(check-synth)

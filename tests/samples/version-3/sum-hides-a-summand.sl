@@ -1,0 +1,5 @@
+(synth-fun guess ((sum Int)) Int)
+(declare-var a Int)
+(declare-var b Int)
+(constraint (distinct (guess (+ a b)) b))
+(check-synth)

@@ -1,0 +1,5 @@
+(synth-fun day ((n Int)) Int ((I Int) (B Bool)) ((I Int (n 7 (- I I) (ite B I I))) (B Bool ((< I I)))))
+(declare-var n Int)
+(constraint (= (day (+ n 7)) (day n)))
+(constraint (=> (<= 0 n 6) (= (day n) n)))
+(check-synth)
