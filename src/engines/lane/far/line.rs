@@ -29,6 +29,8 @@ const MAX_EFFORT: usize = 16;
 /// Each line adds products to the conditions, on which solvers are slow.
 const MAX_LINES: usize = 3;
 const MAX_CLAUSES: usize = 8;
+/// Among more, a random direction is seldom the right one, and the search only takes time from other engines.
+const MAX_PARAMS: usize = 4;
 
 pub struct FarLine {
     templates: Vec<Option<Template>>,
@@ -48,7 +50,7 @@ struct Settled<'a> {
 impl FarLine {
     pub fn new(lane_problem: &LaneProblem) -> Option<FarLine> {
         let engine = FarLine { templates: partial_templates(lane_problem)?, far: Term::fresh("t", Sort::Int) };
-        let grammar = lane_problem.only_grammar()?;
+        let grammar = lane_problem.only_grammar().filter(|grammar| grammar.params.len() <= MAX_PARAMS)?;
         let input = |param: &Term| if *param.sort() == Sort::Int { engine.far.clone() } else { param.fresh_copy() };
         let lines = vec![grammar.params.iter().map(input).collect()];
         let probe = Settled { lane_problem, grammar, engine: &engine, lines };
