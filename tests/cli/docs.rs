@@ -8,7 +8,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use crate::support::{PROGRAM, ROOT, Sandbox};
+use crate::support::{AMPLE_TIME, PROGRAM, ROOT, Sandbox};
 
 /// Each command with its expected lines.
 fn examples(page: &str) -> Vec<(&str, Vec<&str>)> {
@@ -43,6 +43,16 @@ fn lines_match(patterns: &[&str], lines: &[&str]) -> bool {
     }
 }
 
+/// One thread can use up the default limit's steps while another waits for a solver. A search for repairs keeps that
+/// limit, since its attempts take shares of it.
+fn with_ample_time(command: &str) -> String {
+    let keeps_limit = ["--repair", "--emit repaired", "--timeout"].iter().any(|flag| command.contains(flag));
+    match command.strip_prefix("wuldo-sygus ") {
+        Some(arguments) if !keeps_limit => format!("wuldo-sygus {} {arguments}", AMPLE_TIME.join(" ")),
+        _ => command.to_owned(),
+    }
+}
+
 fn markdown_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
@@ -63,7 +73,8 @@ fn examples_print_what_the_pages_show() {
         for (command, expected) in examples(&text) {
             count += 1;
             // GNU parallel keeps files in the home folder.
-            let output = sandbox.shell(&format!("exec 2>&1; export PARALLEL_HOME=$PWD; {command}")).stdout;
+            let script = format!("exec 2>&1; export PARALLEL_HOME=$PWD; {}", with_ample_time(command));
+            let output = sandbox.shell(&script).stdout;
             if !lines_match(&expected, &output.lines().collect::<Vec<_>>()) {
                 failures.push(format!("{} shows something else for\n$ {command}\n{output}", page.display()));
             }

@@ -22,7 +22,7 @@ const HANG: Duration = Duration::from_secs(500);
 /// Makes the program count steps in place of time, 4,000 to a second of `--timeout`. See `src/budget.rs`.
 const STEPS: &str = "WULDO_SYGUS_STEPS";
 /// Replaces the default limit. A later `--timeout` overrides it.
-const AMPLE_TIME: [&str; 2] = ["--timeout", "1000"];
+pub const AMPLE_TIME: [&str; 2] = ["--timeout", "1000"];
 
 pub struct Sandbox {
     folder: TempDir,
