@@ -9,12 +9,14 @@ def operators_in(production: Expression) -> int:
     return 1 + sum(map(operators_in, production[1:]))
 
 
-def fewest_operators(text: str) -> str:
-    """The SyGuS 2 problem, in which each production weighs as much as it has operators."""
+def fewest_operators(text: str) -> str | None:
+    """The SyGuS 2 problem, in which each production weighs as much as it has operators. None if a grammar is absent."""
     commands = parse(text)
     weights = []
     for position, command in enumerate(commands):
-        if isinstance(command, list) and command[0] == "synth-fun" and len(command) == 6:
+        if isinstance(command, list) and command[0] == "synth-fun":
+            if len(command) != 6:
+                return None
             weights.append(f"(_ weight {show(command[1])})")
             command[5] = [
                 [*rule[:2], [["!", it, ":weight", str(operators_in(it))] for it in rule[2]]] for rule in command[5]
