@@ -18,6 +18,7 @@
 // Each group uses only those above it.
 mod budget;
 mod scanner;
+mod switches;
 mod term;
 mod threads;
 

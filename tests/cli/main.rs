@@ -28,6 +28,7 @@ mod solver_faults;
 mod solver_options;
 mod summaries;
 mod support;
+mod switches;
 mod terminal;
 mod versions;
 mod wrapper;

@@ -19,6 +19,7 @@ use crate::check::solution::{SemgusChecker, Solution, Tree};
 use crate::domains::cegis;
 use crate::domains::sample::Sampler;
 use crate::problem::Semgus;
+use crate::switches::Switch;
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits};
 use crate::synth::samples::sampler_for;
 use crate::synth::values::ValueId;
@@ -82,6 +83,17 @@ enum Order {
     Listing,
 }
 
+impl Order {
+    fn switch(self) -> Switch {
+        match self {
+            Order::BySize => Switch::SemgusBySize,
+            Order::Narrow => Switch::SemgusNarrow,
+            Order::Extending => Switch::SemgusExtending,
+            Order::Listing => Switch::SemgusLists,
+        }
+    }
+}
+
 /// A term that passes the examples, with what it takes to run it on other inputs.
 struct Candidate<'a> {
     probes: Probes<'a>,
@@ -108,7 +120,8 @@ impl<'a> Functional<'a> {
         self.orders.into_iter().find_map(|(order, work)| {
             loop {
                 let refused = self.lessons.refused.len();
-                let found = self.search(checker, order, work * effort, effort >= CLIMBING_EFFORT);
+                let found =
+                    order.switch().find(|| self.search(checker, order, work * effort, effort >= CLIMBING_EFFORT));
                 if found.is_some() || self.lessons.refused.len() == refused || !self.redraw() {
                     return found;
                 }
@@ -222,7 +235,8 @@ impl Enumerator<'_> {
             found = lists::shortest(self.language, &mut probes, &mut bank, &examples, work, self.budget);
         } else if order == Order::BySize && ending == Ending::Cut && climbs {
             let mut trials = Trials::new(self.problem, self.language, &mut probes, &examples)?;
-            found = bank.climb(&self.language.rules, terms / CLIMBING_SHARE, self.budget, &mut trials);
+            found = Switch::SemgusPartialSolutions
+                .find(|| bank.climb(&self.language.rules, terms / CLIMBING_SHARE, self.budget, &mut trials));
         }
         Some(Candidate { entry: found?, probes, bank })
     }

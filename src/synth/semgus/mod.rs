@@ -20,6 +20,7 @@ use crate::budget::Budget;
 use crate::check::solution::{SemgusChecker, Solution};
 use crate::problem::Semgus;
 use crate::smt::Solvers;
+use crate::switches::Switch;
 
 /// Marks may be wrong, and rules nondeterministic, so the search for any rules always has this part of the effort.
 const RELATIONAL_SHARE: usize = 16;
@@ -32,7 +33,7 @@ pub fn semgus(problem: &Semgus, solvers: &Solvers, seed: u64, budget: &Budget) -
     let matching = Matching::new(problem, &language);
     let share = if functional.is_some() || matching.is_some() { RELATIONAL_SHARE } else { 1 };
     EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| {
-        let found = matching.as_ref().and_then(|matching| matching.round(&language, &mut checker, effort, budget));
+        let found = Switch::SemgusPatterns.find(|| matching.as_ref()?.round(&language, &mut checker, effort, budget));
         let found = found.or_else(|| functional.as_mut()?.round(&mut checker, effort));
         found.or_else(|| relational.round(&mut checker, effort / share))
     })

@@ -9,6 +9,7 @@ use super::grammar::Language;
 use crate::budget::Budget;
 use crate::check::solution::{Goal, Prover, SemgusChecker, Solution, Tree};
 use crate::problem::Semgus;
+use crate::switches::Switch;
 use crate::synth::bank::{Bank, Fate, Limits};
 
 /// The turns that loops may take, with the resolution steps that a unit of effort pays enumeration for. The walks get
@@ -45,14 +46,13 @@ impl<'a> Relational<'a> {
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
         for (turns, work) in STAGES {
             self.work_left = work * effort;
-            if let Some(solution) = self.enumerate(checker, turns) {
+            if let Some(solution) = Switch::SemgusResolution.find(|| self.enumerate(checker, turns)) {
                 return Some(solution);
             }
             self.work_left = 2 * work * effort;
-            while self.has_work() {
-                if let Some(solution) = self.walk(checker, turns) {
-                    return Some(solution);
-                }
+            let mut walks = std::iter::from_fn(|| self.has_work().then(|| self.walk(checker, turns)));
+            if let Some(solution) = Switch::SemgusWalk.find(|| walks.find_map(|found| found)) {
+                return Some(solution);
             }
         }
         None

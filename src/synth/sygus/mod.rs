@@ -40,6 +40,7 @@ use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::smt::Solvers;
 use crate::specification::independent_parts;
+use crate::switches::{self, Switch};
 use crate::term::Term;
 
 /// Beyond so many nodes it is worth looking for a smaller solution.
@@ -76,6 +77,7 @@ impl Finding {
 type Step<T = ()> = ControlFlow<Finding, T>;
 
 pub fn sygus(problem: &Sygus, solvers: &Solvers, seed: u64, budget: &Budget) -> Finding {
+    switches::check_names(spell::law_names);
     within(&EFFORTS, problem, solvers, seed, budget)
 }
 
@@ -104,10 +106,14 @@ fn whole(efforts: &[usize], problem: &Sygus, solvers: &Solvers, seed: u64, budge
     let mut methods =
         Methods { symbolic: Symbolic::new(&oracle, &spellers), spellers, oracle, pointwise: None, is_sketched: false };
     let finding = match methods.rounds(efforts).break_value() {
-        Some(Finding::Solved(solution)) => Finding::Solved(methods.shrunk().unwrap_or(solution)),
+        Some(Finding::Solved(solution)) => {
+            methods.spellers.note_laws(&methods.oracle.accepted);
+            Finding::Solved(methods.shrunk().unwrap_or(solution))
+        }
         other => {
-            let last =
-                methods.symbolic.and_then(|mut it| it.round(&mut methods.oracle, LAST_SYMBOLIC_EFFORT).break_value());
+            let last = methods.symbolic.and_then(|mut it| {
+                Switch::BySyntax.step(|| it.round(&mut methods.oracle, LAST_SYMBOLIC_EFFORT)).break_value()
+            });
             last.or(other).unwrap_or(Finding::GaveUp)
         }
     };
@@ -126,8 +132,9 @@ struct Methods<'a> {
 impl Methods<'_> {
     fn rounds(&mut self, efforts: &[usize]) -> Step {
         let Methods { oracle, spellers, pointwise, symbolic, is_sketched } = self;
-        let mut by_syntax =
-            |oracle: &mut Oracle, effort| symbolic.as_mut().map_or(Continue(()), |it| it.round(oracle, effort));
+        let mut by_syntax = |oracle: &mut Oracle, effort| {
+            symbolic.as_mut().map_or(Continue(()), |it| Switch::BySyntax.step(|| it.round(oracle, effort)))
+        };
         by_syntax(oracle, 1)?;
         let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let mut enumerator = Enumerator::new(oracle, language.clone());
@@ -139,34 +146,36 @@ impl Methods<'_> {
             // Any formula will do, and Houdini finds one sooner than enumeration would.
             invariants.round(oracle, spellers, 1)?;
         }
-        enumerator.round(oracle, 1)?;
+        Switch::Enumeration.step(|| enumerator.round(oracle, 1))?;
         *pointwise = if invariants.is_some() { None } else { Pointwise::new(oracle, &language) };
         let mut controls = if invariants.is_some() { None } else { Controls::new(oracle, spellers) };
         let mut matching = Matching::new(oracle, spellers);
         for &effort in efforts {
             if let Some(matching) = &mut matching {
-                matching.round(oracle, effort)?;
+                Switch::Patterns.step(|| matching.round(oracle, effort))?;
             }
             by_syntax(oracle, effort)?;
             if effort == DERIVING_EFFORT {
                 if let Some(pointwise) = pointwise {
-                    pointwise.learn_constants(spellers.of(0), oracle.budget);
+                    Switch::LearnedConstants.find(|| pointwise.learn_constants(spellers.of(0), oracle.budget));
                 }
-                spellers.derive();
+                Switch::DerivedOperators.find(|| spellers.derive());
             }
             if let Some(pointwise) = pointwise {
-                pointwise.round(oracle, spellers.of(0), effort)?;
+                Switch::Pointwise.step(|| pointwise.round(oracle, spellers.of(0), effort))?;
             }
             if let Some((_, millis)) = SPELLING_CALLS.iter().find(|(due, _)| *due == effort) {
                 spell_constraints(oracle, spellers, *millis)?;
             }
             if effort > 1 && sketching_effort.is_some_and(|first| first <= effort) {
-                let step = sketcher.get_or_insert_with(|| Sketcher::new(oracle, spellers)).round(oracle, effort);
+                let step = Switch::Sketches
+                    .step(|| sketcher.get_or_insert_with(|| Sketcher::new(oracle, spellers)).round(oracle, effort));
                 *is_sketched = step.is_break();
                 step?;
             }
             if effort > 1 {
-                enumerator.round(oracle, if pointwise.is_some() { effort / ENUMERATION_SHARE } else { effort })?;
+                let share = if pointwise.is_some() { ENUMERATION_SHARE } else { 1 };
+                Switch::Enumeration.step(|| enumerator.round(oracle, effort / share))?;
                 if let Some(piecewise) = piecewise.get_or_insert_with(|| Piecewise::new(oracle)) {
                     piecewise.round(oracle, effort, if sketcher.is_some() { effort / 2 } else { usize::MAX })?;
                 }
@@ -175,9 +184,10 @@ impl Methods<'_> {
                 invariants.round(oracle, spellers, effort)?;
             }
             if let (Some(controls), 2..) = (&mut controls, effort) {
-                controls.round(oracle, spellers, effort)?;
+                Switch::Controls.step(|| controls.round(oracle, spellers, effort))?;
             }
-            delegate::round(oracle, effort, if pointwise.is_some() { DERIVING_EFFORT } else { EFFORTS[1] })?;
+            let first = if pointwise.is_some() { DERIVING_EFFORT } else { EFFORTS[1] };
+            Switch::Cvc5.step(|| delegate::round(oracle, effort, first))?;
         }
         Continue(())
     }
@@ -197,15 +207,16 @@ impl Methods<'_> {
 
 /// Tries the bodies that the constraints spell out.
 fn spell_constraints(oracle: &mut Oracle, spellers: &mut Spellers, millis: Option<u64>) -> Step {
-    let patience = |oracle: &Oracle| millis.map(|millis| oracle.budget.slice(millis));
-    for bodies in definitions::bodies(oracle) {
-        spellers.submit(oracle, &bodies, patience(oracle).as_ref())?;
-    }
+    let submit = |oracle: &mut Oracle, spellers: &mut Spellers, bodies: &[Term]| {
+        spellers.submit(oracle, bodies, millis.map(|millis| oracle.budget.slice(millis)).as_ref())
+    };
+    Switch::Definitions.step(|| definitions::bodies(oracle).iter().try_for_each(|it| submit(oracle, spellers, it)))?;
     // On examples the cases would make a lookup table, which is wanted only where nothing else has been found.
     if !oracle.has_only_examples() || (millis.is_some() && spellers.given(0).is_none()) {
-        for body in cases::bodies(oracle, spellers.given(0)).unwrap_or_default() {
-            spellers.submit(oracle, &[body], patience(oracle).as_ref())?;
-        }
+        Switch::Cases.step(|| {
+            let bodies = cases::bodies(oracle, spellers.given(0)).unwrap_or_default();
+            bodies.into_iter().try_for_each(|body| submit(oracle, spellers, &[body]))
+        })?;
     }
     Continue(())
 }

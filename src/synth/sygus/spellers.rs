@@ -57,10 +57,18 @@ impl<'a> Spellers<'a> {
         Some(self.of(function))
     }
 
-    /// Allows derived operators in all given grammars. The default ones lack none.
-    pub fn derive(&mut self) {
+    /// Allows derived operators in all given grammars. The default ones lack none. `None` if none is given.
+    pub fn derive(&mut self) -> Option<()> {
         for function in 0..self.spellers.len() {
             self.given(function).into_iter().for_each(Speller::derive);
+        }
+        self.problem.functions.iter().any(|it| it.grammar.is_some()).then_some(())
+    }
+
+    /// Notes the use of the laws that show in these bodies.
+    pub fn note_laws(&self, bodies: &[Term]) {
+        for (speller, body) in self.spellers.iter().zip(bodies) {
+            speller.iter().for_each(|speller| speller.note_laws(body));
         }
     }
 

@@ -19,6 +19,7 @@ use crate::check::solution::{Refutation, Turns, check_refutation, run};
 use crate::domains::sample::Sampler;
 use crate::problem::{Lanes, Program, Triple};
 use crate::smt::{Found, Session, SolverKind, Solvers};
+use crate::switches::Switch;
 use crate::term::{Substitution, Term};
 
 /// A start state that exists is found at once; the rest of the time would go into showing that there is none.
@@ -45,13 +46,15 @@ pub fn refute(triple: &Triple, solvers: &Solvers, seed: u64, budget: &Budget) ->
         let programs = small_programs(triple, PROGRAMS * effort, budget);
         let starts = starts::sample(triple, &mut sampler, STARTS * effort.isqrt());
         let mut runs = programs.iter().cartesian_product(&starts).take_while(|_| !budget.is_over());
-        let found =
-            runs.find_map(|(program, start)| refuter.run(program, start, FUEL * effort.isqrt())).or_else(|| {
-                // One start state leaves the solver nothing to choose.
-                let is_open = triple.lanes != Lanes::Infinite && !starts::is_determined(triple);
-                let mut few = programs.iter().take(if is_open { QUERIES * effort.isqrt() } else { 0 });
-                few.find_map(|program| refuter.solve(program, effort.ilog2() as usize + FIRST_TURNS))
-            });
+        let found = Switch::TripleRuns
+            .find(|| runs.find_map(|(program, start)| refuter.run(program, start, FUEL * effort.isqrt())));
+        let found = found.or_else(|| {
+            // One start state leaves the solver nothing to choose.
+            let is_open = triple.lanes != Lanes::Infinite && !starts::is_determined(triple);
+            let mut few = programs.iter().take(if is_open { QUERIES * effort.isqrt() } else { 0 });
+            let turns = effort.ilog2() as usize + FIRST_TURNS;
+            Switch::TripleUnrolling.find(|| few.find_map(|program| refuter.solve(program, turns)))
+        });
         if found.is_some() {
             return found;
         }

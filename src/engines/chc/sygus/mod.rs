@@ -20,6 +20,7 @@ use crate::engines::{Engine, EngineName, Progress, Task, Worker, allowance, engi
 use crate::logic::{Example, LogicError};
 use crate::problem::{Lanes, ProblemKind};
 use crate::smt::Synthesis;
+use crate::switches::{self, Switch};
 use crate::term::{Set, Term};
 
 /// So few closed examples are also tried all together.
@@ -59,7 +60,9 @@ impl Attempt {
 }
 
 fn shapes(task: &Task) -> impl DoubleEndedIterator<Item = TemplateForm> + Clone {
-    SHAPES.into_iter().filter(|shape| task.template.is_none_or(|only| shape.template() == only))
+    let shapes =
+        SHAPES.into_iter().filter(|shape| !shape.is_small() || switches::is_on(Switch::SygusSmallTemplates.into()));
+    shapes.filter(|shape| task.template.is_none_or(|only| shape.template() == only))
 }
 
 impl Synthesizer {
@@ -72,7 +75,7 @@ impl Synthesizer {
         let task = worker.task;
         let mut sets = Vec::new();
         if self.seen.is_empty() {
-            sets.extend(examples_of_lane_engines(worker));
+            sets.extend(Switch::SygusLaneExamples.find(|| examples_of_lane_engines(worker)));
             if task.pool.is_finite() && task.pool.closed.len() <= FEW_EXAMPLES {
                 sets.push(task.pool.closed.clone());
             }
@@ -118,6 +121,9 @@ impl Synthesizer {
                 goal.summaries[unknown.position] = Some(summary);
             }
             *solved_by = Some(attempt.shape);
+            if attempt.shape.is_small() {
+                switches::note_use(Switch::SygusSmallTemplates.into());
+            }
         }
         self.pending.retain(|other| (other.goal, other.part) != (attempt.goal, attempt.part));
         let summaries: Vec<Term> = goal.summaries.iter().cloned().collect::<Option<_>>()?;

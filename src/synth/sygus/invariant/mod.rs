@@ -28,6 +28,7 @@ use super::{Finding, Spellers, Step};
 use crate::problem::{Sygus, SynthFun};
 use crate::smt::{Horn, SolverKind};
 use crate::specification::{HornClause, horn_clauses};
+use crate::switches::Switch;
 use crate::term::{Sort, Term};
 
 /// The methods in their order, each with the effort at which it is due. Spacer answers most problems at once or with
@@ -134,9 +135,16 @@ impl Invariants {
             Houdini { problem, clauses: &clauses, session: oracle.session(), budget, query_time: Some(QUERY_TIME) };
         while self.done < count && !self.is_unsolvable {
             let solution = match self.schedule[self.done].1 {
-                Method::Houdini { guesses } => self.by_houdini(&mut houdini, oracle, spellers, guesses),
-                Method::Observation { effort } => self.by_observation(&mut houdini, oracle, spellers, effort),
-                Method::Spacer { millis, has_lemmas } => self.by_spacer(&houdini, oracle, millis, has_lemmas),
+                Method::Houdini { guesses } => {
+                    let switch = if guesses { Switch::HoudiniWithGuesses } else { Switch::Houdini };
+                    switch.find(|| self.by_houdini(&mut houdini, oracle, spellers, guesses))
+                }
+                Method::Observation { effort } => {
+                    Switch::TestRuns.find(|| self.by_observation(&mut houdini, oracle, spellers, effort))
+                }
+                Method::Spacer { millis, has_lemmas } => {
+                    Switch::Spacer.find(|| self.by_spacer(&houdini, oracle, millis, has_lemmas))
+                }
             };
             self.done += 1;
             if let Some(solution) = solution {

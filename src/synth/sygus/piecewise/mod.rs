@@ -21,6 +21,7 @@ use super::oracle::{Lessons, Oracle};
 use super::spell::Speller;
 use crate::logic::Example;
 use crate::smt::Session;
+use crate::switches::Switch;
 use crate::term::{Op, Sort, Term};
 
 /// The queries grow with the lanes and pieces, and past these sizes they seldom finish.
@@ -100,23 +101,26 @@ impl Piecewise {
         };
         let single = ListLayout { lists: 1, pieces: 1, linear_guards: false };
         if let Some(limit) = self.longest_sum {
-            let mut sums = Rationed::new(fitter, limit, oracle.budget)?;
-            let mut attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
-            return attempts.find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?));
+            return Switch::Rationed.find(|| {
+                let mut sums = Rationed::new(fitter, limit, oracle.budget)?;
+                let mut attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
+                attempts.find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?))
+            });
         }
         // With enough pieces anything fits the examples, but it would not carry over to other inputs.
         let is_examples = oracle.has_only_examples();
         let is_due = |layout: &ListLayout| is_examples && (layout.pieces < MAX_PIECES || effort >= UNRATIONED_EFFORT);
-        let layouts = self.layouts.iter().copied().filter(is_due);
+        let mut layouts = self.layouts.iter().copied().filter(is_due);
         let guards = inequalities::thresholds(&fitter);
-        for (layout, bound) in [single].into_iter().chain(layouts).cartesian_product(BOUNDS) {
-            let Some(lists) = fitter.lists(layout, bound) else { continue };
-            let lists = lists.iter().map(|cases| decision_list(cases, &guards, oracle)).collect::<Option<Vec<Term>>>();
-            if let Some(body) = lists.and_then(|lists| self.speller.spell(&Term::sum(lists))) {
-                return Some(body);
-            }
-        }
-        None
+        let mut fit = |layout: ListLayout| {
+            BOUNDS.into_iter().find_map(|bound| {
+                let lists = fitter.lists(layout, bound)?;
+                let lists =
+                    lists.iter().map(|cases| decision_list(cases, &guards, oracle)).collect::<Option<Vec<Term>>>()?;
+                self.speller.spell(&Term::sum(lists))
+            })
+        };
+        Switch::LinearFit.find(|| fit(single)).or_else(|| Switch::DecisionLists.find(|| layouts.find_map(fit)))
     }
 }
 

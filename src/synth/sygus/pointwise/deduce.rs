@@ -12,6 +12,7 @@ use super::goal::{ColumnGoal, Inverse};
 use super::operators::{Operator, Operators};
 use super::points::PointColumns;
 use crate::budget::Budget;
+use crate::switches::Switch;
 use crate::synth::bank::Entry;
 use crate::synth::column::{Kind, Word};
 use crate::synth::sygus::language::TermBank;
@@ -71,10 +72,14 @@ impl<'a, 'b> Deducer<'a, 'b> {
 
     fn by_kind(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
         match goal.kind {
-            Kind::Text => self.text(nonterminal, goal),
-            Kind::Int => self.number(nonterminal, goal),
-            Kind::Bool | Kind::Bits(_) => self.deduce(nonterminal, goal, self.bank.len()),
-            Kind::Other => self.known(nonterminal, goal).or_else(|| self.by_fields(nonterminal, goal)),
+            Kind::Text => Switch::DeductionOfStrings.find(|| self.text(nonterminal, goal)),
+            Kind::Int => Switch::DeductionOfNumbers.find(|| self.number(nonterminal, goal)),
+            Kind::Bool | Kind::Bits(_) => {
+                Switch::DeductionOfBits.find(|| self.deduce(nonterminal, goal, self.bank.len()))
+            }
+            Kind::Other => self
+                .known(nonterminal, goal)
+                .or_else(|| Switch::DeductionOfFields.find(|| self.by_fields(nonterminal, goal))),
         }
     }
 
@@ -177,8 +182,11 @@ impl<'a, 'b> Deducer<'a, 'b> {
             let operators = || operators.iter();
             let smallest = operators().filter_map(|it| self.meet(it, goal, reach)).min_by_key(Term::size);
             smallest
-                .or_else(|| operators().find_map(|it| self.cover(it, goal, reach)))
-                .or_else(|| operators().find_map(|it| self.nested(it, goal, reach / NESTED_SHARE)))
+                .or_else(|| Switch::DeductionOfCovers.find(|| operators().find_map(|it| self.cover(it, goal, reach))))
+                .or_else(|| {
+                    Switch::DeductionNested
+                        .find(|| operators().find_map(|it| self.nested(it, goal, reach / NESTED_SHARE)))
+                })
         });
         self.tried.insert(key, (reach, found.clone()));
         found

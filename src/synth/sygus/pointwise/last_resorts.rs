@@ -8,6 +8,7 @@ use super::span;
 use super::task::Task;
 use super::tree::TreeLearner;
 use crate::check::solution::MAX_RESPONSE_NODES;
+use crate::switches::Switch;
 use crate::term::{BitVec, Sort, Term, Value};
 
 /// Their banks get this part of the steps, since they need small terms only.
@@ -17,10 +18,12 @@ const SHARE: usize = 4;
 pub fn solve(task: Task, operators: &mut Operators, conditionals: &[Conditional]) -> Option<Term> {
     let task = Task { steps: task.steps / SHARE, ..task };
     // Where doubling repeats its operand, Horner's rule gives a term of astronomical size.
-    let span = span::modulo_power(task, operators).filter(|term| term.size() <= MAX_RESPONSE_NODES);
-    let span = span.or_else(|| span::over_bits(task, operators));
-    let table = TreeLearner::new(task, operators, conditionals, true).and_then(TreeLearner::learn);
-    span.into_iter().chain(table).min_by_key(Term::size).or_else(|| as_comparison(task, operators))
+    let span = Switch::SpanOfSums
+        .find(|| span::modulo_power(task, operators).filter(|term| term.size() <= MAX_RESPONSE_NODES));
+    let span = span.or_else(|| Switch::SpanOfBits.find(|| span::over_bits(task, operators)));
+    let table = Switch::LookupTable.find(|| TreeLearner::new(task, operators, conditionals, true)?.learn());
+    let smaller = span.into_iter().chain(table).min_by_key(Term::size);
+    smaller.or_else(|| Switch::FormulaAsComparison.find(|| as_comparison(task, operators)))
 }
 
 /// A formula as a comparison of a constant with a bit-vector that is 0 or 1.

@@ -36,6 +36,7 @@ use super::{DERIVING_EFFORT, READABLE, Step};
 use crate::budget::Budget;
 use crate::check::solution::Solution;
 use crate::domains::cegis;
+use crate::switches::Switch;
 use crate::synth::column::{Kind, is_small};
 use crate::term::{Sort, Term};
 
@@ -137,13 +138,13 @@ impl Pointwise {
         let is_over = |found: &Option<Term>, size: usize| found.as_ref().is_none_or(|term| term.size() as usize > size);
         let smaller = |this: Option<Term>, that: Option<Term>| this.into_iter().chain(that).min_by_key(Term::size);
         if effort > 1 && is_over(&found, READABLE as usize) {
-            found = smaller(found, decompose::solve(task, &mut operators));
+            found = smaller(found, Switch::Decomposition.find(|| decompose::solve(task, &mut operators)));
         }
         if effort > 1 && is_over(&found, READABLE as usize) {
             // Integers are short to spell, so a table of them is no last resort.
             let builds_constants = effort >= DERIVING_EFFORT && self.language.sorts.contains(&Sort::Int);
             let learner = TreeLearner::new(task, &mut operators, &self.conditionals, builds_constants);
-            found = smaller(found, learner.and_then(TreeLearner::learn));
+            found = smaller(found, Switch::DecisionTrees.find(|| learner?.learn()));
         }
         if effort >= LAST_RESORT && is_over(&found, allowed) {
             found = smaller(found, last_resorts::solve(task, &mut operators, &self.conditionals));
@@ -156,10 +157,10 @@ impl Pointwise {
         found.filter(|term| term.size() as usize <= allowed)
     }
 
-    /// Lets the speller use the integers that the grammar has only as terms that are constant on the points.
-    pub fn learn_constants(&self, speller: &mut Speller, budget: &Budget) {
+    /// Lets the speller use the integers that the grammar has only as terms that are constant on the points. `None` if it needs none.
+    pub fn learn_constants(&self, speller: &mut Speller, budget: &Budget) -> Option<()> {
         if !self.language.sorts.contains(&Sort::String) || speller.can_say(&Term::int(1)) {
-            return;
+            return None;
         }
         let mut lanes = self.points.all_lanes();
         let (bank, _) = self.task(DERIVING_EFFORT, budget).enumerate(&self.language, &mut lanes, false);
@@ -168,6 +169,7 @@ impl Pointwise {
         for (number, entry) in constants.filter(|(word, _)| is_small(*word)).take(LEARNED_CONSTANTS) {
             speller.learn_constant(Term::int(number as i64), self.language.term(&bank, entry));
         }
+        Some(())
     }
 
     /// A solution with a smaller body than this one, if one is found and confirmed in `patience`.

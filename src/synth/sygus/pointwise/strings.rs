@@ -11,6 +11,7 @@ use super::deduce::Deducer;
 use super::goal::ColumnGoal;
 use super::operators::Operator;
 use super::positions::{ANY, FAR, Interval};
+use crate::switches::Switch;
 use crate::synth::column::{Kind, Word, find};
 use crate::term::{Op, Sort, Term};
 
@@ -42,7 +43,9 @@ impl Deducer<'_, '_> {
         let (shallow, deep) = DEPTHS.split_at(DEPTHS.len() / 2);
         let pieced =
             |this: &mut Self, depths: &[usize]| depths.iter().find_map(|&it| this.pieced(nonterminal, goal, it));
-        pieced(self, shallow).or_else(|| self.rewritten(nonterminal, goal)).or_else(|| pieced(self, deep))
+        pieced(self, shallow)
+            .or_else(|| Switch::DeductionOfReplacements.find(|| self.rewritten(nonterminal, goal)))
+            .or_else(|| pieced(self, deep))
     }
 
     fn texts(&self, goal: &ColumnGoal) -> Texts {

@@ -6,14 +6,15 @@
 
 use itertools::Itertools;
 
-use super::laws::laws;
-use super::{Speller, holes_of, is_hole};
+use super::laws::{Side, laws};
+use super::{Speller, holes_of, is_hole, matches};
 use crate::domains::sample::Sampler;
 use crate::problem::{Nonterminal, Production};
+use crate::switches::{is_measuring, note_use};
 use crate::synth::bank::Fate;
 use crate::synth::column::{Frame, Kind, Words};
 use crate::synth::sygus::language::Language;
-use crate::term::{Sort, Term};
+use crate::term::{Map, Sort, Term};
 
 /// Steps of the enumeration, which reaches 5 to 9 nodes.
 const STEPS: usize = 200_000;
@@ -35,25 +36,36 @@ impl Speller {
         self.forget();
         let sorts = self.grammar.nonterminals.iter().map(|nonterminal| nonterminal.sort.clone()).unique().collect_vec();
         let mut laws = sorts.iter().flat_map(laws).collect_vec();
-        laws.retain(|(head, _)| self.lightest(head).is_none_or(|spelling| spelling.size() > head.size()));
-        self.enumerate(&laws.iter().map(|(head, _)| head.clone()).collect_vec());
+        laws.retain(|(head, _)| self.lightest(&head.term).is_none_or(|spelling| spelling.size() > head.term.size()));
+        self.enumerate(&laws.iter().map(|(head, _)| head).collect_vec());
         for _ in 0..PASSES {
             self.forget();
             let better = laws.iter().filter_map(|(head, bodies)| {
-                let body = bodies.iter().filter_map(|body| self.lightest(body)).min_by_key(weight)?;
-                let is_better = self.lightest(head).is_none_or(|known| weight(&body) < weight(&known));
-                is_better.then(|| (head.clone(), body))
+                let spelled = bodies.iter().filter_map(|side| Some((side, self.lightest(&side.term)?)));
+                let (side, body) = spelled.min_by_key(|(_, body)| weight(body))?;
+                let is_better = self.lightest(&head.term).is_none_or(|known| weight(&body) < weight(&known));
+                is_better.then_some((head, side, body))
             });
             let better = better.collect_vec();
             if better.is_empty() {
                 break;
             }
-            for (head, body) in better {
-                self.definitions.entry(head.op().clone()).or_default().retain(|known| known.pattern != head);
-                self.define(head, body);
+            for (head, side, body) in better {
+                self.definitions.entry(head.term.op().clone()).or_default().retain(|known| known.pattern != head.term);
+                self.applied.extend([head, side].map(|it| (it.name.clone(), body.clone())));
+                self.define(head.term.clone(), body);
             }
         }
         self.forget();
+    }
+
+    /// Notes the use of each law whose definition has an instance in the term.
+    pub fn note_laws(&self, term: &Term) {
+        for (name, body) in self.applied.iter().filter(|_| is_measuring()) {
+            if term.subterms().iter().any(|part| matches(body, part, &mut Map::default())) {
+                note_use(name);
+            }
+        }
     }
 
     fn lightest(&mut self, term: &Term) -> Option<Term> {
@@ -63,7 +75,7 @@ impl Speller {
     }
 
     /// Defines the constants, and those of `patterns` for which there is a small term.
-    fn enumerate(&mut self, patterns: &[Term]) {
+    fn enumerate(&mut self, patterns: &[&Side]) {
         let (mut grammar, mut variables) = (self.grammar.clone(), self.params.clone());
         // One parameter of a sort is enough to make constants from.
         let is_spare = |it: &Production| {
@@ -76,7 +88,7 @@ impl Speller {
             }
         }
         let (mut holes, mut placeholders) = (Vec::new(), Vec::new());
-        for sort in patterns.iter().flat_map(holes_of).map(|hole| hole.sort().clone()).unique() {
+        for sort in patterns.iter().flat_map(|it| holes_of(&it.term)).map(|hole| hole.sort().clone()).unique() {
             let own = grammar.nonterminals.iter_mut().filter(|nonterminal| nonterminal.sort == sort);
             let Some(richest) = own.max_by_key(|nonterminal| nonterminal.productions.len()) else { continue };
             for position in 0..2 {
@@ -94,14 +106,18 @@ impl Speller {
         let frame = [Frame::new(&variables, &inputs, &mut words)];
         let terms = STEPS / language.cost(LANES, &words);
         let (bank, _) = language.enumerate(&frame, &mut words, terms, &self.budget, |_, _, _, _, _| Fate::Keep);
-        for pattern in patterns.iter().filter(|pattern| holes_of(pattern).iter().all(|hole| holes.contains(hole))) {
+        for Side { name, term: pattern } in
+            patterns.iter().filter(|it| holes_of(&it.term).iter().all(|hole| holes.contains(hole)))
+        {
             let Some(column) = frame[0].evaluate(&pattern.instantiate(&holes, &placeholders), &mut words) else {
                 continue;
             };
             let nonterminals = language.sorts.iter().positions(|sort| sort == pattern.sort());
             let entry = nonterminals.filter_map(|it| bank.find(it, &column)).min_by_key(|&entry| bank.size(entry));
             if let Some(body) = entry.map(|entry| language.term(&bank, entry)) {
-                self.define(pattern.clone(), body.instantiate(&placeholders, &holes));
+                let body = body.instantiate(&placeholders, &holes);
+                self.applied.push((name.clone(), body.clone()));
+                self.define(pattern.clone(), body);
             }
         }
         for (nonterminal, sort) in language.sorts.iter().enumerate() {

@@ -1,5 +1,8 @@
 //! Identities that give one operator in terms of others. They hold at every width from 2 on.
 
+use itertools::Itertools;
+
+use crate::switches::is_on;
 use crate::term::{BitVec, IBig, Op, Sort, Term, Value};
 
 /// A term and others that equal it. The letters stand for any terms, and `top` for the width less 1.
@@ -84,19 +87,40 @@ const BIT_VECTORS: &[Law] = &[
     ),
 ];
 
-/// Each term over holes of the sort, with its equals.
-pub fn laws(sort: &Sort) -> Vec<(Term, Vec<Term>)> {
-    let laws = match sort {
-        Sort::Bool => TRUTHS,
-        Sort::Int => INTEGERS,
-        Sort::BitVec(2..) => BIT_VECTORS,
-        _ => &[],
+/// One side of a law. The name of the left side switches the whole law, and that of a right side only itself.
+pub struct Side {
+    pub name: String,
+    pub term: Term,
+}
+
+/// Each term over holes of the sort, with its equals, but for those that are switched off.
+pub fn laws(sort: &Sort) -> Vec<(Side, Vec<Side>)> {
+    let laws = all_laws(sort).filter(|(head, _)| is_on(&head.name));
+    laws.map(|(head, bodies)| (head, bodies.into_iter().filter(|body| is_on(&body.name)).collect())).collect()
+}
+
+pub fn law_names() -> Vec<String> {
+    let laws = [Sort::Bool, Sort::Int, Sort::BitVec(2)].iter().flat_map(all_laws).collect_vec();
+    laws.into_iter().flat_map(|(head, bodies)| [head].into_iter().chain(bodies)).map(|side| side.name).collect()
+}
+
+fn all_laws(sort: &Sort) -> impl Iterator<Item = (Side, Vec<Side>)> {
+    let (kind, laws) = match sort {
+        Sort::Bool => ("Bool", TRUTHS),
+        Sort::Int => ("Int", INTEGERS),
+        Sort::BitVec(2..) => ("BitVec", BIT_VECTORS),
+        _ => ("", &[][..]),
     };
-    let read = |text: &&str| {
+    let read = move |prefix: &str, text: &str| {
         let spaced = text.replace('(', "( ").replace(')', " )");
-        term(&mut spaced.split_whitespace(), sort).expect("a law is a term")
+        let term = term(&mut spaced.split_whitespace(), sort).expect("a law is a term");
+        Side { name: format!("{prefix} {}", text.split_whitespace().join(" ")), term }
     };
-    laws.iter().map(|(head, bodies)| (read(head), bodies.iter().map(read).collect())).collect()
+    laws.iter().map(move |(head, bodies)| {
+        let head = read(kind, head);
+        let bodies = bodies.iter().map(|body| read(&format!("{} =", head.name), body)).collect();
+        (head, bodies)
+    })
 }
 
 /// The next term, or `None` at a closing parenthesis.

@@ -19,6 +19,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use self::automaton::{Automaton, Spellings};
+pub use self::laws::law_names;
 use self::linear::Leaves;
 use crate::budget::Budget;
 use crate::check::solution::MAX_RESPONSE_NODES;
@@ -46,6 +47,8 @@ pub struct Speller {
     definitions: Map<Op, Vec<Definition>>,
     /// Whether [`Speller::derive`] was called, which also allows the laws that make terms much longer.
     is_derived: bool,
+    /// The names of the laws that led to a definition, each with its body.
+    applied: Vec<(String, Term)>,
     known: Map<Term, Rc<Spellings>>,
     /// The states of terms as they are written.
     as_read: Map<Term, Rc<Spellings>>,
@@ -65,6 +68,7 @@ impl Speller {
             leaves: Leaves::of(grammar),
             definitions: Map::default(),
             is_derived: false,
+            applied: Vec::new(),
             known: Map::default(),
             as_read: Map::default(),
             sums: Map::default(),

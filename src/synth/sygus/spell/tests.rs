@@ -49,7 +49,7 @@ fn every_law_holds() {
     for sort in [Sort::Bool, Sort::Int, Sort::BitVec(2), Sort::BitVec(5), Sort::BitVec(64)] {
         let holes = (0..4).map(|position| Term::hole(position, sort.clone())).collect_vec();
         for (head, bodies) in laws::laws(&sort) {
-            bodies.iter().for_each(|body| assert_equal(&head, body, &holes));
+            bodies.iter().for_each(|body| assert_equal(&head.term, &body.term, &holes));
         }
     }
 }
