@@ -30,15 +30,15 @@ pub struct Conflict {
 impl Conflict {
     /// The proof's examples, if it says nothing of any grammar. This asks no solver.
     pub fn evident_in(proof: &Proof) -> Option<Conflict> {
-        let has_instances = !proof.claim().is_everywhere();
-        let problem = proof.problem().as_sygus().filter(|_| has_instances && Conflict::is_shown_by(proof))?;
-        let run = Run::of(&Specification::new(problem), proof.examples(), None);
-        Some(Conflict { run, ..Conflict::of(proof.examples()) })
+        let problem = proof.problem().as_sygus().filter(|_| ignores_grammar(proof, &proof.triple().program))?;
+        let conflict = Conflict::of(proof.examples());
+        let run = conflict.has_instances().then(|| Run::of(&Specification::new(problem), proof.examples(), None));
+        Some(Conflict { run: run.flatten(), ..conflict })
     }
 
-    /// Whether the proof says nothing of any grammar.
-    pub fn is_shown_by(proof: &Proof) -> bool {
-        ignores_grammar(proof, &proof.triple().program)
+    /// False if an example takes a variable at every value, so that no list of instances shows the conflict.
+    pub fn has_instances(&self) -> bool {
+        self.examples.iter().all(|example| example.universals().is_empty())
     }
 
     /// One input on which no outputs at all meet the constraints, if a solver finds one in that time.
@@ -67,7 +67,7 @@ impl Conflict {
     }
 
     /// The examples must be known to conflict.
-    pub fn of(examples: &[Example]) -> Conflict {
+    pub(super) fn of(examples: &[Example]) -> Conflict {
         let singles = examples.iter().flat_map(|example| {
             example.constraints.iter().map(|&position| Example { constraints: vec![position], ..example.clone() })
         });
@@ -81,9 +81,8 @@ impl Conflict {
 
     /// Whether no grammar could escape a conflict. One that calls a declared function sees more than its arguments.
     pub fn binds_every_grammar(problem: &Sygus) -> bool {
-        let declares = |command: &str| ["declare-fun", "declare-const", "oracle"].iter().any(|it| command.contains(it));
-        !problem.helpers.iter().any(|helper| matches!(helper.kind, FunctionKind::Uninterpreted))
-            && !problem.spelling.commands.iter().any(|command| declares(command))
+        !problem.has_declarations
+            && !problem.helpers.iter().any(|helper| matches!(helper.kind, FunctionKind::Uninterpreted))
     }
 
     /// The positions of its constraints, in order.
@@ -151,5 +150,25 @@ fn ignores_grammar(proof: &Proof, program: &Program) -> bool {
         Program::Nonterminal(index) => proof.summary_of(*index).and_then(Term::as_bool) == Some(true),
         Program::Operator { .. } | Program::Constant(_) => false,
         _ => program.parts().into_iter().all(|part| ignores_grammar(proof, part)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::solution::tests::sygus_problem;
+
+    #[test]
+    fn only_a_declaration_lets_a_grammar_escape_a_conflict() {
+        for (command, binds) in [
+            ("(declare-var oracle Int)", true),
+            ("(define-fun text () String \"declare-fun\")", true),
+            ("(declare-const c Int)", false),
+            ("(declare-fun g (Int) Int)", false),
+            ("(declare-oracle-fun g (Int) Int program)", false),
+        ] {
+            let problem = sygus_problem(&format!("{command} (synth-fun f ((x Int)) Int) (constraint (< (f 0) (f 0)))"));
+            assert_eq!(Conflict::binds_every_grammar(&problem), binds, "{command}");
+        }
     }
 }

@@ -84,15 +84,17 @@ impl<'a> Diagnosis<'a> {
         let is_another = matches!(diagnosis.proof, Cow::Owned(_));
         let clues = Clues {
             proofs: [&*diagnosis.proof].into_iter().chain(is_another.then_some(proof)).cloned().collect(),
-            conflict: if let Fault::Constraints(conflict) = &diagnosis.fault {
-                Some(conflict.examples.clone())
-            } else {
-                None
-            },
+            conflict: diagnosis.listed_conflict().map(|conflict| conflict.examples.clone()),
             assumable: diagnosis.assumable.clone(),
         };
         diagnosis.findings = repair::search(problem, outline, &clues, settings, &for_repair(), patience);
         diagnosis
+    }
+
+    /// The conflict, if there is one and a list of instances shows it.
+    fn listed_conflict(&self) -> Option<&Conflict> {
+        let Fault::Constraints(conflict) = &self.fault else { return None };
+        conflict.has_instances().then_some(conflict)
     }
 
     fn adopt(&mut self, proof: Proof, argument: Option<Argument>) {
@@ -105,12 +107,12 @@ impl<'a> Diagnosis<'a> {
         let problem = specification.problem();
         let general = problem.constraints.iter().map(Term::expand).filter(Term::has_variables);
         let calls = problem.calls_in(&Term::and(general));
-        if matches!(self.fault, Fault::Constraints(_)) || calls.iter().map(Term::callee).all_unique() {
+        if self.listed_conflict().is_some() || calls.iter().map(Term::callee).all_unique() {
             return;
         }
         let settings = settings.only(vec![EngineName::Contradiction, EngineName::Unrolling]);
         if let Outcome::Proved { proof, argument, .. } = decide(self.proof.problem(), &settings, budget).outcome
-            && Conflict::evident_in(&proof).is_some()
+            && Conflict::evident_in(&proof).is_some_and(|conflict| conflict.has_instances())
         {
             self.adopt(proof, argument);
         }
@@ -126,15 +128,15 @@ impl<'a> Diagnosis<'a> {
         // The proof's own example is better, as it also has the values of declared functions.
         let is_without_function =
             |conflict: &Conflict| conflict.constraints().iter().all(|&it| !calls_function(specification, it));
-        if !matches!(&self.fault, Fault::Constraints(conflict) if is_without_function(conflict))
+        if !self.listed_conflict().is_some_and(is_without_function)
             && let Some(conflict) = Conflict::without_function(specification, questions)
         {
             return self.fault = Fault::Constraints(conflict);
         }
         let can_be_met = match self.fault {
-            Fault::Constraints(_) => Sat::Unsat,
             // Such examples have no instance.
             _ if self.proof.claim().is_everywhere() => Sat::Unknown,
+            Fault::Constraints(_) => Sat::Unsat,
             _ => questions.satisfiable(&specification.instantiate(self.proof.examples()).requirement),
         };
         let conflict = match can_be_met {
@@ -144,7 +146,7 @@ impl<'a> Diagnosis<'a> {
         self.fault = match conflict {
             Some(conflict) => Fault::Constraints(conflict.shrunk(specification, questions, budget)),
             None if can_be_met == Sat::Sat => Fault::Grammar,
-            None => Fault::Unknown,
+            None => return,
         };
     }
 

@@ -14,6 +14,8 @@ pub struct Sygus {
     /// The `define-fun`s and `declare-fun`s, each after those it uses. A declared function is
     /// universally quantified.
     pub helpers: Vec<Arc<Function>>,
+    /// Whether the file declares a function, a constant or an oracle, modelled or not. A grammar could mention it.
+    pub has_declarations: bool,
     pub functions: Vec<SynthFun>,
     /// The declared variables, and those of `inv-constraint`s, `chc-constraint`s and the `forall`s
     /// at the top of constraints, in the order of the file.

@@ -44,6 +44,7 @@ impl Dialect for SygusReader {
         {
             self.spelling.commands.push(text.into());
         }
+        self.problem.has_declarations |= matches!(keyword, "declare-fun" | "declare-const" | "declare-oracle-fun");
         match (keyword, args) {
             ("constraint", [formula]) => {
                 let formula = Elaborator::new(scope).formula(formula)?;

@@ -3,12 +3,11 @@
 use itertools::Itertools;
 
 use super::cause::{Cause, Kind};
-use super::conflict;
 use super::grammar::{CONSTANT, Live, title};
 use super::limit::{Limit, ROOM};
 use super::shape::Shape;
 use super::traits::most_telling;
-use crate::driver::{Argument, Conflict, Diagnosis};
+use crate::driver::{Argument, Diagnosis};
 use crate::problem::Sygus;
 use crate::report::math::{math, symbol};
 use crate::report::text::{listed, short_list, width};
@@ -18,10 +17,6 @@ use crate::term::Sort;
 const MAX_LISTED_WIDTH: usize = 100;
 
 pub fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
-    // With infinitely many examples there is no list of instances to show, and yet no grammar is at fault.
-    if Conflict::is_shown_by(&diagnosis.proof) {
-        return conflict::cause(problem, &Conflict::of(diagnosis.proof.examples()));
-    }
     let limits = (0..problem.functions.len()).filter_map(|function| Limit::new(problem, function, diagnosis));
     let cause = match limits.collect_vec().as_slice() {
         [only] => Some(only.cause(problem)),

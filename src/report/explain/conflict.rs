@@ -80,7 +80,7 @@ pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proo
                 needs.push(need);
             }
         }
-        let hint = unseen(problem, &specification, conflict);
+        let hint = unseen(problem, &specification, conflict).filter(|_| conflict.has_instances());
         page.state(&needs, page.left().saturating_sub(usize::from(hint.is_some())), "example");
         hint.iter().for_each(|hint| page.say(hint, 1));
     }
