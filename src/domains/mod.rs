@@ -1,4 +1,5 @@
-//! Abstract domains, linear forms and samplers, which the engines and the search for solutions share.
+//! Abstract domains, and the other tools that the engines and the search for solutions share: the compiled grammar,
+//! the counterexample loop, shrinking, linear forms and samplers.
 
 pub mod affine;
 pub mod agreement;
@@ -21,6 +22,7 @@ pub mod records;
 pub mod sample;
 pub mod scaling;
 pub mod seeds;
+pub mod shrink;
 pub mod signs;
 pub mod table;
 pub mod value_set;

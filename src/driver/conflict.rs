@@ -8,6 +8,7 @@ use super::questions::Questions;
 use super::run::Run;
 use crate::budget::Budget;
 use crate::check::proof::Proof;
+use crate::domains::shrink::{End, Pace, delete, shrink};
 use crate::engines::with_smaller_values;
 use crate::logic::{Example, Specification};
 use crate::problem::{Program, Sygus};
@@ -105,19 +106,10 @@ impl Conflict {
         if let Some(examples) = small.map(|kept| among(&self.examples, &kept)).find(|examples| conflicts(examples)) {
             self.examples = examples;
         }
-        for gone in self.constraints() {
-            let rest = self.examples.iter().filter(|example| example.constraints[0] != gone).cloned().collect_vec();
-            if conflicts(&rest) {
-                self.examples = rest;
-            }
-        }
-        for gone in (0..self.examples.len()).rev() {
-            let rest = [&self.examples[..gone], &self.examples[gone + 1..]].concat();
-            if conflicts(&rest) {
-                self.examples = rest;
-            }
-        }
-        let (examples, ()) = with_smaller_values(self.examples, (), |smaller| conflicts(smaller).then_some(()));
+        let (kept, ()) = shrink(self.constraints(), (), |kept| conflicts(&among(&self.examples, kept)).then_some(()));
+        let mut attempt = |examples: &[Example]| conflicts(examples).then_some(());
+        let (examples, ()) = delete(Pace::Singly, End::Back, among(&self.examples, &kept), (), &mut attempt);
+        let (examples, ()) = with_smaller_values(examples, (), attempt);
         Conflict { run: Run::of(specification, &examples, Some(questions)), examples }
     }
 }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::questions::Questions;
 use crate::budget::Budget;
 use crate::check::solution::{Solution, accepts, check_solution};
+use crate::domains::shrink::reduce;
 use crate::problem::{Grammar, Problem};
 use crate::read;
 use crate::smt::{Sat, Solvers};
@@ -49,23 +50,23 @@ pub fn shortened(problem: &Problem, solution: Solution, solvers: &Solvers, budge
 
 fn shortest(body: &Term, grammar: Option<&Grammar>, budget: &Budget) -> Term {
     let (mut body, mut constants) = (body.clone(), None);
-    loop {
-        let mut steps = body.subterms().into_iter().rev().take_while(|_| !budget.is_over()).flat_map(|part| {
-            let mut others = equivalents(&part);
-            if let Some(value) = (!part.has_variables() && part.size() > 2).then(|| part.value()).flatten() {
-                others.push(Term::constant(value.clone()));
-                if let Some(grammar) = grammar.filter(|_| part.size() > SHORT) {
-                    let tables = constants.get_or_insert_with(|| closed_terms(grammar));
-                    others.extend(tables.iter().filter_map(|table| table.get(&value).cloned()));
-                }
+    let mut rivals = |(): &mut (), part: &Term| {
+        let mut others = equivalents(part);
+        if let Some(value) = (!part.has_variables() && part.size() > 2).then(|| part.value()).flatten() {
+            others.push(Term::constant(value.clone()));
+            if let Some(grammar) = grammar.filter(|_| part.size() > SHORT && !budget.is_over()) {
+                let tables = constants.get_or_insert_with(|| closed_terms(grammar));
+                others.extend(tables.iter().filter_map(|table| table.get(&value).cloned()));
             }
-            others.retain(|other| other.size() < part.size());
-            others.into_iter().map(move |other| (part.clone(), other))
-        });
-        let replaced = |(part, other)| body.replace(&mut [(part, other)].into_iter().collect(), |_| true);
-        match steps.by_ref().map(replaced).find(|shorter| grammar.is_none_or(|grammar| accepts(grammar, shorter))) {
-            Some(shorter) => body = shorter,
-            None => return body,
+        }
+        others
+    };
+    let fits = |(): &mut (), term: &Term| (!budget.is_over()).then(|| grammar.is_none_or(|it| accepts(it, term)));
+    // A step that the grammar refused may suit it after others.
+    loop {
+        let shorter = reduce(body.clone(), &mut (), &mut rivals, fits);
+        if std::mem::replace(&mut body, shorter) == body {
+            return body;
         }
     }
 }

@@ -15,6 +15,7 @@ use super::tables::{Stop, Tables};
 use crate::budget::Budget;
 use crate::check::proof::{Checker, Proof};
 use crate::check::solution::{Rejection, Solution, SolutionChecker, with_bodies};
+use crate::domains::shrink::{End, Pace, delete};
 use crate::driver::Settings;
 use crate::logic::{Example, Instance, Specification};
 use crate::problem::{Problem, Sygus};
@@ -246,13 +247,12 @@ pub fn prove(problem: &Problem, examples: &[Example], settings: &Settings, budge
     };
     let (is_evaluated, mut tables) = refuting(&examples, budget)?;
     let time = budget.remaining().map_or(SHRINKING_TIME, |left| SHRINKING_TIME.min(left / SHRINKING_SHARE));
-    let (patience, mut position) = (budget.child(Some(time)), 0);
-    while is_evaluated && position < examples.len() && !patience.is_over() {
-        let fewer = [&examples[..position], &examples[position + 1..]].concat();
-        match refuting(&fewer, &patience) {
-            Some((true, smaller)) => (examples, tables) = (fewer, smaller),
-            _ => position += 1,
-        }
+    if is_evaluated {
+        let patience = budget.child(Some(time));
+        (examples, tables) = delete(Pace::Singly, End::Front, examples, tables, |fewer| {
+            let (is_evaluated, smaller) = (!patience.is_over()).then(|| refuting(fewer, &patience))??;
+            is_evaluated.then_some(smaller)
+        });
     }
     evidence::prove(problem, &examples, &tables, &mut Checker::new(&settings.solvers, &sygus.sorts, budget))
 }

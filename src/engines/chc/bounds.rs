@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::houdini::{Checked, Houdini, Stop};
 use crate::check::proof::{Claim, Filling, Obligations, Proof, Query};
+use crate::domains::shrink::{End, Pace, delete};
 use crate::engines::{Engine, Progress, Task, Worker, allowance, instantiate};
 use crate::logic::{Condition, Example, Origin, Owner, Parameter, entry_at, lane_index};
 use crate::problem::{Lanes, ProblemKind, Triple};
@@ -100,17 +101,12 @@ fn prove(worker: &mut Worker, obligations: &Obligations) -> Option<Proof> {
     Houdini::new(&conditions, predicates.clone()).run(check).ok()?;
     // Fewer facts explain better.
     let mut proof = prove_with(worker, obligations, summaries(&facts))?;
-    for (head, position) in facts
-        .iter()
-        .enumerate()
-        .flat_map(|(head, facts)| (0..facts.len()).rev().map(move |position| (head, position)))
-        .collect_vec()
-    {
-        let mut fewer = facts.clone();
-        fewer[head].remove(position);
-        if let Some(simpler) = prove_with(worker, obligations, summaries(&fewer)) {
-            (facts, proof) = (fewer, simpler);
-        }
+    for head in 0..facts.len() {
+        let own = facts[head].clone();
+        (facts[head], proof) = delete(Pace::Singly, End::Back, own, proof, |fewer| {
+            facts[head] = fewer.to_vec();
+            prove_with(worker, obligations, summaries(&facts))
+        });
     }
     Some(proof)
 }

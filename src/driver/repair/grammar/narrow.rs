@@ -10,6 +10,7 @@ use itertools::Itertools;
 use super::candidate::{Candidate, Choice, cost_of};
 use crate::budget::Budget;
 use crate::check::solution::{Solution, accepts};
+use crate::domains::shrink::{End, Pace, delete};
 use crate::problem::Sygus;
 use crate::term::{Op, Set, Term};
 
@@ -26,24 +27,19 @@ pub fn named(chosen: &[Arc<Candidate>], solution: &Solution) -> Choice {
 pub fn needed(problem: &Sygus, candidates: &[Arc<Candidate>], bodies: &[Term], budget: &Budget) -> Option<Choice> {
     let suffices = |chosen: &[Arc<Candidate>]| derives(problem, chosen, bodies);
     // Drops the dearest first.
-    let minimal = |mut chosen: Choice, kept: usize| {
-        for gone in (kept..chosen.len()).rev() {
-            let rest = [&chosen[..gone], &chosen[gone + 1..]].concat();
-            if !budget.is_over() && suffices(&rest) {
-                chosen = rest;
-            }
-        }
-        chosen
+    let minimal = |kept: &[Arc<Candidate>], others: &[Arc<Candidate>]| {
+        let attempt = |rest: &[_]| Some([kept, rest].concat()).filter(|all| !budget.is_over() && suffices(all));
+        delete(Pace::Singly, End::Back, others.to_vec(), [kept, others].concat(), attempt).1
     };
     let pool = mentioned(candidates, bodies);
     if !suffices(&pool) {
         return None;
     }
     let enough = (0..=pool.len()).collect_vec().partition_point(|&count| !suffices(&pool[..count]));
-    let mut chosen = minimal(pool[..enough].to_vec(), 0);
+    let mut chosen = minimal(&[], &pool[..enough]);
     for rival in pool.iter().take(MAX_RIVALS) {
         if chosen.len() > 1 && !budget.is_over() {
-            let other = minimal([std::slice::from_ref(rival), &chosen].concat(), 1);
+            let other = minimal(std::slice::from_ref(rival), &chosen);
             if (other.len(), cost_of(&other)) < (chosen.len(), cost_of(&chosen)) {
                 chosen = other;
             }

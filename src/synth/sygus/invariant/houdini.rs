@@ -12,6 +12,7 @@ use super::products::{is_product, simplified};
 use crate::budget::Budget;
 use crate::domains::cegis::Lessons;
 use crate::domains::lattice::Lattice;
+use crate::domains::shrink::{End, Pace, delete};
 use crate::problem::Sygus;
 use crate::smt::{Found, Session};
 use crate::specification::HornClause;
@@ -104,24 +105,16 @@ impl Houdini<'_> {
         Lessons::default().cegis(&mut guesses.collect(), propose, refute).break_value()
     }
 
-    /// Delta debugging: drops ever smaller groups of a solution's conjuncts, the largest formulas first.
+    /// Drops the conjuncts that a solution does not need, the largest formulas first.
     pub fn pruned(&mut self, mut conjuncts: Conjuncts) -> Conjuncts {
         let mut queries = 0..PRUNING_QUERIES;
         for function in 0..conjuncts.len() {
             conjuncts[function].sort_by_key(Term::size);
-            let mut group = conjuncts[function].len();
-            while group > 1 {
-                group = group.div_ceil(2);
-                let mut end = conjuncts[function].len();
-                while end > 0 && !self.budget.is_over() && queries.next().is_some() {
-                    let (mut fewer, start) = (conjuncts.clone(), end.saturating_sub(group));
-                    fewer[function].drain(start..end);
-                    if self.is_solution(&fewer) {
-                        conjuncts = fewer;
-                    }
-                    end = start;
-                }
-            }
+            let own = conjuncts[function].clone();
+            (conjuncts[function], ()) = delete(Pace::Halving, End::Back, own, (), |fewer| {
+                conjuncts[function] = fewer.to_vec();
+                (!self.budget.is_over() && queries.next().is_some() && self.is_solution(&conjuncts)).then_some(())
+            });
         }
         conjuncts
     }

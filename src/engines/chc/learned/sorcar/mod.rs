@@ -19,6 +19,7 @@ use super::folds::{Folds, unrolled, unrolled_value};
 use super::samples::Samples;
 use crate::check::proof::Query;
 use crate::check::proof::strings::containment_lemmas;
+use crate::domains::shrink::{End, Pace, delete};
 use crate::engines::Worker;
 use crate::logic::Condition;
 use crate::smt::Found;
@@ -119,16 +120,15 @@ impl Sorcar {
         while std::mem::take(&mut has_dropped) {
             for predicate in 0..guesses.chosen.len() {
                 guesses.chosen[predicate].sort_by_key(|atom| atom.cost);
-                for position in (0..guesses.chosen[predicate].len()).rev() {
-                    let atom = guesses.chosen[predicate].remove(position);
-                    let is_idle = self.houdini.assuming(predicate).iter().all(|&condition| {
-                        worker.budget().now() < until && guesses.ask(condition, &[], tools, worker) == Found::Unsat
+                let atoms = guesses.chosen[predicate].clone();
+                (guesses.chosen[predicate], has_dropped) =
+                    delete(Pace::Singly, End::Back, atoms, has_dropped, |rest| {
+                        guesses.chosen[predicate] = rest.to_vec();
+                        let holds = |&condition: &usize| {
+                            worker.budget().now() < until && guesses.ask(condition, &[], tools, worker) == Found::Unsat
+                        };
+                        self.houdini.assuming(predicate).iter().all(holds).then_some(true)
                     });
-                    has_dropped |= is_idle;
-                    if !is_idle {
-                        guesses.chosen[predicate].insert(position, atom);
-                    }
-                }
             }
         }
     }
