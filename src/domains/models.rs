@@ -64,14 +64,11 @@ impl State<'_> {
         let Some(steps) = self.steps.checked_sub(1) else { return };
         self.steps = steps;
         match (formula.op(), formula.args()) {
-            (Op::Not, [inner]) => self.satisfy(inner, !wanted),
-            (connective @ (Op::And | Op::Or | Op::Implies), parts) => {
-                let is_premise = |position: usize| *connective == Op::Implies && position + 1 < parts.len();
-                let parts = parts.iter().enumerate().map(|(position, part)| (part, wanted != is_premise(position)));
-                if (*connective == Op::And) == wanted {
-                    parts.for_each(|(part, wanted)| self.satisfy(part, wanted));
+            _ if let Some(junction) = formula.junction(wanted) => {
+                if junction.needs_all {
+                    junction.parts().for_each(|(part, wanted)| self.satisfy(part, wanted));
                 } else {
-                    let parts = parts.collect_vec();
+                    let parts = junction.parts().collect_vec();
                     let (part, wanted) = parts[self.case(formula, &parts)];
                     self.satisfy(part, wanted);
                 }

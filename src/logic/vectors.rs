@@ -53,13 +53,8 @@ pub fn survives_the_limit(formula: &Term, state: &Set<&Term>) -> bool {
             continue;
         }
         match (formula.op(), formula.args(), holds) {
-            (Op::Not, [inner], _) => pending.push((inner, !holds)),
-            (Op::And | Op::Or, parts, _) | (Op::Forall(_), parts, true) | (Op::Exists(_), parts, false) => {
-                pending.extend(parts.iter().map(|part| (part, holds)));
-            }
-            (Op::Implies, [premises @ .., conclusion], _) => {
-                pending.extend(premises.iter().map(|premise| (premise, !holds)).chain([(conclusion, holds)]));
-            }
+            _ if let Some(junction) = formula.junction(holds) => pending.extend(junction.parts()),
+            (Op::Forall(_), [body], true) | (Op::Exists(_), [body], false) => pending.push((body, holds)),
             _ => {
                 let reads_entries_only = |term: &Term| {
                     let mut others = term.args().iter().skip(usize::from(*term.op() == Op::Select));

@@ -6,7 +6,7 @@
 use crate::domains::models::Walk;
 use crate::domains::sample::{Sampler, Spread};
 use crate::domains::seeds::{seeds_of, words_of};
-use crate::term::{Op, Sort, SortDeclaration, Term, Value};
+use crate::term::{Sort, SortDeclaration, Term, Value};
 
 /// A walk visits a formula as a tree. It is not steered by a larger one.
 const MAX_NODES: u32 = 2_000;
@@ -45,16 +45,12 @@ fn can_be_judged(formula: &Term) -> bool {
 
 /// What must hold if the formula is to have this truth, whatever the unknown functions are.
 fn possible(formula: &Term, holds: bool) -> Term {
-    match (formula.op(), formula.args()) {
-        _ if can_be_judged(formula) => formula.signed(holds),
-        (Op::Not, [inner]) => possible(inner, !holds),
-        (op @ (Op::And | Op::Or | Op::Implies), parts) => {
-            let is_premise = |position: usize| *op == Op::Implies && position + 1 < parts.len();
-            let parts = parts.iter().enumerate().map(|(position, part)| possible(part, holds != is_premise(position)));
-            if (*op == Op::And) == holds { Term::and(parts) } else { Term::or(parts) }
-        }
-        _ => Term::bool(true),
+    if can_be_judged(formula) {
+        return formula.signed(holds);
     }
+    let Some(junction) = formula.junction(holds) else { return Term::bool(true) };
+    let parts = junction.parts().map(|(part, holds)| possible(part, holds));
+    if junction.needs_all { Term::and(parts) } else { Term::or(parts) }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Disjunctive normal form: a formula as a list of cases, each a conjunction.
+//! Normal forms. The disjunctive one has a formula as a list of cases, each a conjunction.
 //!
 //! `¬(p → q ∧ r)` has the cases `p ∧ ¬q` and `p ∧ ¬r`. What counts as an atom, and how a case is kept, is up to the user.
 
@@ -13,16 +13,56 @@ const STEPS_PER_CASE: usize = 16;
 pub trait Case: Default {
     /// `None` if the two plainly exclude each other.
     fn and(&self, other: &Self) -> Option<Self>;
+
+    /// The steps that making it counts for, if cases can be long.
+    fn cost(&self) -> usize {
+        0
+    }
 }
 
-/// Formulas that all hold.
-impl Case for Vec<Term> {
+/// Facts that all hold.
+impl<T: Clone> Case for Vec<T> {
     fn and(&self, other: &Self) -> Option<Self> {
         Some([&self[..], other].concat())
+    }
+
+    fn cost(&self) -> usize {
+        self.len()
+    }
+}
+
+/// What it takes for a `not`, `and`, `or` or `=>` to have some truth: all of its parts must have theirs, or one.
+pub struct Junction<'a> {
+    pub needs_all: bool,
+    formula: &'a Term,
+    holds: bool,
+}
+
+impl<'a> Junction<'a> {
+    /// Each with the truth that it is to have.
+    pub fn parts(&self) -> impl Iterator<Item = (&'a Term, bool)> + use<'a> {
+        let (parts, holds) = (self.formula.args(), self.holds);
+        let negated = match self.formula.op() {
+            Op::Not => 1,
+            Op::Implies => parts.len() - 1,
+            _ => 0,
+        };
+        parts.iter().enumerate().map(move |(position, part)| (part, holds != (position < negated)))
     }
 }
 
 impl Term {
+    /// One step toward negation normal form, by De Morgan's laws: `p → q` is false if p is true and q is false.
+    pub fn junction(&self, holds: bool) -> Option<Junction<'_>> {
+        let needs_all = match self.op() {
+            Op::Not => true,
+            Op::And => holds,
+            Op::Or | Op::Implies => !holds,
+            _ => return None,
+        };
+        Some(Junction { needs_all, formula: self, holds })
+    }
+
     /// The cases in which the formula has the truth `holds`. `atom` gives those of the parts that are not to be taken
     /// apart. `None` if there are more than `limit`, or a part is neither such an atom nor made by a connective.
     pub fn cases<C: Case>(
@@ -47,19 +87,23 @@ struct Splitter<A> {
 }
 
 impl<C: Case, A: Fn(&Term, bool) -> Option<Vec<C>>> Splitter<A> {
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        self.steps_left = self.steps_left.checked_sub(steps)?;
+        Some(())
+    }
+
     fn split(&mut self, formula: &Term, holds: bool) -> Option<Vec<C>> {
-        self.steps_left = self.steps_left.checked_sub(1)?;
+        self.spend(1)?;
         if let Some(cases) = (self.atom)(formula, holds) {
             return Some(cases);
         }
         // One of the alternatives must be met, each by all its parts.
         let alternatives = match (formula.op(), formula.args()) {
             (Op::Not, [inner]) => return self.split(inner, !holds),
-            (op @ (Op::And | Op::Or | Op::Implies), parts) => {
-                let is_premise = |position: usize| *op == Op::Implies && position + 1 < parts.len();
-                let parts = parts.iter().enumerate().map(|(position, part)| (part, holds != is_premise(position)));
-                if (*op == Op::And) == holds { vec![parts.collect()] } else { parts.map(|part| vec![part]).collect() }
-            }
+            _ if let Some(junction) = formula.junction(holds) => match junction.needs_all {
+                true => vec![junction.parts().collect()],
+                false => junction.parts().map(|part| vec![part]).collect(),
+            },
             (Op::Ite, [guard, then, otherwise]) => {
                 vec![vec![(guard, true), (then, holds)], vec![(guard, false), (otherwise, holds)]]
             }
@@ -78,7 +122,8 @@ impl<C: Case, A: Fn(&Term, bool) -> Option<Vec<C>>> Splitter<A> {
     fn product(&mut self, parts: Vec<(&Term, bool)>) -> Option<Vec<C>> {
         parts.into_iter().try_fold(vec![C::default()], |cases, (part, holds)| {
             let more = self.split(part, holds).filter(|more| cases.len() * more.len() <= self.limit)?;
-            Some(cases.iter().cartesian_product(&more).filter_map(|(this, that)| this.and(that)).collect())
+            let both = cases.iter().cartesian_product(&more).filter_map(|(this, that)| this.and(that));
+            both.map(|case| self.spend(case.cost()).map(|()| case)).collect()
         })
     }
 }

@@ -34,12 +34,7 @@ impl Splitter {
             (Op::Const(_), _) => Vec::new(),
             (Op::Var(_) | Op::Hole(_), _) => vec![vec![(formula.clone(), Approx::Exact(Value::Bool(holds)))]],
             (Op::Not, [inner]) => self.split(inner, !holds),
-            (connective @ (Op::And | Op::Or), parts) => {
-                self.combine((*connective == Op::And) == holds, parts.iter().map(|part| (part, holds)))
-            }
-            (Op::Implies, [premise, conclusion]) => {
-                self.combine(!holds, [(premise, !holds), (conclusion, holds)].into_iter())
-            }
+            _ if let Some(junction) = formula.junction(holds) => self.combine(junction.needs_all, junction.parts()),
             (Op::Ite, [guard, then, otherwise]) => {
                 let mut regions = self.combine(true, [(guard, true), (then, holds)].into_iter());
                 regions.extend(self.combine(true, [(guard, false), (otherwise, holds)].into_iter()));

@@ -1,11 +1,14 @@
 //! Recognises formulas that list the values which some terms can take together.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use crate::term::{BitVec, IBig, Op, OrderedSet, Set, Sort, Term, Value};
 
-/// Cells that may be visited in one formula.
-const EFFORT: usize = 200_000;
+const MAX_CELLS: usize = 100_000;
+/// Into which one disjunct may be split.
+const MAX_CASES: usize = 12_000;
 /// Bits in the rows of a table whose every possible row is looked at.
 const MAX_BITS: u32 = 12;
 
@@ -22,9 +25,9 @@ pub struct Table {
 impl Table {
     /// The table that two or more rows among the disjuncts make, and the other disjuncts.
     pub fn among(disjuncts: Vec<Term>) -> (Option<Table>, Vec<Term>) {
-        let (mut cases, mut others, mut effort) = (Vec::new(), Vec::new(), EFFORT);
+        let (mut cases, mut others, mut room) = (Vec::new(), Vec::new(), MAX_CELLS);
         for disjunct in &disjuncts {
-            match cases_of(disjunct, &mut effort) {
+            match cases_of(disjunct, &mut room) {
                 Some(more) => cases.extend(more),
                 None => others.push(disjunct.clone()),
             }
@@ -120,22 +123,21 @@ fn rank(literal: &Term) -> Option<IBig> {
 }
 
 /// One or more cases, if the formula is made of equations with literals alone.
-fn cases_of(formula: &Term, effort: &mut usize) -> Option<Vec<Equations>> {
-    *effort = effort.checked_sub(1)?;
+fn cases_of(formula: &Term, room: &mut usize) -> Option<Vec<Equations>> {
     let cell = |column: &Term, value: Term| Some(vec![vec![(column.clone(), value)]]);
     let is_atom = |term: &Term| term.is_variable() || term.callee().is_some();
-    match (formula.op(), formula.args()) {
+    let is_plain = Cell::new(true);
+    let cases = formula.cases(true, MAX_CASES.min(*room), |part, _| match (part.op(), part.args()) {
+        (Op::And | Op::Or, _) => None,
         (Op::Eq, [column, value]) if value.literal().is_some() => cell(column, value.clone()),
         (Op::Not, [column]) if is_atom(column) => cell(column, Term::bool(false)),
-        (Op::Or, parts) => {
-            parts.iter().map(|part| cases_of(part, effort)).collect::<Option<Vec<_>>>().map(|all| all.concat())
+        _ if is_atom(part) => cell(part, Term::bool(true)),
+        _ => {
+            is_plain.set(false);
+            Some(Vec::new())
         }
-        (Op::And, parts) => parts.iter().try_fold(vec![Equations::new()], |left, part| {
-            let right = cases_of(part, effort)?;
-            *effort = effort.checked_sub(left.len() * right.len() * (left[0].len() + right[0].len()))?;
-            Some(left.iter().cartesian_product(&right).map(|(left, right)| [&left[..], right].concat()).collect())
-        }),
-        _ if is_atom(formula) => cell(formula, Term::bool(true)),
-        _ => None,
-    }
+    });
+    let cases = cases.filter(|_| is_plain.get())?;
+    *room = room.checked_sub(cases.iter().map(Vec::len).sum())?;
+    Some(cases)
 }

@@ -143,11 +143,8 @@ fn stride(step: &Step, [premise, head]: [&Atom; 2], branch: &Term, solver: &mut 
 fn branch(formula: &Term, truth: bool, model: &Assignment, literals: &mut Vec<Term>) {
     let holds = |part: &Term| part.holds(model).unwrap_or(true);
     match (formula.op(), formula.args()) {
-        (Op::Not, [inner]) => branch(inner, !truth, model, literals),
-        (connective @ (Op::And | Op::Or | Op::Implies), parts) => {
-            let is_premise = |at: usize| *connective == Op::Implies && at + 1 < parts.len();
-            let parts = parts.iter().enumerate().map(|(at, part)| (part, truth != is_premise(at)));
-            let needed = if (*connective == Op::And) == truth { usize::MAX } else { 1 };
+        _ if let Some(junction) = formula.junction(truth) => {
+            let (parts, needed) = (junction.parts(), if junction.needs_all { usize::MAX } else { 1 });
             let chosen = parts.filter(|(part, truth)| needed > 1 || part.holds(model) != Some(!truth)).take(needed);
             chosen.for_each(|(part, truth)| branch(part, truth, model, literals));
         }

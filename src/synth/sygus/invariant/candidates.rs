@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::problem::SynthFun;
 use crate::specification::HornClause;
-use crate::term::{Op, Sort, Substitution, Term};
+use crate::term::{Op, Set, Sort, Substitution, Term};
 
 /// Every query holds them all.
 const MAX_PARTS: usize = 160;
@@ -51,13 +51,15 @@ fn parts_of(target: &SynthFun, clause: &HornClause) -> Vec<Term> {
 
 /// The conjuncts of the formula, or if `holds` is false of its negation, also through De Morgan's laws.
 fn facts(formula: &Term, holds: bool) -> Vec<Term> {
-    match (formula.op(), formula.args(), holds) {
-        (Op::Not, [inner], _) => facts(inner, !holds),
-        (Op::And, _, true) => formula.conjuncts().iter().flat_map(|part| facts(part, true)).unique().collect(),
-        (Op::Or, _, false) => formula.disjuncts().iter().flat_map(|part| facts(part, false)).unique().collect(),
-        (Op::Implies, [premise, conclusion], false) => [facts(premise, true), facts(conclusion, false)].concat(),
-        _ => vec![if holds { formula.clone() } else { formula.negated() }],
+    let (mut pending, mut seen, mut found) = (vec![(formula, holds)], Set::default(), Vec::new());
+    while let Some((part, holds)) = pending.pop() {
+        match part.junction(holds).filter(|junction| junction.needs_all) {
+            _ if !seen.insert((part, holds)) || part.as_bool() == Some(holds) => {}
+            Some(junction) => pending.extend(junction.parts().collect_vec().into_iter().rev()),
+            None => found.push(part.signed(holds)),
+        }
     }
+    found
 }
 
 /// For each variable, the first parameter whose argument the facts equate it with. Programs in single-assignment
