@@ -177,6 +177,11 @@ pub fn summary<D: Domain>(
     }
 }
 
+/// Such a summary, said of `outputs`.
+pub fn on_outputs(summary: &Term, outputs: &[Term]) -> Term {
+    summary.instantiate(&Term::holes_for(outputs), outputs)
+}
+
 /// Sets `known`, and says whether that changed it.
 pub fn update<T: PartialEq>(known: &mut T, new: T) -> bool {
     std::mem::replace(known, new) != *known

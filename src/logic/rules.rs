@@ -40,7 +40,14 @@ impl<'a> Site<'a> {
     }
 }
 
-pub(super) struct Builder<'t, 's> {
+impl<'t> Skeleton<'t> {
+    /// Nonterminals not marked in `summarized` are unfolded by GrmDisj.
+    pub fn new(triple: &'t Triple, summarized: &[bool]) -> Result<Self, LogicError> {
+        Builder::new(triple, summarized).skeleton()
+    }
+}
+
+struct Builder<'t, 's> {
     triple: &'t Triple,
     effects: Effects<'t>,
     summarized: &'s [bool],
@@ -56,7 +63,7 @@ pub(super) struct Builder<'t, 's> {
 }
 
 impl<'t, 's> Builder<'t, 's> {
-    pub(super) fn new(triple: &'t Triple, summarized: &'s [bool]) -> Self {
+    fn new(triple: &'t Triple, summarized: &'s [bool]) -> Self {
         Builder {
             triple,
             effects: Effects::new(triple),
@@ -71,7 +78,7 @@ impl<'t, 's> Builder<'t, 's> {
         }
     }
 
-    pub(super) fn skeleton(mut self) -> Result<Skeleton<'t>, LogicError> {
+    fn skeleton(mut self) -> Result<Skeleton<'t>, LogicError> {
         let triple = self.triple;
         let conclusion = self.weaken(&triple.pre, &triple.program, &triple.results, &triple.post)?;
         let mut lemmas = Vec::new();

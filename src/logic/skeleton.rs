@@ -5,9 +5,7 @@
 
 use std::sync::Arc;
 
-use super::LogicError;
-use super::rules::Builder;
-use crate::problem::{Program, Triple};
+use crate::problem::Program;
 use crate::term::{Function, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,11 +77,4 @@ pub struct Skeleton<'t> {
     pub lemmas: Vec<Lemma<'t>>,
     /// The Weaken step that concludes the triple.
     pub conclusion: Step<'t>,
-}
-
-impl<'t> Skeleton<'t> {
-    /// Nonterminals not marked in `summarized` are unfolded by GrmDisj.
-    pub fn new(triple: &'t Triple, summarized: &[bool]) -> Result<Self, LogicError> {
-        Builder::new(triple, summarized).skeleton()
-    }
 }

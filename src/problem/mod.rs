@@ -1,6 +1,7 @@
 //! What the readers produce: synthesis problems and triples. Nothing here searches or proves.
 
 mod digest;
+mod grammar;
 mod print;
 mod productive;
 mod semgus;
@@ -14,10 +15,11 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use digest::Digest;
+pub use grammar::{Grammar, Nonterminal, Operand, Production};
 pub use print::PrintedSygus;
 pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermProduction, TermType};
 pub use spelling::{Piece, SpelledFunction, SpelledProductions, Spelling};
-pub use sygus::{Approximation, Grammar, Nonterminal, Operand, Production, Sygus, SynthFun};
+pub use sygus::{Approximation, Sygus, SynthFun};
 pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector};
 pub use weights::{Cost, Objective, Weighing, Weight};
 

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::argument::Argument;
 use super::example_set::ExampleSet;
-use super::lane_problem::{LaneProblem, Summaries, on_outputs};
+use super::lane_problem::{LaneProblem, Summaries};
 use crate::check::proof::{Claim, Evidence, Obligations, Proof, Rejection};
+use crate::domains::fixpoint::on_outputs;
 use crate::domains::grammar::reachable;
 use crate::engines::{Progress, Worker};
 use crate::logic::{Effects, Example, Origin, Owner};

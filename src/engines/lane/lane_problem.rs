@@ -73,8 +73,3 @@ impl<'a> LaneProblem<'a> {
         self.grammars.iter().map(|grammar| vec![Term::bool(true); grammar.as_ref().map_or(0, Compiled::len)]).collect()
     }
 }
-
-/// A lane engine's summary, said of `outputs`.
-pub fn on_outputs(summary: &Term, outputs: &[Term]) -> Term {
-    summary.instantiate(&Term::holes_for(outputs), outputs)
-}

@@ -133,7 +133,9 @@ fn assert_separates(argument: Argument, sort: &str, grammar: &str, lanes: &str, 
             let lanes = LaneInputs { grammar, inputs: &example_set.inputs[0], wanted: &wanted, moduli: &[] };
             let variants = RECIPES.iter().flat_map(|(_, recipe)| recipe.variants).filter(|own| own.0 == argument);
             let mut starts = variants.filter_map(|variant| Some(by_variant(variant, &lanes)?.swap_remove(0)));
-            starts.any(|start| example_set.contradicts(&super::lane_problem::on_outputs(&start, &example_set.outputs)))
+            starts.any(|start| {
+                example_set.contradicts(&crate::domains::fixpoint::on_outputs(&start, &example_set.outputs))
+            })
         })
     });
     assert_eq!(verdicts, [false, true], "{argument:?} on {grammar}");

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Place;
 use crate::check::proof::regions;
-use crate::engines::lane::lane_problem::on_outputs;
+use crate::domains::fixpoint::on_outputs;
 use crate::logic::Effects;
 use crate::problem::{Grammar, Lanes, Nonterminal, Operand, Production, Program, Sygus, SynthFun, Triple};
 use crate::term::{Function, Term};

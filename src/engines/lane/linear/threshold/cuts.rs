@@ -1,24 +1,15 @@
 //! The abstract domain of cuts and weights, for lanes that lie in a row.
 
-use std::collections::BTreeMap;
-
 use dashu_base::UnsignedAbs;
 use itertools::{Itertools, iproduct};
 
 use super::super::form::{Algebra, Form, pairwise, value_at};
-use super::track::{Track, is_below_zero};
+use super::track::{States, Track, UNBOUNDED, is_below_zero};
 use crate::domains::fixpoint::{Domain, Fuel, Rule, Stop, update};
 use crate::domains::grammar::is_hole;
 use crate::domains::value_set::ValueSet;
 use crate::smt::{Found, Solver};
 use crate::term::{IBig, Map, Op, Sort, Term};
-
-/// The weight of terms that have no greatest.
-pub(super) const UNBOUNDED: usize = usize::MAX;
-
-/// For each set of cuts, the greatest weight of the terms that have no others. Bit g is the cut after lane g. A guard
-/// is cut where its outcome may change, and weighs nothing.
-pub(super) type States = BTreeMap<u32, usize>;
 
 /// Drops the states that another covers.
 fn maximal(states: impl IntoIterator<Item = (u32, usize)>) -> States {
@@ -40,7 +31,7 @@ fn heaviest(states: &States) -> usize {
 type Comparison = (Op, usize, [Option<Term>; 2]);
 
 pub(super) struct Cuts<'a> {
-    line: &'a Track<'a>,
+    track: &'a Track<'a>,
     solver: &'a mut Solver,
     /// Weights of the two sides, and whether a comparison of such sides can be cut.
     answers: Map<Comparison, Vec<([usize; 2], bool)>>,
@@ -49,18 +40,18 @@ pub(super) struct Cuts<'a> {
 }
 
 impl<'a> Cuts<'a> {
-    pub fn new(line: &'a Track<'a>, solver: &'a mut Solver) -> Cuts<'a> {
-        Cuts { line, solver, answers: Map::default(), operands: Vec::new() }
+    pub fn new(track: &'a Track<'a>, solver: &'a mut Solver) -> Cuts<'a> {
+        Cuts { track, solver, answers: Map::default(), operands: Vec::new() }
     }
 
     fn guard(&mut self, guard: &Term) -> States {
-        let everywhere = States::from([((1 << self.line.gaps) - 1, 0)]);
+        let everywhere = States::from([((1 << self.track.gaps) - 1, 0)]);
         match (guard.op(), guard.args()) {
             (Op::Hole(position), _) => self.operands[*position].clone().unwrap_or(everywhere),
             _ if !has_operands(guard) => {
-                let outcome = |lane: usize| self.line.on_lane(guard, lane).value();
+                let outcome = |lane: usize| self.track.on_lane(guard, lane).value();
                 let cuts =
-                    (0..self.line.gaps).filter(|&gap| outcome(gap).is_none() || outcome(gap) != outcome(gap + 1));
+                    (0..self.track.gaps).filter(|&gap| outcome(gap).is_none() || outcome(gap) != outcome(gap + 1));
                 States::from([(cuts.map(|gap| 1 << gap).sum(), 0)])
             }
             (op @ (Op::Le | Op::Lt | Op::Ge | Op::Gt | Op::Eq | Op::Distinct), [left, right])
@@ -77,13 +68,14 @@ impl<'a> Cuts<'a> {
 
     /// Where both sides are uncut their difference is linear, so it changes sign once, or is zero on one lane.
     fn comparison(&mut self, op: &Op, sides: [&Term; 2]) -> Option<States> {
-        let [left, right] = sides.map(|side| Form::of(side, self.line.params)?.evaluate(self));
+        let [left, right] = sides.map(|side| Form::of(side, self.track.params)?.evaluate(self));
         let (left, right) = (left?, right?);
         let exact = sides.map(|side| (!has_operands(side)).then(|| side.clone()));
         let (reach, mut states) = (usize::from(matches!(op, Op::Eq | Op::Distinct)), Vec::new());
         for (this, that) in iproduct!(&left, &right) {
             let (cuts, weights) = (this.0 | that.0, [*this.1, *that.1]);
-            let possible = self.line.uncut(cuts).filter(|&gap| self.can_cut((op.clone(), gap, exact.clone()), weights));
+            let possible =
+                self.track.uncut(cuts).filter(|&gap| self.can_cut((op.clone(), gap, exact.clone()), weights));
             let are_apart =
                 |[&low, &high]: [&usize; 2]| high - low <= reach || (low..high).any(|gap| cuts >> gap & 1 == 1);
             let new = possible.powerset().filter(|gaps| gaps.iter().array_combinations().all(are_apart));
@@ -107,22 +99,22 @@ impl<'a> Cuts<'a> {
         if let Some((_, can)) = answers.iter().find(settles) {
             return *can;
         }
-        let (line, (op, gap, exact)) = (self.line, comparison);
+        let (track, (op, gap, exact)) = (self.track, comparison);
         let outcome = |lane: usize| {
             let value = |side: usize| match &exact[side] {
-                Some(term) => line.on_lane(term, lane),
-                None => value_at(&line.pieces[side], &line.inputs[lane]),
+                Some(term) => track.on_lane(term, lane),
+                None => value_at(&track.pieces[side], &track.inputs[lane]),
             };
             value(0).binary(op.clone(), &value(1))
         };
         let pieces = (0..2).flat_map(|side| {
-            [line.has_signs(&line.pieces[side]), line.weighs_at_most(&line.pieces[side], weights[side])]
+            [track.has_signs(&track.pieces[side]), track.weighs_at_most(&track.pieces[side], weights[side])]
         });
         let [left, right] = [0, 1].map(|side| match exact[side] {
-            Some(_) => vec![Term::int(0); line.signs.len()],
-            None => line.pieces[side].clone(),
+            Some(_) => vec![Term::int(0); track.signs.len()],
+            None => track.pieces[side].clone(),
         });
-        let splits = line.splits(&pairwise(&left, &right, |this, that| this.binary(Op::Sub, that)));
+        let splits = track.splits(&pairwise(&left, &right, |this, that| this.binary(Op::Sub, that)));
         let differs = Term::and(
             pieces
                 .chain(splits.iter().map(|split| is_below_zero(split).negated()))
@@ -184,7 +176,7 @@ impl Domain for Cuts<'_> {
     fn transfer(&mut self, rule: &Rule, args: &[&Self::Value], fuel: &mut Fuel) -> Result<Self::Value, Stop> {
         fuel.spend(args.len())?;
         self.operands = args[rule.operator.leaves.len()..].iter().copied().cloned().collect();
-        Ok(match &self.line.forms.of[rule.operator_index] {
+        Ok(match &self.track.forms.of[rule.operator_index] {
             Some(form) => form.evaluate(self),
             None => (*rule.operator.template.sort() == Sort::Bool).then(|| self.guard(&rule.operator.template)),
         })
@@ -201,6 +193,6 @@ impl Domain for Cuts<'_> {
     }
 
     fn formula(&self, states: &Self::Value, outputs: &[Term]) -> Term {
-        self.line.summary(states, outputs)
+        self.track.summary(states, outputs)
     }
 }

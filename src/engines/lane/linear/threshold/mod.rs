@@ -11,9 +11,9 @@ mod track;
 
 use itertools::Itertools;
 
-use self::cuts::{Cuts, States};
+use self::cuts::Cuts;
 use self::row::{Row, far_point, neighbours, tests};
-use self::track::Track;
+use self::track::{States, Track};
 use super::form::{Algebra, Form, Forms, Piece, pairwise, scaled};
 use super::induction::{self, Known, Step};
 use super::integer_inputs;

@@ -1,12 +1,20 @@
 //! The lanes, and the summaries that speak of the pieces on them.
 
+use std::collections::BTreeMap;
+
 use dashu_base::Signed;
 use itertools::Itertools;
 
 use super::super::form::{Forms, Piece, integers, unknown_piece, value_at};
-use super::cuts::{States, UNBOUNDED};
 use crate::domains::grammar::Compiled;
 use crate::term::{IBig, Op, Sort, Term};
+
+/// The weight of terms that have no greatest.
+pub(super) const UNBOUNDED: usize = usize::MAX;
+
+/// For each set of cuts, the greatest weight of the terms that have no others. Bit g is the cut after lane g. A guard
+/// is cut where its outcome may change, and weighs nothing.
+pub(super) type States = BTreeMap<u32, usize>;
 
 /// `|term| < 0`. That is false, but denying it makes a solver split on the term's sign. Unless it splits on
 /// [`Track::splits`], its branch and bound goes through all coefficients of both sides of a comparison.
