@@ -19,6 +19,11 @@ pub fn numeral(sort: &Sort, number: impl Into<IBig>) -> Term {
     Term::constant(if *sort == Sort::Real { Value::real(number.into()) } else { Value::Int(number) })
 }
 
+/// The product, or just the number if the factor is 1.
+pub fn scaled(factor: &IBig, number: &Term) -> Term {
+    if factor.is_one() { number.clone() } else { Term::int(factor.clone()).binary(Op::Mul, number) }
+}
+
 /// The numerator and the denominator in lowest terms.
 pub fn lowest_terms(ratio: RBig) -> [IBig; 2] {
     let (numerator, denominator) = ratio.into_parts();

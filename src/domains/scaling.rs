@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::fixpoint::{Domain, Fuel, Rule, Stop, update};
-use super::numbers::{lowest_terms, rational};
+use super::numbers::{lowest_terms, rational, scaled};
 use super::value_set::ValueSet;
 use crate::term::{Approx, IBig, Op, Sort, Term, Value};
 
@@ -72,11 +72,11 @@ impl Domain for Scaling {
     }
 
     fn formula(&self, mask: &u64, outputs: &[Term]) -> Term {
-        let scaled = |(lane, factor): &(usize, IBig)| match &outputs[*lane] {
-            output if factor.is_one() || *output.sort() == Sort::Bool => output.clone(),
-            output => Term::int(factor.clone()).binary(Op::Mul, output),
+        let side = |(lane, factor): &(usize, IBig)| match &outputs[*lane] {
+            output if *output.sort() == Sort::Bool => output.clone(),
+            output => scaled(factor, output),
         };
         let pairs = self.pairs.iter().enumerate().filter(|(position, _)| mask >> position & 1 == 1);
-        Term::and(pairs.map(|(_, [first, second])| scaled(first).equals(&scaled(second))))
+        Term::and(pairs.map(|(_, [first, second])| side(first).equals(&side(second))))
     }
 }

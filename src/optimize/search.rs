@@ -116,12 +116,12 @@ impl<'a> Searcher<'a> {
             unknowns.push(self.unknowns.entry((unknowns.len(), sort.clone())).or_insert_with(fresh).clone());
             unknowns[unknowns.len() - 1].clone()
         };
-        let outline = tables.iter().flatten().zip(entries).map(|(tables, &entry)| tables.term(0, entry, &mut unknown));
-        let outline = outline.collect_vec();
-        if self.refused.contains(&outline) {
+        let sketch = tables.iter().flatten().zip(entries).map(|(tables, &entry)| tables.term(0, entry, &mut unknown));
+        let sketch = sketch.collect_vec();
+        if self.refused.contains(&sketch) {
             return None;
         }
-        let expanded = outline.iter().map(Term::expand).collect_vec();
+        let expanded = sketch.iter().map(Term::expand).collect_vec();
         for _ in 0..CONSTANT_ROUNDS {
             let mut open = Vec::new();
             for instance in judge.instances.iter().rev() {
@@ -144,7 +144,7 @@ impl<'a> Searcher<'a> {
             let fill = |bodies: &[Term]| bodies.iter().map(|it| filled(it, &unknowns, &constants)).collect_vec();
             let example = match judge.examiner.broken_by(&fill(&expanded)).pop() {
                 Some(example) => example,
-                None => match judge.checker.check(&fill(&outline)) {
+                None => match judge.checker.check(&fill(&sketch)) {
                     Ok(solution) => return Some(solution),
                     Err(Rejection::Violated(example)) => example,
                     Err(_) => break,
@@ -160,7 +160,7 @@ impl<'a> Searcher<'a> {
                 return None;
             }
         }
-        self.refused.insert(outline);
+        self.refused.insert(sketch);
         None
     }
 }

@@ -18,12 +18,12 @@ const MAX_INSTANCES: usize = 2_000;
 const WITH_PARAMETERS: [&str; 7] = ["_", "BitVec", "Array", "Seq", "Set", "Bag", "Tuple"];
 
 /// A constructor's name, and those of its fields with their sorts.
-type Shape<S> = (String, Vec<(String, S)>);
+type Variant<S> = (String, Vec<(String, S)>);
 
 #[derive(Clone, Default)]
 pub struct Datatypes {
     /// Each datatype's parameters and constructors, as they are written.
-    written: HashMap<String, (Vec<String>, Vec<Shape<SExpr>>)>,
+    written: HashMap<String, (Vec<String>, Vec<Variant<SExpr>>)>,
     instances: HashMap<(String, Vec<Sort>), Sort>,
     constructors: HashMap<Sort, Vec<Constructor>>,
     /// By the solver's name for a selector, its name for the tester of that constructor.
@@ -107,15 +107,15 @@ impl Scope {
                 return name.refuse("hiding a built-in sort is not covered");
             }
             let params = params.iter().map(|param| Ok(param.symbol()?.to_owned())).collect::<Result<Vec<_>>>()?;
-            let shapes = constructors.iter().map(|constructor| self.shape(constructor)).collect::<Result<_>>()?;
+            let variants = constructors.iter().map(|constructor| self.variant(constructor)).collect::<Result<_>>()?;
             plain.extend(params.is_empty().then_some(name));
             let name = self.new_sort_name(name)?;
-            self.datatypes.written.insert(name, (params, shapes));
+            self.datatypes.written.insert(name, (params, variants));
         }
         plain.into_iter().try_for_each(|name| self.sort(name).map(drop))
     }
 
-    fn shape(&mut self, constructor: &SExpr) -> Result<Shape<SExpr>> {
+    fn variant(&mut self, constructor: &SExpr) -> Result<Variant<SExpr>> {
         let (name, fields) = constructor.list().ok().and_then(<[_]>::split_first).unwrap_or((constructor, &[]));
         let field = |field: &SExpr| {
             let [selector, sort] = field.items()?;
@@ -127,8 +127,8 @@ impl Scope {
 
     /// Makes the instance that a constructor's arguments suggest, so that there is a definition to fit them.
     pub fn instantiate_for(&mut self, constructor: &str, args: &[Term], place: &SExpr) -> Result<()> {
-        let suggested = self.datatypes.written.iter().find_map(|(datatype, (params, shapes))| {
-            let (_, fields) = shapes.iter().find(|(name, _)| !params.is_empty() && name == constructor)?;
+        let suggested = self.datatypes.written.iter().find_map(|(datatype, (params, variants))| {
+            let (_, fields) = variants.iter().find(|(name, _)| !params.is_empty() && name == constructor)?;
             let sort_for = |param: &String| {
                 let at = fields.iter().position(|(_, sort)| sort.symbol().ok() == Some(param))?;
                 Some(args.get(at)?.sort.clone())
@@ -154,9 +154,9 @@ impl Scope {
         self.datatypes.instances.insert(key, sort.clone());
         self.datatypes.unfinished += 1;
         let mut declared = Vec::new();
-        if let Some((params, shapes)) = self.datatypes.written.get(datatype).cloned() {
+        if let Some((params, variants)) = self.datatypes.written.get(datatype).cloned() {
             let params = params.into_iter().zip(args).collect();
-            for (name, fields) in shapes {
+            for (name, fields) in variants {
                 let fields = fields.into_iter().map(|(name, sort)| Ok((name, self.sort_over(&sort, &params)?)));
                 let fields = fields.collect::<Result<_>>()?;
                 declared.push(self.constructor(&sort, (name, fields)));
@@ -176,7 +176,7 @@ impl Scope {
     }
 
     /// Defines it, its tester, and a selector and an update for each field. Returns its part of the declaration.
-    fn constructor(&mut self, sort: &Sort, (name, fields): Shape<Sort>) -> String {
+    fn constructor(&mut self, sort: &Sort, (name, fields): Variant<Sort>) -> String {
         let (symbol, whole) = (fresh_name(), variable(sort));
         let tester = format!("(_ is {symbol})");
         let selectors: Vec<_> = fields.iter().map(|(_, sort)| (fresh_name(), sort.clone())).collect();

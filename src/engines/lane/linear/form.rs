@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use crate::domains::grammar::{Compiled, reachable};
 use crate::domains::linear::Linear;
+use crate::domains::numbers::scaled;
 use crate::problem::Operand;
 use crate::term::{IBig, Op, Sort, Term};
 
@@ -37,10 +38,6 @@ pub(super) trait Algebra {
 
 pub(super) fn integers(params: &[Term]) -> impl Iterator<Item = &Term> {
     params.iter().filter(|param| *param.sort() == Sort::Int)
-}
-
-pub(super) fn scaled(factor: &IBig, term: &Term) -> Term {
-    if factor.is_one() { term.clone() } else { Term::int(factor.clone()).binary(Op::Mul, term) }
 }
 
 pub(super) fn pairwise<T>(left: &[T], right: &[T], combine: impl Fn(&T, &T) -> T) -> Vec<T> {

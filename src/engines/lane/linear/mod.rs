@@ -18,7 +18,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use itertools::Itertools;
 
-use self::form::{Forms, Piece, scaled, unknown_piece, value_at};
+use self::form::{Forms, Piece, unknown_piece, value_at};
 use self::limits::{PieceLimits, limits_of};
 pub use self::witness::prove_as_pieces;
 use super::LaneProblem;
@@ -26,6 +26,7 @@ use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
 use crate::domains::cegis::Lessons;
 use crate::domains::grammar::Compiled;
+use crate::domains::numbers::scaled;
 use crate::domains::value_set::ValueSet;
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
 use crate::logic::Example;

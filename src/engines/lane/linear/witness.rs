@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
-use super::form::{Algebra, Form, integers, pairwise, scaled};
+use super::form::{Algebra, Form, integers, pairwise};
 use super::induction::constants_of;
 use super::{Functions, shifted};
 use crate::check::proof::{Evidence, Obligations, Proof, Query, Rejection};
+use crate::domains::numbers::scaled;
 use crate::engines::{LaneProblem, Worker};
 use crate::logic::{Origin, Owner};
 use crate::problem::Operand;

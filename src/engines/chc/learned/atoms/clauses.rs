@@ -52,7 +52,7 @@ impl Search<'_> {
                 // A case that few rows need is likely to be an accident.
                 let support = this.misses.count_ones(..).min(that.misses.count_ones(..));
                 let cost = COST + 12 - 2 * support.ilog2().min(6) as i32;
-                self.offer((Kind::Clause, 0), &columns.unique().collect_vec(), cost, |it| {
+                self.offer((Kind::Disjunction, 0), &columns.unique().collect_vec(), cost, |it| {
                     Term::or([it.formula(this), it.formula(that)])
                 });
             }

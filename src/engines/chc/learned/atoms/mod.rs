@@ -35,7 +35,7 @@ pub enum Kind {
     Residues,
     Gap,
     Bits,
-    Clause,
+    Disjunction,
     /// An atom that holds of every item of a list.
     Every,
 }

@@ -8,7 +8,7 @@ use super::super::super::houdini::Stop;
 use super::super::samples::Samples;
 use super::super::sorcar::{LIKELY, POSSIBLE, Sorcar};
 use super::clauses::{Layout, Role};
-use super::lanes::Lane;
+use super::lanes::SampledLane;
 use super::machine::Tree;
 use super::{Lead, Reading, Search, TURN, cause};
 use crate::check::proof::Claim;
@@ -38,7 +38,7 @@ impl Search {
         let lanes = lead.lanes.iter().map(|&lane| &self.lanes[lane]).collect_vec();
         let (layout, samples) = (Layout { lanes: lanes.len() }, self.samples(&lead.lanes, &mut worker.rng));
         let distinct = lanes.iter().unique_by(|lane| &lane.example).collect_vec();
-        let position = |lane: &&Lane| {
+        let position = |lane: &&SampledLane| {
             let before = distinct.iter().take_while(|other| other.example != lane.example);
             before.map(|other| other.among).sum::<usize>() + lane.position
         };

@@ -20,7 +20,7 @@ const TRIES: usize = 60;
 /// Constructors on a path through a drawn value.
 const MAX_DEPTH: usize = 5;
 
-pub struct Lane {
+pub struct SampledLane {
     pub example: Example,
     /// Its position among the lanes of the example, and their number.
     pub position: usize,
@@ -44,7 +44,7 @@ pub fn lanes_of(
     example: &Example,
     (params, mode, flag): (&[Term], &[bool], Option<bool>),
     rng: &mut Rng,
-) -> Vec<Lane> {
+) -> Vec<SampledLane> {
     let Ok(claim) = Claim::new(problem, std::slice::from_ref(example)) else { return Vec::new() };
     let (results, facts) = (&claim.triple().results, demands(claim.triple()));
     if results.is_empty() || !results.iter().map(|vector| vector[0].sort()).eq(params.iter().map(Term::sort)) {
@@ -62,7 +62,7 @@ pub fn lanes_of(
         let inputs = itertools::izip!(&wanted, params, mode).filter(|(.., is_output)| !**is_output);
         let inputs = inputs.map(|(value, param, _)| value.clone().or_else(|| Value::default_of(param.sort())));
         let (inputs, among) = (inputs.collect::<Option<_>>()?, results[0].len());
-        Some(Lane { example: example.clone(), position, among, inputs, wanted, outcomes: Vec::new() })
+        Some(SampledLane { example: example.clone(), position, among, inputs, wanted, outcomes: Vec::new() })
     });
     lanes.collect()
 }

@@ -17,7 +17,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use self::follow::Attempt;
-use self::lanes::{Drawer, Lane, lanes_of};
+use self::lanes::{Drawer, SampledLane, lanes_of};
 use self::machine::{Machine, Tree, breed};
 use super::super::houdini::Referee;
 use super::super::{ALLOWANCES_PER_ROUND, MAX_EFFORT};
@@ -71,7 +71,7 @@ struct Search {
     /// For each symbol, those for its demand and its answer.
     lenses: Vec<[Arc<Lens>; 2]>,
     terms: Vec<Tree>,
-    lanes: Vec<Lane>,
+    lanes: Vec<SampledLane>,
     /// How many of the first lanes were there from the start.
     given: usize,
     /// Sets of lanes that have not been looked at.

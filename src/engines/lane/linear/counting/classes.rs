@@ -8,12 +8,13 @@
 use dashu_base::Abs;
 use itertools::Itertools;
 
-use super::super::form::{Algebra, Forms, pairwise, scaled};
+use super::super::form::{Algebra, Forms, pairwise};
 use super::super::induction::{self, Known, Step};
 use super::super::limits::PieceLimits;
-use super::rays::{Behaviours, Class, Line, Rays};
+use super::rays::{Behaviours, Class, Rays, Trend};
 use super::{on_denied_lane, on_far_lanes, on_half_line, select};
 use crate::check::proof::{Proof, Query};
+use crate::domains::numbers::scaled;
 use crate::engines::Worker;
 use crate::term::{IBig, Op, Range, Sort, Term};
 
@@ -68,7 +69,7 @@ pub(super) fn prove(
                 .terms(shapes[step.nonterminal].as_ref()?.ites),
         ),
         None => on_far_lanes(query, |bound| {
-            let lanes = (0..classes.len()).map(|class| Line::new(classes.len(), &beyond * classes.len() + class));
+            let lanes = (0..classes.len()).map(|class| Trend::new(classes.len(), &beyond * classes.len() + class));
             lanes.map(|line| line.at(bound)).collect()
         }),
     };
@@ -114,7 +115,7 @@ fn groups(classes: &[Class]) -> Vec<Vec<usize>> {
 }
 
 /// That the output is the value of one of the lines. To stay linear, it does not tell slopes past `steepest` apart.
-fn lies_on(lines: &Line<Range>, steepest: usize, bound: &Term, lane: &Term, output: &Term) -> Term {
+fn lies_on(lines: &Trend<Range>, steepest: usize, bound: &Term, lane: &Term, output: &Term) -> Term {
     let offset_from =
         |slope: usize| if slope == 0 { output.clone() } else { output.binary(Op::Sub, &scaled(&slope.into(), lane)) };
     let least = lines.offset.low().map_or_else(|| Term::app(Op::Sub, [bound.clone()]), |low| Term::int(low.clone()));
@@ -151,7 +152,7 @@ impl Algebra for Witnesses<'_> {
     type Value = Count;
 
     fn leaf(&mut self, piece: &[IBig]) -> Count {
-        let bound = self.classes.iter().map(|class| Line::of(piece, &class.inputs).offset.abs()).max();
+        let bound = self.classes.iter().map(|class| Trend::of(piece, &class.inputs).offset.abs()).max();
         self.of_one_piece(Term::int(bound.unwrap_or_default()), |coordinate| !piece[coordinate].is_zero())
     }
 

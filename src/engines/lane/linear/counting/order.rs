@@ -9,7 +9,7 @@ use dashu_base::Signed;
 use itertools::{Itertools, iproduct};
 
 use super::EVALUATIONS;
-use super::rays::{Behaviours, Class, FAR, Line, Need, Rays};
+use super::rays::{Behaviours, Class, FAR, Need, Rays, Trend};
 use crate::engines::Worker;
 use crate::term::{IBig, Set};
 
@@ -19,17 +19,17 @@ const MAX_SLOPE: usize = 8;
 const MAX_LITERALS: usize = 8;
 
 /// The slope and offset of the inputs below a class, and of those above it. A direction multiplies the slopes.
-type Pattern = (i32, Line, Line);
+type Pattern = (i32, Trend, Trend);
 
 impl Rays {
     /// So many classes, the lowest first, each with its half-line.
     pub fn classes(&mut self, worker: &mut Worker, count: usize, effort: usize) -> Option<Vec<Class>> {
         let small = &self.far / FAR;
-        let lows = [Line::new(0, 0), Line::new(1, 0), Line::new(2, 0), Line::new(0, -&small), Line::new(0, small)];
+        let lows = [Trend::new(0, 0), Trend::new(1, 0), Trend::new(2, 0), Trend::new(0, -&small), Trend::new(0, small)];
         let named = self.clause.formula.subterms().into_iter().filter_map(|term| term.as_int().cloned());
         let lows =
-            lows.into_iter().chain(named.take(MAX_LITERALS).map(|number| Line::new(0, number))).unique().collect_vec();
-        let highs = [Line::new(0, 1), Line::new(2, 0), Line::new(0, -1)];
+            lows.into_iter().chain(named.take(MAX_LITERALS).map(|number| Trend::new(0, number))).unique().collect_vec();
+        let highs = [Trend::new(0, 1), Trend::new(2, 0), Trend::new(0, -1)];
         let patterns = iproduct!([1, -1], lows, highs).collect();
         // The constant comes last, since a half-line cannot move it.
         let coordinates = (0..self.dimension()).rev().chain([self.dimension()]).collect_vec();
@@ -94,7 +94,7 @@ impl Ranking<'_, '_> {
                 patterns[attempt % patterns.len()].0 * if attempt >= patterns.len() && rng.bool() { -1 } else { 1 };
             let inputs = (0..self.rays.dimension()).map(|coordinate| {
                 let (_, low, high) = patterns.get(attempt).unwrap_or_else(|| &patterns[rng.usize(..patterns.len())]);
-                let rising = Line::new(1, 0);
+                let rising = Trend::new(1, 0);
                 let line = if own == Some(coordinate) {
                     &rising
                 } else if above.contains(&coordinate) {
@@ -103,7 +103,7 @@ impl Ranking<'_, '_> {
                     low
                 };
                 let is_negated = self.rays.summands.leaves.iter().any(|leaf| leaf[coordinate].is_negative());
-                Line::new(&line.slope * if is_negated { -direction } else { direction }, line.offset.clone())
+                Trend::new(&line.slope * if is_negated { -direction } else { direction }, line.offset.clone())
             });
             let inputs = inputs.collect_vec();
             if let Some(class) = self.class_on(inputs, direction.into(), own, above) {
@@ -116,7 +116,7 @@ impl Ranking<'_, '_> {
         None
     }
 
-    fn class_on(&mut self, inputs: Vec<Line>, sign: IBig, own: Option<usize>, above: &[usize]) -> Option<Class> {
+    fn class_on(&mut self, inputs: Vec<Trend>, sign: IBig, own: Option<usize>, above: &[usize]) -> Option<Class> {
         let rank = |piece: &[IBig]| match own {
             _ if above.iter().any(|&coordinate| !piece[coordinate].is_zero()) => Ordering::Greater,
             Some(own) if piece[own].is_zero() => Ordering::Less,
@@ -127,7 +127,7 @@ impl Ranking<'_, '_> {
         let behaviours = Behaviours::of(summands.iter());
         behaviours.all.slope.low()?;
         let Need::Linear(target) = self.rays.need(self.worker.task.lane_problem?, &inputs) else { return None };
-        let target = Line::new(target.slope * &sign, target.offset * &sign);
+        let target = Trend::new(target.slope * &sign, target.offset * &sign);
         let is_gentle = usize::try_from(&target.slope).is_ok_and(|slope| slope <= MAX_SLOPE);
         (is_gentle && behaviours.need_own_class_for(&target)).then_some(Class {
             coordinate: own,

@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use dashu_base::{Abs, DivEuclid};
 use itertools::Itertools;
 
-use super::super::form::{Forms, Summands, integers, scaled};
+use super::super::form::{Forms, Summands, integers};
 use super::select;
+use crate::domains::numbers::scaled;
 use crate::domains::sample::size_of_literals;
 use crate::engines::examples::Clause;
 use crate::engines::lane::LaneProblem;
@@ -19,14 +20,14 @@ pub(super) const FAR: u32 = 100;
 
 /// `slope · t + offset`, for large t.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Line<T = IBig> {
+pub(super) struct Trend<T = IBig> {
     pub slope: T,
     pub offset: T,
 }
 
-impl Line {
-    pub fn new(slope: impl Into<IBig>, offset: impl Into<IBig>) -> Line {
-        Line { slope: slope.into(), offset: offset.into() }
+impl Trend {
+    pub fn new(slope: impl Into<IBig>, offset: impl Into<IBig>) -> Trend {
+        Trend { slope: slope.into(), offset: offset.into() }
     }
 
     pub fn at(&self, time: &Term) -> Term {
@@ -35,26 +36,26 @@ impl Line {
     }
 
     /// The values of a piece along the half-line with these inputs.
-    pub fn of(piece: &[IBig], inputs: &[Line]) -> Line {
+    pub fn of(piece: &[IBig], inputs: &[Trend]) -> Trend {
         let moving = piece.iter().zip(inputs);
         let offset: IBig = moving.clone().map(|(factor, input)| factor * &input.offset).sum();
-        Line::new(moving.map(|(factor, input)| factor * &input.slope).sum::<IBig>(), offset + &piece[inputs.len()])
+        Trend::new(moving.map(|(factor, input)| factor * &input.slope).sum::<IBig>(), offset + &piece[inputs.len()])
     }
 }
 
-impl Line<Range> {
+impl Trend<Range> {
     /// All sums of the lines, the empty one too.
-    pub fn sums<'a>(lines: impl Iterator<Item = &'a Line<Range>>) -> Line<Range> {
+    pub fn sums<'a>(lines: impl Iterator<Item = &'a Trend<Range>>) -> Trend<Range> {
         let zero = Range::single(IBig::ZERO);
-        let all = lines.fold(Line { slope: zero.clone(), offset: zero.clone() }, |all, line| all.join(line));
-        Line { slope: all.slope.widened_from(&zero), offset: all.offset.widened_from(&zero) }
+        let all = lines.fold(Trend { slope: zero.clone(), offset: zero.clone() }, |all, line| all.join(line));
+        Trend { slope: all.slope.widened_from(&zero), offset: all.offset.widened_from(&zero) }
     }
 
-    fn join(&self, other: &Line<Range>) -> Line<Range> {
-        Line { slope: self.slope.join(&other.slope), offset: self.offset.join(&other.offset) }
+    fn join(&self, other: &Trend<Range>) -> Trend<Range> {
+        Trend { slope: self.slope.join(&other.slope), offset: self.offset.join(&other.offset) }
     }
 
-    pub fn contains(&self, line: &Line) -> bool {
+    pub fn contains(&self, line: &Trend) -> bool {
         let has = |range: &Range, number: &IBig| range.meet(&Range::single(number.clone())).is_some();
         has(&self.slope, &line.slope) && has(&self.offset, &line.offset)
     }
@@ -63,7 +64,7 @@ impl Line<Range> {
 /// What the specification needs of the output along a half-line.
 #[derive(Clone)]
 pub(super) enum Need {
-    Linear(Line),
+    Linear(Trend),
     Curved,
     /// It allows several outputs, or evaluation does not show which.
     Unknown,
@@ -71,24 +72,24 @@ pub(super) enum Need {
 
 /// What the pieces do along a half-line that is meant for one class: all of them, and those of lower and higher ones.
 pub(super) struct Behaviours {
-    pub all: Line<Range>,
-    pub below: Option<Line<Range>>,
-    pub above: Option<Line<Range>>,
+    pub all: Trend<Range>,
+    pub below: Option<Trend<Range>>,
+    pub above: Option<Trend<Range>>,
 }
 
 impl Behaviours {
-    pub fn of<'a>(summands: impl Iterator<Item = &'a (Ordering, Line<Range>)> + Clone) -> Behaviours {
+    pub fn of<'a>(summands: impl Iterator<Item = &'a (Ordering, Trend<Range>)> + Clone) -> Behaviours {
         let ranked = |rank: Ordering| summands.clone().filter(move |own| own.0 == rank).map(|own| &own.1);
-        let all = Line::sums(summands.clone().map(|own| &own.1));
+        let all = Trend::sums(summands.clone().map(|own| &own.1));
         let higher = ranked(Ordering::Greater).cloned().reduce(|this, that| this.join(&that));
         Behaviours {
-            below: ranked(Ordering::Less).next().map(|_| Line::sums(ranked(Ordering::Less))),
-            above: higher.map(|one| Line { slope: one.slope.plus(&all.slope), offset: one.offset.plus(&all.offset) }),
+            below: ranked(Ordering::Less).next().map(|_| Trend::sums(ranked(Ordering::Less))),
+            above: higher.map(|one| Trend { slope: one.slope.plus(&all.slope), offset: one.offset.plus(&all.offset) }),
             all,
         }
     }
 
-    pub fn need_own_class_for(&self, target: &Line) -> bool {
+    pub fn need_own_class_for(&self, target: &Trend) -> bool {
         self.below.iter().chain(&self.above).all(|others| !others.contains(target))
     }
 }
@@ -97,12 +98,12 @@ impl Behaviours {
 pub(super) struct Class {
     /// The position in a piece that gives it this class; the lowest class has none.
     pub coordinate: Option<usize>,
-    pub inputs: Vec<Line>,
+    pub inputs: Vec<Trend>,
     /// Outputs are multiplied by this, 1 or -1, so that no slope is negative.
     pub sign: IBig,
-    pub target: Line,
+    pub target: Trend,
     /// The values of each summand, and how its class compares with this one.
-    pub summands: Vec<(Ordering, Line<Range>)>,
+    pub summands: Vec<(Ordering, Trend<Range>)>,
 }
 
 /// The half-lines through one clause.
@@ -113,7 +114,7 @@ pub(super) struct Rays {
     pub summands: Summands,
     /// From here on the specification behaves as it does in the limit.
     pub far: IBig,
-    pub needs: Map<Vec<Line>, Need>,
+    pub needs: Map<Vec<Trend>, Need>,
 }
 
 impl Rays {
@@ -147,12 +148,12 @@ impl Rays {
     }
 
     /// One example for each integer i, on the half-line whose position is i modulo their number.
-    pub fn interleaved(&self, rays: &[&[Line]]) -> Example {
+    pub fn interleaved(&self, rays: &[&[Trend]]) -> Example {
         let (lane, position) = (lane_index(), lane_index().binary(Op::Mod, &Term::int(rays.len())));
         self.example(|input| select(&position, &rays.iter().map(|ray| ray[input].at(&lane)).collect_vec()))
     }
 
-    pub fn need(&mut self, lane_problem: &LaneProblem, inputs: &[Line]) -> Need {
+    pub fn need(&mut self, lane_problem: &LaneProblem, inputs: &[Trend]) -> Need {
         if let Some(known) = self.needs.get(inputs) {
             return known.clone();
         }
@@ -167,20 +168,20 @@ impl Rays {
         let need = output.and_then(Value::as_int).map_or(Need::Unknown, |output| {
             let slope = (output + &small).div_euclid(&time);
             let offset = output - &slope * &time;
-            if (&slope).abs() < small && offset < small { Need::Linear(Line { slope, offset }) } else { Need::Curved }
+            if (&slope).abs() < small && offset < small { Need::Linear(Trend { slope, offset }) } else { Need::Curved }
         });
         self.needs.insert(inputs.to_vec(), need.clone());
         need
     }
 
     /// Each summand as a piece, with its values along the half-line times `sign`.
-    pub fn values(&self, inputs: &[Line], sign: &IBig) -> Vec<(Vec<IBig>, Line<Range>)> {
+    pub fn values(&self, inputs: &[Trend], sign: &IBig) -> Vec<(Vec<IBig>, Trend<Range>)> {
         let exact = self.summands.leaves.iter().map(|leaf| {
-            let Line { slope, offset } = Line::of(leaf, inputs);
-            (leaf.clone(), Line { slope: Range::single(slope * sign), offset: Range::single(offset * sign) })
+            let Trend { slope, offset } = Trend::of(leaf, inputs);
+            (leaf.clone(), Trend { slope: Range::single(slope * sign), offset: Range::single(offset * sign) })
         });
         let one = (0..=self.dimension()).map(|position| IBig::from(position == self.dimension())).collect();
-        let any = (one, Line { slope: Range::single(IBig::ZERO), offset: Range::ALL });
+        let any = (one, Trend { slope: Range::single(IBig::ZERO), offset: Range::ALL });
         exact.chain(self.summands.has_any_constant.then_some(any)).collect()
     }
 }

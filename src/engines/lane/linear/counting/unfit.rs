@@ -4,11 +4,12 @@
 use dashu_base::Abs;
 use itertools::{Itertools, iproduct};
 
-use super::super::form::{Algebra, Forms, scaled};
+use super::super::form::{Algebra, Forms};
 use super::super::induction::{self, Known, Step};
-use super::rays::{Line, Need, Rays};
+use super::rays::{Need, Rays, Trend};
 use super::{QUERY_EFFORT, on_denied_lane, on_far_lanes, on_half_line};
 use crate::check::proof::{Proof, Query};
+use crate::domains::numbers::scaled;
 use crate::engines::{Worker, allowance};
 use crate::smt::Found;
 use crate::term::{IBig, Op, Range, Sort, Term};
@@ -22,13 +23,13 @@ pub(super) fn prove(worker: &mut Worker, forms: &Forms, rays: &mut Rays, effort:
     worker.solver.set_patience(Some(allowance(effort)));
     let half_lines = iproduct!((0..dimension).map(Some).chain([None]), [1, -1]).map(|(moving, direction)| {
         let slope = |input: usize| if moving.is_none_or(|own| own == input) { direction } else { 0 };
-        (0..dimension).map(|input| Line::new(slope(input), 0)).collect_vec()
+        (0..dimension).map(|input| Trend::new(slope(input), 0)).collect_vec()
     });
     half_lines.unique().find_map(|inputs| {
-        let lines = Line::sums(rays.values(&inputs, &IBig::ONE).iter().map(|(_, line)| line));
+        let lines = Trend::sums(rays.values(&inputs, &IBig::ONE).iter().map(|(_, line)| line));
         let (wanted, far) = match rays.need(lane_problem, &inputs) {
-            Need::Linear(line) if !lines.contains(&line) => (line.slope, Line::new(1, line.offset.abs() + &rays.far)),
-            Need::Curved => (IBig::ZERO, Line::new(rays.far.clone(), rays.far.clone())),
+            Need::Linear(line) if !lines.contains(&line) => (line.slope, Trend::new(1, line.offset.abs() + &rays.far)),
+            Need::Curved => (IBig::ZERO, Trend::new(rays.far.clone(), rays.far.clone())),
             _ => return None,
         };
         prove_on(worker, forms, rays, &inputs, &lines, &wanted, far)
@@ -41,14 +42,14 @@ fn prove_on(
     worker: &mut Worker,
     forms: &Forms,
     rays: &Rays,
-    inputs: &[Line],
-    lines: &Line<Range>,
+    inputs: &[Trend],
+    lines: &Trend<Range>,
     wanted: &IBig,
-    far: Line,
+    far: Trend,
 ) -> Option<Proof> {
     let lane_problem = worker.task.lane_problem?;
     let [bound, lane, excess] = ["N", "i", "s"].map(|name| Term::fresh(name, Sort::Int));
-    let slope = Line::new(1, wanted.clone()).at(&excess);
+    let slope = Trend::new(1, wanted.clone()).at(&excess);
     let is_on_a_line = |lane: &Term, output: &Term| {
         let offset = output.binary(Op::Sub, &slope.binary(Op::Mul, lane));
         let is_small = |term: &Term| {
@@ -80,14 +81,14 @@ fn prove_on(
         // After the operands' bounds come the lane, and then their slopes on it.
         let (first_slope, query) = (query.opened().len() + 1, &on_denied_lane(query, vec![bound])?);
         let (_, slopes) = step.form?.evaluate(&mut Witnesses { inputs, wanted, step, query, first_slope })?;
-        query.instantiate(vec![(0, slopes.into_iter().map(|slope| vec![Line::new(1, -wanted).at(&slope)]).collect())])
+        query.instantiate(vec![(0, slopes.into_iter().map(|slope| vec![Trend::new(1, -wanted).at(&slope)]).collect())])
     };
     worker.solver.set_patience(Some(allowance(QUERY_EFFORT)).max(worker.solver.patience()));
     induction::prove(worker, forms, &[rays.interleaved(&[inputs])], summary, instantiate)
 }
 
 struct Witnesses<'a> {
-    inputs: &'a [Line],
+    inputs: &'a [Trend],
     wanted: &'a IBig,
     step: &'a Step<'a>,
     query: &'a Query,
@@ -100,7 +101,7 @@ impl Algebra for Witnesses<'_> {
     type Value = (Term, Vec<Term>);
 
     fn leaf(&mut self, piece: &[IBig]) -> Self::Value {
-        let Line { slope, offset } = Line::of(piece, self.inputs);
+        let Trend { slope, offset } = Trend::of(piece, self.inputs);
         (Term::int(offset.abs().max(slope.clone().abs())), vec![Term::int(slope)])
     }
 
@@ -109,7 +110,7 @@ impl Algebra for Witnesses<'_> {
             Known::Summary { opened, .. } => {
                 let [bound, slope] =
                     [0, self.first_slope].map(|first| self.query.opened().get(first + (*opened)?)?.first());
-                Some((bound?.clone(), vec![Line::new(1, self.wanted.clone()).at(slope?)]))
+                Some((bound?.clone(), vec![Trend::new(1, self.wanted.clone()).at(slope?)]))
             }
             Known::Constant(value) => Some((Term::app(Op::Abs, [value.clone()]), vec![Term::int(0)])),
         }

@@ -14,11 +14,12 @@ use itertools::Itertools;
 use self::cuts::Cuts;
 use self::row::{Row, far_point, neighbours, tests};
 use self::track::{States, Track};
-use super::form::{Algebra, Form, Forms, Piece, pairwise, scaled};
+use super::form::{Algebra, Form, Forms, Piece, pairwise};
 use super::induction::{self, Known, Step};
 use super::integer_inputs;
 use crate::check::proof::{Proof, Query};
 use crate::domains::fixpoint::{Fuel, least_fixpoint};
+use crate::domains::numbers::scaled;
 use crate::engines::examples::Clause;
 use crate::engines::lane::LaneProblem;
 use crate::engines::lane::example_set::ExampleSet;
@@ -86,30 +87,30 @@ fn prove(worker: &mut Worker, forms: &Forms, clause: &Clause, row: Row, effort: 
         let example_set = ExampleSet::new(lane_problem, examples)?;
         Some((integer_inputs(&example_set).filter(|inputs| inputs.len() == examples.len())?, example_set))
     };
-    let mut line = Track::new(grammar, forms, lanes(&row.examples)?.0, row.directions);
+    let mut track = Track::new(grammar, forms, lanes(&row.examples)?.0, row.directions);
     worker.solver.set_patience(Some(allowance(effort)));
     let (leaves, mut fuel) = (vec![None; grammar.leaves.len()], Fuel::new(usize::MAX, worker.budget()));
-    let states = least_fixpoint(&mut Cuts::new(&line, &mut worker.solver), grammar, &leaves, &mut fuel).ok()?;
+    let states = least_fixpoint(&mut Cuts::new(&track, &mut worker.solver), grammar, &leaves, &mut fuel).ok()?;
     let start = states[0].as_ref()?.as_ref()?;
     let far = (0..FAR_EXAMPLES).map(|_| Some(clause.under(&far_point(clause, &mut worker.rng)))).collect_vec();
-    let extras = [None].into_iter().chain(far).take(if line.is_worth_a_far_lane(start) { usize::MAX } else { 1 });
+    let extras = [None].into_iter().chain(far).take(if track.is_worth_a_far_lane(start) { usize::MAX } else { 1 });
     let examples = extras.map(|far| row.examples.iter().cloned().chain(far).collect_vec()).find(|examples| {
         let Some((inputs, example_set)) = lanes(examples) else { return false };
-        line.inputs = inputs;
-        let fits = Term::and([line.on_pieces(start, &example_set.outputs).1, example_set.requirement]);
+        track.inputs = inputs;
+        let fits = Term::and([track.on_pieces(start, &example_set.outputs).1, example_set.requirement]);
         worker.solver.try_model(&fits, &[], allowance(effort)) == Ok(Found::Unsat)
     })?;
     let summary = |index: usize, outputs: &[Term]| match &states[index] {
-        Some(states) => line.summary(states, outputs),
+        Some(states) => track.summary(states, outputs),
         None => Term::bool(grammar.is_live[index]),
     };
     let states = states.iter().map(|states| states.as_ref()?.as_ref()).collect_vec();
     let instantiate = |step: Option<Step>, query: &Query| {
         let step = &step?;
         let piece =
-            |form: &Form, lane| form.evaluate(&mut Witnesses { line: &line, states: &states, step, query, lane });
+            |form: &Form, lane| form.evaluate(&mut Witnesses { track: &track, states: &states, step, query, lane });
         let tuples = if let Some(form) = step.form {
-            let lanes = line.first_lanes(states[step.nonterminal]?).into_iter().dedup();
+            let lanes = track.first_lanes(states[step.nonterminal]?).into_iter().dedup();
             vec![lanes.map(|lane| piece(form, lane)).collect::<Option<Vec<_>>>()?.concat()]
         } else {
             let differences = step.template.subterms().into_iter().filter_map(|term| match term.args() {
@@ -120,7 +121,7 @@ fn prove(worker: &mut Worker, forms: &Forms, clause: &Clause, row: Row, effort: 
             });
             let pieces =
                 differences.flat_map(|form| (0..row.examples.len() - 1).filter_map(move |lane| piece(&form, lane)));
-            let splits = pieces.flat_map(|piece| line.splits(&piece)).chain([Term::int(0)]);
+            let splits = pieces.flat_map(|piece| track.splits(&piece)).chain([Term::int(0)]);
             splits.unique().map(|split| vec![split]).collect()
         };
         query.instantiate(vec![(0, tuples)])
@@ -131,7 +132,7 @@ fn prove(worker: &mut Worker, forms: &Forms, clause: &Clause, row: Row, effort: 
 
 /// The piece that a production takes on one lane.
 struct Witnesses<'a> {
-    line: &'a Track<'a>,
+    track: &'a Track<'a>,
     states: &'a [Option<&'a States>],
     step: &'a Step<'a>,
     query: &'a Query,
@@ -146,11 +147,11 @@ impl Algebra for Witnesses<'_> {
     }
 
     fn operand(&mut self, position: usize) -> Option<Self::Value> {
-        let width = self.line.inputs[0].len();
+        let width = self.track.inputs[0].len();
         match &self.step.operands[position] {
             Known::Summary { nonterminal, opened, .. } => {
                 let earlier =
-                    self.line.first_lanes(self.states[*nonterminal]?)[..=self.lane].iter().dedup().count() - 1;
+                    self.track.first_lanes(self.states[*nonterminal]?)[..=self.lane].iter().dedup().count() - 1;
                 Some(self.query.opened().get((*opened)?)?.chunks(width).nth(earlier)?.to_vec())
             }
             Known::Constant(value) => Some((1..width).map(|_| Term::int(0)).chain([value.clone()]).collect()),
@@ -171,7 +172,7 @@ impl Algebra for Witnesses<'_> {
             Known::Constant(value) => value.clone(),
         });
         let values = values.collect_vec();
-        let guard = self.line.on_lane(guard, self.lane).instantiate(&Term::holes_for(&values), &values);
+        let guard = self.track.on_lane(guard, self.lane).instantiate(&Term::holes_for(&values), &values);
         pairwise(&then, &otherwise, |this, that| guard.ite(this, that))
     }
 }
