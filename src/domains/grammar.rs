@@ -1,4 +1,7 @@
 //! A grammar made ready for evaluation, without the productions that take part in no term.
+//!
+//! The production `(+ (* 2 x) S)` has the *leaf* `(* 2 x)`, which is evaluated once for each lane. The rest is its
+//! *operator*: a circuit from the values of that leaf and of the hole for `S` to their sum.
 
 use std::borrow::Cow;
 
@@ -32,7 +35,9 @@ pub struct Leaf {
 
 /// A template that any number of productions share.
 pub struct Operator {
-    /// Without macros.
+    /// As the grammar has it.
+    pub written: Term,
+    /// The same without macros.
     pub template: Term,
     /// Positions among the grammar's leaves.
     pub leaves: Vec<usize>,
@@ -40,6 +45,10 @@ pub struct Operator {
     pub inputs: Vec<Term>,
     /// Takes the `inputs`.
     pub circuit: Circuit,
+    /// If the template applies one operator to some of the `inputs`, their positions.
+    pub wiring: Option<Vec<usize>>,
+    /// Whether those are just the holes in their order, as in `(+ S S)`.
+    is_bare: bool,
 }
 
 impl<'a> Compiled<'a> {
@@ -58,7 +67,11 @@ impl<'a> Compiled<'a> {
                 (is_needed && is_finite(&production)).then(|| {
                     let entry = operators.entry(&production.template);
                     let position = entry.index();
-                    entry.or_insert_with(|| Operator::new(&production.template, source.holes(production), &mut leaves));
+                    entry.or_insert_with(|| {
+                        Operator::new(&production.template, source.holes(production), |leaf| {
+                            leaves.insert_full(leaf.clone()).0
+                        })
+                    });
                     position
                 })
             });
@@ -66,7 +79,7 @@ impl<'a> Compiled<'a> {
         }
         Compiled {
             params,
-            leaves: leaves.into_iter().map(|term| Leaf { circuit: Circuit::new(&term, params), term }).collect(),
+            leaves: leaves.into_iter().map(|term| Leaf::new(term, params)).collect(),
             operators: operators.into_values().collect(),
             size: operator_of.iter().flatten().flatten().count(),
             operator_of,
@@ -74,6 +87,16 @@ impl<'a> Compiled<'a> {
             groups: strongly_connected(&uses).into_iter().filter(|group| needed[group[0]]).collect(),
             source,
         }
+    }
+
+    /// Adds an operator for a literal that may stand for a `Constant`, and returns its position.
+    pub fn add_literal(&mut self, literal: &Term) -> usize {
+        let add = |leaf: &Term| {
+            self.leaves.push(Leaf::new(leaf.clone(), self.params));
+            self.leaves.len() - 1
+        };
+        self.operators.push(Operator::new(literal, Vec::new(), add));
+        self.operators.len() - 1
     }
 
     pub fn len(&self) -> usize {
@@ -118,13 +141,33 @@ impl<'a> Compiled<'a> {
     }
 }
 
+impl Leaf {
+    fn new(term: Term, params: &[Term]) -> Leaf {
+        Leaf { circuit: Circuit::new(&term, params), term }
+    }
+}
+
 impl Operator {
-    fn new(template: &Term, holes: Vec<Term>, all_leaves: &mut OrderedSet<Term>) -> Operator {
-        let template = template.expand();
+    fn new(written: &Term, holes: Vec<Term>, position_of_leaf: impl FnMut(&Term) -> usize) -> Operator {
+        let template = written.expand();
         let own = leaves_of(&template);
-        let leaves = own.iter().map(|leaf| all_leaves.insert_full(leaf.clone()).0).collect();
+        let leaves = own.iter().map(position_of_leaf).collect();
+        let is_application = !template.args().is_empty() && template.op().bound().is_empty();
+        let is_bare = is_application && template.args() == holes;
         let inputs = own.into_iter().chain(holes).collect_vec();
-        Operator { circuit: Circuit::new(&template, &inputs), template, leaves, inputs }
+        let wiring = template.args().iter().map(|arg| inputs.iter().position(|input| input == arg));
+        let wiring = is_application.then(|| wiring.collect()).flatten();
+        let circuit = Circuit::new(&template, &inputs);
+        Operator { written: written.clone(), template, leaves, inputs, circuit, wiring, is_bare }
+    }
+
+    pub fn holes(&self) -> &[Term] {
+        &self.inputs[self.leaves.len()..]
+    }
+
+    /// The operator of the theory, if the template just applies one to its operands.
+    pub fn bare(&self) -> Option<&Op> {
+        self.is_bare.then(|| self.template.op())
     }
 }
 

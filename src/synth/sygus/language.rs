@@ -1,13 +1,18 @@
-//! The grammars of a problem as rules for a [`Bank`] whose signatures are columns.
+//! The [`Compiled`] grammars of a problem as rules for a [`Bank`] whose signatures are columns.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use smallvec::SmallVec;
 
 use crate::budget::Budget;
+use crate::domains::grammar::{Compiled, Leaf, Operator, is_hole};
 use crate::problem::{Grammar, Operand};
 use crate::synth::bank::{Bank, Ending, Entry, Fate, Limits, Rule};
 use crate::synth::column::{Frame, Kind, Word, Words, is_commutative};
-use crate::term::{Circuit, FunctionKind, Map, Op, OrderedSet, Sort, Term, Value};
+use crate::term::{FunctionKind, Map, Op, OrderedSet, Sort, Term, Value};
 
 /// Building a term costs about as much as evaluating it on so many lanes.
 const LANES_PER_STEP: usize = 16;
@@ -24,8 +29,10 @@ pub type TermBank = Bank<Word>;
 pub struct Language {
     /// The first rule takes a body for each function.
     pub rules: Vec<Rule>,
-    /// For each rule what it builds. Those that only ask for terms, as the first does, build nothing.
-    blueprints: Vec<Option<Blueprint>>,
+    /// For each rule its operator. Those that only ask for terms, as the first does, have none and build nothing.
+    origins: Vec<Option<Origin>>,
+    /// For each function.
+    parts: Arc<[Parts]>,
     pub sorts: Vec<Sort>,
     /// The nonterminals that stand for a `Constant`.
     pub literals: Vec<usize>,
@@ -33,45 +40,14 @@ pub struct Language {
     units: Map<usize, Vec<usize>>,
 }
 
-/// What a rule builds from the terms of its children.
-#[derive(Clone)]
-pub struct Blueprint {
-    pub template: Term,
-    pub holes: Vec<Term>,
-    /// The template without macros.
-    pub meaning: Term,
-    function: usize,
-    /// A function of the holes and then the parameters, unless the meaning just applies an operator to the holes.
-    circuit: Option<Circuit>,
+/// What is kept of a [`Compiled`] grammar.
+struct Parts {
+    leaves: Vec<Leaf>,
+    operators: Vec<Operator>,
 }
 
-impl Blueprint {
-    fn new(function: usize, params: &[Term], template: Term, holes: Vec<Term>) -> Blueprint {
-        let meaning = template.expand();
-        let is_plain = !holes.is_empty() && meaning.args() == holes && meaning.op().bound().is_empty();
-        let circuit = (!is_plain).then(|| Circuit::new(&meaning, &[&holes[..], params].concat()));
-        Blueprint { template, holes, meaning, function, circuit }
-    }
-
-    /// The operator, if the rule just applies one to its operands.
-    pub fn operator(&self) -> Option<&Op> {
-        self.circuit.is_none().then(|| self.meaning.op())
-    }
-
-    /// If the meaning is one operator on the holes in order and on fixed terms, the columns of the latter.
-    fn fixed_columns(&self, frame: &Frame, words: &mut Words) -> Option<Vec<Option<Vec<Word>>>> {
-        let (args, is_hole) = (self.meaning.args(), |arg: &&Term| self.holes.contains(arg));
-        if self.circuit.is_none() || self.holes.is_empty() || !args.iter().filter(is_hole).eq(&self.holes) {
-            return None;
-        }
-        let is_fixed = |arg: &Term| arg.free_variables().iter().all(|free| !self.holes.contains(free));
-        let column = |arg: &Term| match is_hole(&arg) {
-            true => Some(None),
-            false => is_fixed(arg).then(|| frame.evaluate(arg, words))?.map(Some),
-        };
-        args.iter().map(column).collect()
-    }
-}
+/// A function, and a position among the operators of its grammar.
+type Origin = (usize, usize);
 
 /// Fills holes as a grammar does: `let`s keep their variables.
 pub fn fill(template: &Term, holes: &[Term], operands: &[Term]) -> Term {
@@ -84,56 +60,67 @@ pub fn fill(template: &Term, holes: &[Term], operands: &[Term]) -> Term {
 impl Language {
     /// For grammars with their parameters. A `Constant` stands for the given `constants` of its sort.
     pub fn new(grammars: &[(&Grammar, &[Term])], constants: impl Fn(&Sort) -> Vec<Term>) -> Language {
-        let rules = vec![Rule { nonterminal: 0, children: Vec::new() }];
-        let mut language =
-            Language { rules, blueprints: vec![None], sorts: Vec::new(), literals: Vec::new(), units: Map::default() };
-        for (function, (grammar, params)) in grammars.iter().enumerate() {
-            let (first, mut open) = (language.sorts.len(), OrderedSet::default());
-            language.sorts.extend(grammar.nonterminals.iter().map(|nonterminal| nonterminal.sort.clone()));
-            let first_literal = language.sorts.len();
-            for (index, nonterminal) in grammar.nonterminals.iter().enumerate() {
-                for production in &nonterminal.productions {
-                    let children = production.operands.iter().map(|operand| match operand {
+        let (mut sorts, mut literals, mut starts, mut parts) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut rules = Vec::new();
+        for (function, &(grammar, params)) in grammars.iter().enumerate() {
+            let mut compiled = Compiled::new(Cow::Borrowed(grammar), params);
+            let (first, mut open) = (sorts.len(), OrderedSet::default());
+            sorts.extend(grammar.nonterminals.iter().map(|nonterminal| nonterminal.sort.clone()));
+            let first_literal = sorts.len();
+            for index in 0..compiled.len() {
+                for (operator, operands) in compiled.productions(index) {
+                    let children = operands.iter().map(|operand| match operand {
                         Operand::Nonterminal(child) => first + child,
                         Operand::Constant(sort) => first_literal + open.insert_full(sort.clone()).0,
                     });
-                    let blueprint =
-                        Blueprint::new(function, params, production.template.clone(), grammar.holes(production));
-                    language.add(first + index, children.collect(), Some(blueprint));
+                    rules.push((first + index, children.collect(), (function, operator)));
                 }
             }
             for (nonterminal, sort) in (first_literal..).zip(open) {
                 for literal in constants(&sort) {
-                    language.add(nonterminal, Vec::new(), Some(Blueprint::new(function, params, literal, Vec::new())));
+                    rules.push((nonterminal, Vec::new(), (function, compiled.add_literal(&literal))));
                 }
-                language.sorts.push(sort);
-                language.literals.push(nonterminal);
+                sorts.push(sort);
+                literals.push(nonterminal);
             }
             // A start symbol that only names another would double the bank.
             let start = match &grammar.nonterminals[0].productions[..] {
                 [only] if only.template.is_variable() => only.nonterminals().next().unwrap_or(0),
                 _ => 0,
             };
-            language.rules[0].children.push(first + start);
+            starts.push(first + start);
+            parts.push(Parts { leaves: compiled.leaves, operators: compiled.operators });
         }
-        language.rules[0].nonterminal = language.sorts.len();
+        let mut language = Language {
+            rules: vec![Rule { nonterminal: sorts.len(), children: starts }],
+            origins: vec![None],
+            parts: parts.into(),
+            sorts,
+            literals,
+            units: Map::default(),
+        };
+        rules.into_iter().for_each(|(nonterminal, children, origin)| language.add(nonterminal, children, Some(origin)));
         language
     }
 
-    fn add(&mut self, nonterminal: usize, children: Vec<usize>, blueprint: Option<Blueprint>) {
-        if blueprint.as_ref().is_some_and(|blueprint| matches!(blueprint.template.op(), Op::Hole(_))) {
+    fn add(&mut self, nonterminal: usize, children: Vec<usize>, origin: Option<Origin>) {
+        self.origins.push(origin);
+        if self.operator(self.rules.len()).is_some_and(|operator| is_hole(&operator.written)) {
             self.units.entry(nonterminal).or_default().push(children[0]);
         }
         self.rules.push(Rule { nonterminal, children });
-        self.blueprints.push(blueprint);
+    }
+
+    fn operator(&self, rule: usize) -> Option<&Operator> {
+        self.origins[rule].map(|(function, operator)| &self.parts[function].operators[operator])
     }
 
     /// The language without the rules that `drops` picks, in which the terms of `wanted` are enumerated all the same.
-    pub fn without(&self, drops: impl Fn(&Rule, &Blueprint) -> bool, wanted: impl Iterator<Item = usize>) -> Language {
-        let mut rest = Language { rules: Vec::new(), blueprints: Vec::new(), units: Map::default(), ..self.clone() };
-        for (rule, blueprint) in self.rules.iter().zip(&self.blueprints) {
-            if !blueprint.as_ref().is_some_and(|blueprint| drops(rule, blueprint)) {
-                rest.add(rule.nonterminal, rule.children.clone(), blueprint.clone());
+    pub fn without(&self, drops: impl Fn(&Rule, &Operator) -> bool, wanted: impl Iterator<Item = usize>) -> Language {
+        let mut rest = Language { rules: Vec::new(), origins: Vec::new(), units: Map::default(), ..self.clone() };
+        for (index, rule) in self.rules.iter().enumerate() {
+            if !self.operator(index).is_some_and(|operator| drops(rule, operator)) {
+                rest.add(rule.nonterminal, rule.children.clone(), self.origins[index]);
             }
         }
         wanted.unique().for_each(|nonterminal| rest.add(self.sorts.len(), vec![nonterminal], None));
@@ -145,8 +132,8 @@ impl Language {
         &self.rules[0].children
     }
 
-    pub fn productions(&self) -> impl Iterator<Item = (&Rule, &Blueprint)> {
-        self.rules.iter().zip(&self.blueprints).filter_map(|(rule, blueprint)| Some((rule, blueprint.as_ref()?)))
+    pub fn productions(&self) -> impl Iterator<Item = (&Rule, &Operator)> {
+        self.rules.iter().enumerate().filter_map(|(index, rule)| Some((rule, self.operator(index)?)))
     }
 
     /// The nonterminal, and those whose terms it has through productions that are just a nonterminal.
@@ -161,7 +148,7 @@ impl Language {
 
     /// Whether a term may have no specified value, as `(div x 0)` has not.
     pub fn is_partial(&self) -> bool {
-        self.productions().flat_map(|(_, blueprint)| blueprint.meaning.subterms()).any(|part| match part.op() {
+        self.productions().flat_map(|(_, operator)| operator.template.subterms()).any(|part| match part.op() {
             Op::Div | Op::Mod | Op::RealDiv => part.args()[1..].iter().any(Term::has_variables),
             Op::Call(function) => matches!(function.kind, FunctionKind::Selector { .. } | FunctionKind::Uninterpreted),
             _ => false,
@@ -189,30 +176,41 @@ impl Language {
         budget: &Budget,
         mut judge: impl FnMut(&TermBank, &Words, usize, &[Entry], &[Word]) -> Fate,
     ) -> (TermBank, Ending) {
-        let fixed = |blueprint: &Option<Blueprint>| {
-            blueprint.as_ref().and_then(|it| it.fixed_columns(&frames[it.function], words))
-        };
-        let fixed = self.blueprints.iter().map(fixed).collect_vec();
+        // The columns of the leaves that stand beside operands, when first needed.
+        let columns = self.parts.iter().map(|own| vec![OnceCell::new(); own.leaves.len()]).collect_vec();
         Bank::fill(&self.rules, Limits::complete(terms), budget, |bank: &TermBank, rule, children, column| {
-            let Some(blueprint) = &self.blueprints[rule] else {
+            let Some((function, operator)) = self.origins[rule] else {
                 return if judge(bank, words, rule, children, &[]) == Fate::Stop { Fate::Stop } else { Fate::Drop };
             };
+            let (Parts { leaves, operators }, frame) = (&self.parts[function], &frames[function]);
+            let operator = &operators[operator];
             if let ([left, right], [this, that]) = (children, &self.rules[rule].children[..])
                 && left > right
                 && this == that
-                && blueprint.operator().is_some_and(is_commutative)
+                && operator.bare().is_some_and(is_commutative)
             {
                 return Fate::Drop;
             }
-            let mut operands: SmallVec<[&[Word]; 3]> = children.iter().map(|&child| bank.signature(child)).collect();
-            let frame = &frames[blueprint.function];
-            for (position, fixed) in fixed[rule].iter().flatten().enumerate() {
-                fixed.iter().for_each(|fixed| operands.insert(position, fixed));
-            }
-            let evaluated = match (&blueprint.circuit, &fixed[rule]) {
-                (Some(circuit), None) => frame.run(circuit, &operands, words).map(|result| *column = result),
-                _ => words.apply(&blueprint.meaning, &operands, frame.lanes, column),
+            let mut evaluate = || {
+                if children.is_empty() {
+                    return frame.run(&leaves[operator.leaves[0]].circuit, &[], words).map(|result| *column = result);
+                }
+                let mut inputs = SmallVec::<[&[Word]; 4]>::new();
+                for &leaf in &operator.leaves {
+                    let own = columns[function][leaf].get_or_init(|| frame.run(&leaves[leaf].circuit, &[], words));
+                    inputs.push(own.as_deref()?);
+                }
+                inputs.extend(children.iter().map(|&child| bank.signature(child)));
+                match &operator.wiring {
+                    _ if operator.bare().is_some() => words.apply(&operator.template, &inputs, frame.lanes, column),
+                    Some(wiring) => {
+                        let args: SmallVec<[_; 4]> = wiring.iter().map(|&input| inputs[input]).collect();
+                        words.apply(&operator.template, &args, frame.lanes, column)
+                    }
+                    None => frame.run(&operator.circuit, &inputs, words).map(|result| *column = result),
+                }
             };
+            let evaluated = evaluate();
             match evaluated {
                 _ if words.is_full() => Fate::Stop,
                 Some(()) => judge(bank, words, rule, children, column),
@@ -223,15 +221,15 @@ impl Language {
 
     /// What the entry's term yields on any input.
     pub fn value(&self, bank: &TermBank, entry: Entry, input: &[&Option<Value>]) -> Option<Value> {
-        let blueprint = self.blueprints[bank.rule(entry)].as_ref()?;
-        let operands: SmallVec<[_; 3]> = bank.children(entry).iter().map(|&it| self.value(bank, it, input)).collect();
-        match &blueprint.circuit {
-            Some(circuit) => {
-                circuit.evaluate(&operands.iter().chain(input.iter().copied()).collect::<SmallVec<[_; 8]>>())
-            }
-            None => {
-                blueprint.meaning.op().apply_partial(&operands.iter().map(Option::as_ref).collect::<SmallVec<[_; 3]>>())
-            }
+        let (function, operator) = self.origins[bank.rule(entry)]?;
+        let (leaves, operator) = (&self.parts[function].leaves, &self.parts[function].operators[operator]);
+        let own = operator.leaves.iter().map(|&leaf| leaves[leaf].circuit.evaluate(input));
+        let operands = bank.children(entry).iter().map(|&child| self.value(bank, child, input));
+        let mut inputs: SmallVec<[_; 3]> = own.chain(operands).collect();
+        match operator.bare() {
+            Some(op) => op.apply_partial(&inputs.iter().map(Option::as_ref).collect::<SmallVec<[_; 3]>>()),
+            None if operator.holes().is_empty() => inputs.pop()?,
+            None => operator.circuit.evaluate(&inputs.iter().collect::<SmallVec<[_; 4]>>()),
         }
     }
 
@@ -253,7 +251,7 @@ impl Language {
     }
 
     fn node(&self, rule: usize, children: Vec<Term>) -> Term {
-        let blueprint = self.blueprints[rule].as_ref().expect("only rules with a blueprint build entries");
-        fill(&blueprint.template, &blueprint.holes, &children)
+        let operator = self.operator(rule).expect("only rules with an operator build entries");
+        fill(&operator.written, operator.holes(), &children)
     }
 }

@@ -4,9 +4,10 @@ use std::ops::ControlFlow::Continue;
 
 use itertools::Itertools;
 
-use super::language::{Blueprint, Language, fill};
+use super::language::{Language, fill};
 use super::oracle::{Lessons, Oracle};
 use super::{Spellers, Step};
+use crate::domains::grammar::Operator;
 use crate::logic::Example;
 use crate::synth::bank::Rule;
 use crate::synth::regex::{Labelled, Patterns};
@@ -41,16 +42,16 @@ impl Matching {
         let lessons = Lessons::new(lessons.into_iter().take(FIRST_EXAMPLES).collect());
         let mut matching = Matching { patterns, templates: vec![any], lessons };
         let starts = language.included(language.starts()[0]);
-        for (rule, blueprint) in language.productions() {
-            let meaning = &blueprint.meaning;
+        for (rule, operator) in language.productions() {
+            let meaning = &operator.template;
             match (meaning.op(), meaning.args()) {
                 _ if *meaning.sort() == Sort::RegLan => {
-                    matching.add(&language, rule.nonterminal, rule, blueprint, meaning);
+                    matching.add(&language, rule.nonterminal, rule, operator, meaning);
                 }
                 (Op::StrInRe, [subject, pattern])
                     if starts.contains(&rule.nonterminal) && is_parameter(&language, rule, subject, &target.params) =>
                 {
-                    matching.add(&language, top, rule, blueprint, pattern);
+                    matching.add(&language, top, rule, operator, pattern);
                 }
                 _ => {}
             }
@@ -64,7 +65,7 @@ impl Matching {
     }
 
     /// Adds a rule for each choice of leaves for the operands that are no regular expressions.
-    fn add(&mut self, language: &Language, nonterminal: usize, rule: &Rule, blueprint: &Blueprint, pattern: &Term) {
+    fn add(&mut self, language: &Language, nonterminal: usize, rule: &Rule, operator: &Operator, pattern: &Term) {
         let children = rule.children.iter().copied().filter(|&it| language.sorts[it] == Sort::RegLan).collect_vec();
         let mut holes = (0..).map(|position| Term::hole(position, Sort::RegLan));
         let choices = rule.children.iter().map(|&child| match language.sorts[child] {
@@ -73,8 +74,8 @@ impl Matching {
         });
         for operands in choices.collect_vec().into_iter().multi_cartesian_product().take(MAX_CHOICES) {
             self.patterns.rules.push(Rule { nonterminal, children: children.clone() });
-            self.patterns.meanings.push(fill(pattern, &blueprint.holes, &operands).expand());
-            self.templates.push(fill(&blueprint.template, &blueprint.holes, &operands));
+            self.patterns.meanings.push(fill(pattern, operator.holes(), &operands).expand());
+            self.templates.push(fill(&operator.written, operator.holes(), &operands));
         }
     }
 
@@ -105,7 +106,7 @@ fn constants(oracle: &Oracle, sort: &Sort) -> Vec<Term> {
 fn leaves(language: &Language, nonterminal: usize) -> Vec<Term> {
     let included = language.included(nonterminal);
     let leaves = language.productions().filter(|(it, _)| included.contains(&it.nonterminal) && it.children.is_empty());
-    leaves.map(|(_, blueprint)| blueprint.template.clone()).collect()
+    leaves.map(|(_, operator)| operator.written.clone()).collect()
 }
 
 /// Whether a part of the rule's template is the only parameter, or a hole with no other leaf.

@@ -10,12 +10,13 @@ use super::candidates::{is_atom, parts};
 use super::equalities::equalities;
 use super::products::is_product;
 use super::runs::States;
+use crate::domains::grammar::Operator;
 use crate::problem::Grammar;
 use crate::specification::HornClause;
 use crate::synth::bank::{Fate, Rule};
 use crate::synth::column::{Frame, Kind, Words};
 use crate::synth::sygus::decision::{LaneSet, lanes_where};
-use crate::synth::sygus::language::{Blueprint, Language};
+use crate::synth::sygus::language::Language;
 use crate::synth::sygus::oracle::Oracle;
 use crate::term::{IBig, Op, Sort, Term, Value};
 
@@ -124,7 +125,7 @@ fn atoms_of(
 ) -> Vec<Term> {
     let language = Language::new(&[(grammar, params)], |sort| oracle.sampler.constants(sort));
     let formulas = language.sorts.iter().positions(|sort| *sort == Sort::Bool).collect_vec();
-    let is_connective = |rule: &Rule, _: &Blueprint| rule.children.iter().any(|child| formulas.contains(child));
+    let is_connective = |rule: &Rule, _: &Operator| rule.children.iter().any(|child| formulas.contains(child));
     let (language, mut words) = (language.without(is_connective, formulas.iter().copied()), Words::new());
     let mut inputs = states.iter().take(BANK_STATES).copied().cloned().collect_vec();
     for position in 0..if params.is_empty() { 0 } else { inputs.len() } {

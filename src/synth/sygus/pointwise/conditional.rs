@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::operators::Operators;
 use super::points::PointColumns;
 use crate::budget::Budget;
+use crate::domains::grammar::Operator;
 use crate::synth::bank::{Entry, Rule};
 use crate::synth::sygus::decision::{LaneSet, either};
-use crate::synth::sygus::language::{Blueprint, Language, TermBank, fill};
+use crate::synth::sygus::language::{Language, TermBank, fill};
 use crate::term::{BitVec, Circuit, Op, Sort, Term, Value};
 
 /// A template that chooses between two operands, each of which may again be built by it.
@@ -48,18 +49,19 @@ impl Guard {
 
 impl Conditional {
     /// The production as a conditional, if it is one and nests.
-    pub fn written(language: &Language, rule: &Rule, blueprint: &Blueprint) -> Option<Conditional> {
-        let (Op::Ite, [guard, then, otherwise]) = (blueprint.meaning.op(), blueprint.meaning.args()) else {
+    pub fn written(language: &Language, rule: &Rule, operator: &Operator) -> Option<Conditional> {
+        let (Op::Ite, [guard, then, otherwise]) = (operator.template.op(), operator.template.args()) else {
             return None;
         };
-        let (holes, branches) = (blueprint.holes.iter().cloned().zip(rule.children.iter().copied()), [then, otherwise]);
+        let (holes, branches) =
+            (operator.holes().iter().cloned().zip(rule.children.iter().copied()), [then, otherwise]);
         let (chosen, tested): (Vec<_>, Vec<_>) = holes.partition(|(hole, _)| branches.contains(&hole));
         let nests = chosen.len() == 2
             && chosen
                 .iter()
                 .all(|(_, child)| *child == rule.nonterminal || language.included(*child).contains(&rule.nonterminal))
             && guard.free_variables().iter().all(|free| !branches.contains(&free));
-        let (template, branches) = (blueprint.template.clone(), branches.map(Term::clone));
+        let (template, branches) = (operator.written.clone(), branches.map(Term::clone));
         nests.then(|| Conditional { template, guard: guard.clone(), tested, branches })
     }
 

@@ -48,9 +48,9 @@ impl<'a> Operators<'a> {
         let included = self.language.included(nonterminal);
         let own =
             included.iter().flat_map(|&it| self.language.productions().filter(move |(rule, _)| rule.nonterminal == it));
-        let own = own.filter_map(|(rule, blueprint)| {
-            let (template, holes) = (blueprint.template.clone(), blueprint.holes.clone());
-            Some(Operator { op: blueprint.operator()?.clone(), operands: rule.children.clone(), template, holes })
+        let own = own.filter_map(|(rule, operator)| {
+            let (template, holes) = (operator.written.clone(), operator.holes().to_vec());
+            Some(Operator { op: operator.bare()?.clone(), operands: rule.children.clone(), template, holes })
         });
         let mut operators = own.collect_vec();
         let sort = &self.language.sorts[nonterminal];

@@ -91,7 +91,7 @@ pub fn over_bits(task: Task, operators: &mut Operators) -> Option<Term> {
     let mut bases: Map<usize, Basis> =
         (0..language.sorts.len()).filter(is_closed).map(|it| (it, Basis::default())).collect();
     let rest = language.without(
-        |rule, blueprint| blueprint.operator() == Some(&op) && rule.children == [rule.nonterminal; 2],
+        |rule, operator| operator.bare() == Some(&op) && rule.children == [rule.nonterminal; 2],
         [].into_iter(),
     );
     let (wanted, mut kept) = (vector(goal.kind, &goal.values, count, width), Vec::new());
