@@ -7,7 +7,6 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
 
 use itertools::Itertools;
-use smallvec::SmallVec;
 
 use super::evidence;
 use super::examples::Examiner;
@@ -20,7 +19,8 @@ use crate::driver::Settings;
 use crate::logic::{Example, Instance, Specification};
 use crate::problem::{Problem, Sygus};
 use crate::smt::{Found, Session, SolverKind};
-use crate::term::{Circuit, Map, Set, Sort, Term, Value};
+use crate::specification::Test;
+use crate::term::{Map, Set, Sort, Term, Value};
 
 const MAX_EXAMPLES: usize = 80;
 /// Choices of entries that are tested in one pass.
@@ -203,27 +203,24 @@ fn survivors<T>(
         lanes.iter().enumerate().map(move |(position, lane)| (&lane.output, (function, position)))
     });
     let places: Map<&Term, (usize, usize)> = places.collect();
-    let tests = instance.requirement.conjuncts().into_iter().map(|formula| {
-        let outputs = formula.free_variables().into_iter().filter(|it| places.contains_key(it)).collect_vec();
-        (Circuit::new(&formula, &outputs), outputs.iter().map(|output| places[output]).collect_vec())
-    });
-    let (tests, mut chosen, mut choices) = (tests.collect_vec(), vec![0; tables.len()], 0usize);
-    let passes = |(circuit, places): &(Circuit, Vec<(usize, usize)>), chosen: &[usize]| {
-        let value = |&(function, lane): &(usize, usize)| {
+    let tests = Test::of_conjuncts(&instance.requirement, |output| places.get(output).copied());
+    let (mut chosen, mut choices) = (vec![0; tables.len()], 0usize);
+    let passes = |test: &Test<(usize, usize)>, chosen: &[usize]| {
+        let value = |(function, lane): (usize, usize)| {
             tables[function].as_ref().map_or(&None, |it| &it.values[it.entries[0][chosen[function]].row[lane] as usize])
         };
-        circuit.evaluate(&places.iter().map(value).collect::<SmallVec<[_; 4]>>()) != Some(Value::Bool(false))
+        test.truth(value) != Some(false)
     };
     let mut options = Vec::new();
     for (function, own) in tables.iter().enumerate() {
-        let own_tests = tests.iter().filter(|(_, places)| places.iter().all(|place| place.0 == function)).collect_vec();
+        let own_tests = tests.iter().filter(|test| test.places.iter().all(|place| place.0 == function)).collect_vec();
         let entries = (0..own.as_ref().map_or(1, |it| it.entries[0].len())).filter(|&entry| {
             chosen[function] = entry;
             own_tests.iter().all(|test| passes(test, &chosen))
         });
         options.push(entries.collect_vec());
     }
-    let joint = tests.iter().filter(|(_, places)| !places.iter().map(|place| place.0).all_equal()).collect_vec();
+    let joint = tests.iter().filter(|test| !test.places.iter().map(|place| place.0).all_equal()).collect_vec();
     for chosen in options.into_iter().multi_cartesian_product() {
         choices += 1;
         if choices > MAX_CHOICES || (choices.is_multiple_of(CHOICES_BETWEEN_POLLS) && budget.is_over()) {

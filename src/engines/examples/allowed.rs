@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use crate::check::proof::regions;
 use crate::domains::value_set::ValueSet;
-use crate::term::{Approx, Circuit, Op, Sort, Substitution, Term, Value};
+use crate::specification::Test;
+use crate::term::{Approx, Op, Sort, Substitution, Term, Value};
 
 /// Each is tried for each row of a table.
 const MAX_REGIONS: usize = 256;
@@ -16,7 +17,7 @@ pub struct Allowed {
     pub forced: Substitution,
     /// What the formula says of the others.
     pub rest: Term,
-    circuit: Circuit,
+    test: Test<usize>,
     regions: Vec<Vec<Approx>>,
 }
 
@@ -43,7 +44,8 @@ impl Allowed {
             };
             outputs.iter().map(set_of).collect()
         });
-        Allowed { regions: regions.unique().collect(), circuit: Circuit::new(&rest, outputs), forced, rest }
+        let test = Test::new(rest.clone(), outputs.iter().cloned().zip(0..));
+        Allowed { regions: regions.unique().collect(), test, forced, rest }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -71,7 +73,7 @@ impl Allowed {
     }
 
     fn may_hold(&self, cells: &[ValueSet]) -> bool {
-        self.circuit.run(&cells.iter().collect_vec(), ValueSet::apply).as_bool() != Some(false)
+        self.test.may_pass(|output| &cells[output])
     }
 }
 

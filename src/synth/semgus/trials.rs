@@ -8,10 +8,11 @@ use super::grammar::Language;
 use super::probes::Probes;
 use crate::domains::sample::Sampler;
 use crate::problem::Semgus;
+use crate::specification;
 use crate::synth::bank::{Bank, Entry, Examiner};
 use crate::synth::samples::steered;
 use crate::synth::values::ValueId;
-use crate::term::{Circuit, Op, Term, Value};
+use crate::term::{Op, Term, Value};
 
 /// Random instances of each universal constraint that a candidate must pass before it is checked, and as many steered.
 const SAMPLES: usize = 160;
@@ -21,7 +22,7 @@ pub struct Test {
     pub relation: usize,
     pub inputs: Vec<Value>,
     /// The conjuncts of the constraint, as functions of the outputs.
-    demands: Vec<Circuit>,
+    demands: Vec<specification::Test<usize>>,
 }
 
 impl Test {
@@ -60,17 +61,14 @@ impl Test {
                 random.into_iter().interleave(steered(body, &others, SAMPLES, sampler)).unique().collect()
             }
         };
+        let place_of = |variable: &Term| results.iter().position(|result| result == variable);
         let test = |values: Vec<Value>| {
             let chosen = others.iter().cloned().zip(values.into_iter().map(Term::constant)).collect();
             let inputs = inputs.iter().map(|&input| args[input].substitute(&chosen).value()).collect::<Option<_>>()?;
-            let demands = verdict.substitute(&chosen).fold().conjuncts();
+            let demands = specification::Test::of_conjuncts(&verdict.substitute(&chosen).fold(), place_of);
             // Where a premise fails, a run need not even end.
             let is_idle = demands.is_empty() && !others.is_empty();
-            (!is_idle).then(|| Test {
-                relation,
-                inputs,
-                demands: demands.iter().map(|it| Circuit::new(it, &results)).collect(),
-            })
+            (!is_idle).then_some(Test { relation, inputs, demands })
         };
         samples.into_iter().filter_map(test).collect()
     }
@@ -86,8 +84,7 @@ impl Test {
     }
 
     fn verdicts(&self, probes: &Probes, outputs: &[ValueId]) -> impl Iterator<Item = bool> {
-        let outputs = outputs.iter().map(|&output| probes.values.value(output)).collect_vec();
-        self.demands.iter().map(move |demand| demand.evaluate(&outputs) == Some(Value::Bool(true)))
+        self.demands.iter().map(move |demand| demand.truth(|output| probes.values.value(outputs[output])) == Some(true))
     }
 }
 

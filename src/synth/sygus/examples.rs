@@ -1,20 +1,12 @@
 //! Counterexamples as tests on the values that the functions take at finitely many inputs.
 
-use smallvec::SmallVec;
-
 use super::oracle::Oracle;
 use crate::logic::Example;
-use crate::term::{Circuit, OrderedMap, Term, Value};
+use crate::specification;
+use crate::term::{OrderedMap, Term, Value};
 
-/// A function and the position of one of its inputs.
-pub type Lane = (usize, usize);
-
-pub struct Test {
-    /// Over the variables that stand for the results on `lanes`.
-    pub formula: Term,
-    circuit: Circuit,
-    lanes: Vec<Lane>,
-}
+/// It finds an output by its function and the position of its input.
+pub type Test = specification::Test<(usize, usize)>;
 
 pub struct Examples {
     /// For each function, its inputs, each with a variable for the result there.
@@ -47,8 +39,7 @@ impl Examples {
             if is_nested {
                 examples.nested.push(instance);
             } else {
-                let (results, lanes): (Vec<Term>, Vec<Lane>) = results.into_iter().unzip();
-                examples.tests.push(Test { circuit: Circuit::new(&formula, &results), formula, lanes });
+                examples.tests.push(Test::new(formula, results));
             }
         }
         examples
@@ -59,20 +50,9 @@ impl Examples {
         let ([inputs], []) = (self.inputs.as_slice(), self.nested.as_slice()) else { return None };
         let mut tests = vec![Vec::new(); inputs.len()];
         for test in &self.tests {
-            let [(_, lane)] = test.lanes.as_slice() else { return None };
+            let [(_, lane)] = test.places.as_slice() else { return None };
             tests[*lane].push(test);
         }
         Some(tests)
-    }
-}
-
-impl Test {
-    /// Whether results pass. A test that cannot be evaluated on known results is left to the checker.
-    pub fn passes(&self, result: impl Fn(Lane) -> Option<Value>) -> bool {
-        let results: SmallVec<[_; 4]> = self.lanes.iter().map(|&lane| result(lane)).collect();
-        match self.circuit.evaluate(&results.iter().collect::<SmallVec<[_; 4]>>()) {
-            Some(truth) => truth == Value::Bool(true),
-            None => results.iter().all(|result| result.is_some()),
-        }
     }
 }

@@ -6,10 +6,11 @@ use itertools::Itertools;
 
 use super::goal::ColumnGoal;
 use crate::logic::Example;
+use crate::specification::Test;
 use crate::synth::column::{Frame, Kind, Word, Words};
 use crate::synth::sygus::decision::{LaneSet, lanes_where};
 use crate::synth::sygus::oracle::Oracle;
-use crate::term::{BitVec, Circuit, Map, Op, OrderedMap, Sort, Term, Value};
+use crate::term::{BitVec, Map, Op, OrderedMap, Sort, Term, Value};
 
 /// A constraint is tabulated if its variables have so few bits in all.
 const TABLE_BITS: u32 = 12;
@@ -22,8 +23,7 @@ const TRIED_BITS: u32 = 4;
 
 /// What the result must meet at one input.
 struct Need {
-    formula: Term,
-    circuit: Circuit,
+    test: Test<()>,
     /// A value that meets it, and whether it is known to be the only one.
     value: Option<Value>,
     is_exact: bool,
@@ -31,7 +31,6 @@ struct Need {
 
 impl Need {
     fn new(formula: Term, result: &Term) -> Need {
-        let circuit = Circuit::new(&formula, std::slice::from_ref(result));
         let (candidates, is_all) = match (result.sort(), formula.op(), formula.args()) {
             (_, Op::Eq, [left, right])
                 if let Some(value) = [left, right].iter().find_map(|side| side.value())
@@ -50,9 +49,13 @@ impl Need {
                 (all.filter(|value| value.sort() == *sort).collect(), false)
             }
         };
-        let passes = |value: &Value| circuit.evaluate(&[&Some(value.clone())]) == Some(Value::Bool(true));
+        let test = Test::new(formula, [(result.clone(), ())]);
+        let passes = |value: &Value| {
+            let value = Some(value.clone());
+            test.truth(|()| &value) == Some(true)
+        };
         let passing = candidates.into_iter().filter(passes).take(2).collect_vec();
-        Need { is_exact: is_all && passing.len() == 1, value: passing.into_iter().next(), formula, circuit }
+        Need { is_exact: is_all && passing.len() == 1, value: passing.into_iter().next(), test }
     }
 }
 
@@ -99,7 +102,7 @@ impl Points {
             let input: Vec<Value> = call.args().iter().map(Term::value).collect::<Option<_>>()?;
             let formula =
                 part.transform(Term::has_uninterpreted, |it| if it == call { self.result.clone() } else { it });
-            let known = self.needs.get(&input).map(|need| need.formula.clone());
+            let known = self.needs.get(&input).map(|need| need.test.formula.clone());
             let formula = Term::and(Term::and(known.into_iter().chain([formula])).conjuncts());
             let is_idle = |truth| formula.instantiate(std::slice::from_ref(&self.result), &[Term::bool(truth)]).value();
             if *self.result.sort() != Sort::Bool
@@ -192,11 +195,10 @@ impl Results {
         if let Some(exact) = self.exact[lane] {
             return word == exact;
         }
-        *self.verdicts.entry((lane, word)).or_insert_with(|| {
-            let value = words.value(self.kind, word);
-            // What cannot be evaluated on a known result is left to the checker.
-            self.needs[lane].circuit.evaluate(&[&value]).map_or(value.is_some(), |it| it == Value::Bool(true))
-        })
+        *self
+            .verdicts
+            .entry((lane, word))
+            .or_insert_with(|| self.needs[lane].test.passes(|()| words.value(self.kind, word)))
     }
 }
 

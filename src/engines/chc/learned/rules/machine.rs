@@ -4,8 +4,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::super::samples::is_small;
-use super::routine::{Routine, Step, modes, routines};
 use crate::problem::{Call, Program, Rule, Semgus, Subject, Triple};
+use crate::specification::routine::{Routine, Step, modes, routines};
 use crate::term::{OrderedSet, Set, Term, Value};
 
 /// Calls in one run. Random loops seldom end if they have not by then.
@@ -14,6 +14,7 @@ const FUEL: usize = 100;
 const BREEDING_FUEL: usize = 30_000;
 /// Results of one call that are followed up.
 const MAX_OUTCOMES: usize = 3;
+const MAX_ROUTINES: usize = 32;
 const MAX_GUESSES: usize = 6;
 const MAX_TERM_SIZE: usize = 60;
 
@@ -108,7 +109,13 @@ impl Machine {
                 let earlier = |call: usize| keys[..call].iter().filter(|key| **key == keys[call]).count();
                 Alternative {
                     slots: keys.iter().enumerate().map(|(call, key)| (key.0, key.1, earlier(call))).collect(),
-                    routines: routines(&rule, (&params, &is_output), |it| &modes[origins[it].1], &problem.sorts),
+                    routines: routines(
+                        &rule,
+                        (&params, &is_output),
+                        |it| &modes[origins[it].1],
+                        &problem.sorts,
+                        MAX_ROUTINES,
+                    ),
                     rule,
                 }
             };

@@ -6,7 +6,6 @@ mod clauses;
 mod follow;
 mod lanes;
 mod machine;
-mod routine;
 mod scout;
 
 use std::collections::VecDeque;
@@ -28,6 +27,7 @@ use crate::check::proof::Claim;
 use crate::engines::{Engine, Pool, Progress, Worker, allowance};
 use crate::logic::{Example, replayed};
 use crate::problem::{ProblemKind, Semgus};
+use crate::specification::routine;
 use crate::term::{Map, Term};
 
 /// Terms that are sampled.

@@ -4,13 +4,13 @@
 //! be its fields, let `out` be `rest`". What no equation fixes is guessed, such as the place where a string is split.
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
-use super::super::folds::constructors_of;
 use crate::problem::{Rule, Semgus};
 use crate::term::{Circuit, FunctionKind, Op, OrderedSet, Sort, SortDeclaration, Term, Value};
 
-/// Each disjunction in a rule multiplies its routines.
-const MAX_ROUTINES: usize = 32;
+/// Into which one part of a guard may be split.
+const MAX_CASES: usize = 4_096;
 
 /// For each relation, which of its arguments are outputs.
 ///
@@ -49,13 +49,18 @@ pub fn modes(problem: &Semgus) -> Vec<Vec<bool>> {
 #[derive(Clone)]
 pub struct Code {
     circuit: Circuit,
-    reads: Vec<usize>,
+    pub reads: Vec<usize>,
+    /// Whether it is just the register that it reads.
+    pub is_copy: bool,
 }
 
 impl Code {
     pub fn value(&self, registers: &[Option<Value>]) -> Option<Value> {
-        let read: smallvec::SmallVec<[_; 8]> = self.reads.iter().map(|&register| &registers[register]).collect();
-        self.circuit.evaluate(&read)
+        self.value_with(|register| &registers[register])
+    }
+
+    pub fn value_with<'v>(&self, register: impl Fn(usize) -> &'v Option<Value>) -> Option<Value> {
+        self.circuit.evaluate(&self.reads.iter().map(|&read| register(read)).collect::<SmallVec<[_; 8]>>())
     }
 }
 
@@ -89,18 +94,19 @@ struct Draft<'a> {
     calls: Vec<usize>,
 }
 
-/// The ways to run the rule. `mode_of` tells the outputs of what a call names.
+/// Up to `limit` ways to run the rule; each disjunction multiplies them. `mode_of` tells the outputs of what a call names.
 pub fn routines<'a>(
     rule: &Rule,
     (params, mode): (&[Term], &[bool]),
     mode_of: impl Fn(usize) -> &'a [bool],
     sorts: &[SortDeclaration],
+    limit: usize,
 ) -> Vec<Routine> {
     let registers = params.iter().zip(mode).filter(|(_, is_output)| !**is_output).map(|(it, _)| it.clone()).collect();
     let (facts, calls) = (rule.guard.conjuncts(), (0..rule.calls.len()).collect());
     let (mut drafts, mut done) = (vec![Draft { rule, sorts, registers, steps: Vec::new(), facts, calls }], Vec::new());
-    while let (Some(mut draft), true) = (drafts.pop(), done.len() < MAX_ROUTINES) {
-        while draft.test() || draft.solve(false) || draft.call(&mode_of) || draft.solve(true) {}
+    while let (Some(mut draft), true) = (drafts.pop(), done.len() < limit) {
+        while draft.settle() || draft.call(&mode_of) || draft.split_string() {}
         if let Some(cases) = draft.cases() {
             drafts.extend(cases.into_iter().rev());
             continue;
@@ -129,32 +135,41 @@ impl<'a> Draft<'a> {
     fn code(&self, term: &Term) -> Code {
         let free = term.free_variables().into_iter().collect_vec();
         let reads = free.iter().filter_map(|variable| self.registers.get_index_of(variable)).collect();
-        Code { circuit: Circuit::new(term, &free), reads }
+        Code { circuit: Circuit::new(term, &free), reads, is_copy: term.is_variable() }
     }
 
-    fn test(&mut self) -> bool {
-        let Some(position) = self.facts.iter().position(|fact| self.is_known(fact)) else { return false };
-        let fact = self.facts.remove(position);
-        self.steps.push(Step::Test(self.code(&fact)));
-        true
-    }
-
-    /// Solves an equation of which one side is known. A string is split only if `may_split`.
-    fn solve(&mut self, may_split: bool) -> bool {
-        for position in 0..self.facts.len() {
-            let fact = self.facts[position].clone();
-            let sides = match (fact.op(), fact.args()) {
-                (Op::Eq, [left, right]) if self.is_known(right) => (left.clone(), right.clone()),
-                (Op::Eq, [left, right]) if self.is_known(left) => (right.clone(), left.clone()),
-                (Op::Not, [flag]) => (flag.clone(), Term::bool(false)),
-                _ => (fact, Term::bool(true)),
-            };
-            if let Some(rest) = self.matched(&sides.0, &sides.1, may_split) {
-                self.facts.splice(position..=position, rest);
-                return true;
+    /// Tests the facts that are known, and solves those that can be. False if there are none.
+    fn settle(&mut self) -> bool {
+        let (mut position, mut has_changed) = (0, false);
+        while let Some(fact) = self.facts.get(position).cloned() {
+            if self.is_known(&fact) {
+                self.facts.remove(position);
+                self.steps.push(Step::Test(self.code(&fact)));
+            } else if !self.solve(position, false) {
+                position += 1;
+                continue;
             }
+            has_changed = true;
         }
-        false
+        has_changed
+    }
+
+    fn split_string(&mut self) -> bool {
+        (0..self.facts.len()).any(|position| self.solve(position, true))
+    }
+
+    /// Takes a step in solving a fact that is an equation with one known side. A string is split only if `may_split`.
+    fn solve(&mut self, position: usize, may_split: bool) -> bool {
+        let fact = self.facts[position].clone();
+        let (pattern, known) = match (fact.op(), fact.args()) {
+            (Op::Eq, [left, right]) if self.is_known(right) => (left.clone(), right.clone()),
+            (Op::Eq, [left, right]) if self.is_known(left) => (right.clone(), left.clone()),
+            (Op::Not, [flag]) => (flag.clone(), Term::bool(false)),
+            _ => (fact, Term::bool(true)),
+        };
+        let Some(rest) = self.matched(&pattern, &known, may_split) else { return false };
+        self.facts.splice(position..=position, rest);
+        true
     }
 
     /// The facts that are left of `pattern = known` after one step of solving it.
@@ -170,8 +185,8 @@ impl<'a> Draft<'a> {
                 Some(Vec::new())
             }
             (Op::Call(function), _, fields) if matches!(function.kind, FunctionKind::Constructor) => {
-                let constructors = constructors_of(self.sorts, known.sort());
-                let constructor = constructors.into_iter().find(|constructor| constructor.function == *function)?;
+                let mut constructors = self.sorts.iter().flat_map(SortDeclaration::constructors);
+                let constructor = constructors.find(|constructor| constructor.function == *function)?;
                 let equations = fields.iter().zip(&constructor.selectors);
                 let equations = equations.map(|(field, selector)| field.equals(&selector.call([known.clone()])));
                 Some([constructor.tester.call([known.clone()])].into_iter().chain(equations).collect())
@@ -218,26 +233,24 @@ impl<'a> Draft<'a> {
         true
     }
 
-    /// A draft for each case of the first disjunction.
+    /// A draft for each case of the first fact that has cases.
     fn cases(&self) -> Option<Vec<Draft<'a>>> {
-        let (position, cases) = self.facts.iter().enumerate().find_map(|(position, fact)| {
-            let both = |guard: &Term, then: &Term| Term::and([guard.clone(), then.clone()]);
-            Some((
-                position,
-                match (fact.op(), fact.args()) {
-                    (Op::Or, cases) => cases.to_vec(),
-                    (Op::Implies, [guard, then]) => vec![both(guard, then), guard.negated()],
-                    (Op::Ite, [guard, then, otherwise]) => vec![both(guard, then), both(&guard.negated(), otherwise)],
-                    (Op::Exists(_), _) => vec![fact.opened().1],
-                    _ => return None,
-                },
-            ))
-        })?;
-        let draft = |case: &Term| {
+        let is_atom = |part: &Term| (part.junction(true).is_none() && *part.op() != Op::Ite) || self.is_known(part);
+        let of_atom = |part: &Term, holds: bool| is_atom(part).then(|| vec![vec![part.signed(holds)]]);
+        let cases_of = |fact: &Term| match (fact.op(), fact.args()) {
+            (Op::Exists(_), _) => Some(vec![fact.opened().1.conjuncts()]),
+            // The premise may say what some variables are.
+            (Op::Implies, [premise, then]) => {
+                Some(vec![[premise.conjuncts(), then.conjuncts()].concat(), vec![premise.negated()]])
+            }
+            _ => fact.cases(true, MAX_CASES, of_atom).filter(|cases| *cases != [[fact.clone()]]),
+        };
+        let (position, cases) = self.facts.iter().enumerate().find_map(|(at, fact)| Some((at, cases_of(fact)?)))?;
+        let draft = |case: Vec<Term>| {
             let mut draft = self.clone();
-            draft.facts.splice(position..=position, case.conjuncts());
+            draft.facts.splice(position..=position, case);
             draft
         };
-        Some(cases.iter().map(draft).collect())
+        Some(cases.into_iter().map(draft).collect())
     }
 }
