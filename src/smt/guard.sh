@@ -9,7 +9,8 @@ if [ $# -gt 0 ]; then "$@" <&4 3<&- 4<&- & fi
 # These are meant for the others in the group.
 trap '' HUP INT QUIT TERM ALRM USR1 USR2 XCPU PIPE
 exec </dev/null >/dev/null 4<&-
-read -r _ <&3
+# A line names a signal for the command, such as STOP.
+while read -r signal <&3; do kill -s "$signal" "$!" 2>/dev/null; done
 # The command is reaped before the rest of the group is killed, so that it leaves no zombie.
 [ $# -eq 0 ] || kill -s KILL "$!" 2>/dev/null
 wait 2>/dev/null

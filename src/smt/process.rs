@@ -2,7 +2,7 @@
 //!
 //! rsmt2 starts it under a [`guard`]. A thread does all reading and writing, so the caller only ever waits on a channel.
 
-use std::io::{self, BufReader, PipeReader, PipeWriter, Read};
+use std::io::{self, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
@@ -67,12 +67,22 @@ impl Process {
 
     /// The next s-expression that the process prints.
     pub fn receive(&mut self, budget: &Budget) -> Result<String, Silence> {
-        match receive(&self.replies, budget) {
+        match receive_until(&self.replies, budget, || self.is_out_of_time(budget)) {
             Ok(Ok(reply)) => Ok(reply),
             Ok(Err(error)) if error.kind() != io::ErrorKind::FileTooLarge => Err(self.end(&error.to_string())),
             Err(RecvTimeoutError::Disconnected) => Err(self.end("it has ended")),
             _ => Err(Silence::Exhausted),
         }
+    }
+
+    /// Polls the budget. While that is paused, so is the process.
+    fn is_out_of_time(&self, budget: &Budget) -> bool {
+        let Some(mut lifeline) = self.lifeline.as_ref().filter(|_| budget.is_paused()) else { return budget.is_over() };
+        // If the guard is gone, the next reply tells.
+        let _ = lifeline.write_all(b"STOP\n");
+        let is_over = budget.is_over();
+        let _ = lifeline.write_all(b"CONT\n");
+        is_over
     }
 
     fn end(&mut self, cause: &str) -> Silence {
@@ -87,7 +97,11 @@ impl Process {
 
 /// The next message, unless the budget is over first.
 pub fn receive<T>(channel: &Receiver<T>, budget: &Budget) -> Result<T, RecvTimeoutError> {
-    while !budget.is_over() {
+    receive_until(channel, budget, || budget.is_over())
+}
+
+fn receive_until<T>(channel: &Receiver<T>, budget: &Budget, is_over: impl Fn() -> bool) -> Result<T, RecvTimeoutError> {
+    while !is_over() {
         match channel.recv_timeout(budget.remaining().unwrap_or(Duration::MAX).min(CANCELLATION_DELAY)) {
             Err(RecvTimeoutError::Timeout) => {}
             received => return received,
