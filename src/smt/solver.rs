@@ -9,10 +9,11 @@ use super::{Answered, Found, Sat, Session, SolverError, SolverKind, Solvers};
 use crate::budget::Budget;
 use crate::term::{Set, SortDeclaration, Term};
 
-/// Nearly all queries that cvc5 answers at all take less, and a second process would only slow them.
-const HEAD_START: Duration = Duration::from_millis(400);
-/// The head start while z3 has won the latest race: the queries of one problem tend to be alike.
-const SHORT_HEAD_START: Duration = Duration::from_millis(50);
+/// Most queries that cvc5 answers at all take less, and a second process would only slow them.
+const HEAD_START: Duration = Duration::from_millis(100);
+/// The head starts after z3, or cvc5, has won the latest race: the queries of one problem tend to be alike.
+const SHORT_HEAD_START: Duration = Duration::from_millis(40);
+const LONG_HEAD_START: Duration = Duration::from_millis(400);
 /// How long z3's `unsat` waits for cvc5 to read the query. A cvc5 that is slower has not erred but timed out.
 const READING_TIME: Duration = Duration::from_secs(1);
 /// If cvc5 takes longer than this over a series of queries, though none is hard, z3 is often several times as fast.
@@ -32,7 +33,7 @@ pub struct Solver {
     session: Session,
     /// The time for one query, if less than the budget.
     patience: Option<Duration>,
-    z3_leads: bool,
+    head_start: Duration,
     /// The last formulas to which this solver or a sibling said `unsat`.
     refuted: Arc<Mutex<Set<Term>>>,
 }
@@ -42,7 +43,7 @@ impl Solver {
         let only_z3 = !solvers.has(SolverKind::Cvc5) && solvers.has(SolverKind::Z3);
         let session = solvers.session(if only_z3 { SolverKind::Z3 } else { SolverKind::Cvc5 }, sorts, budget);
         let (solvers, sorts, budget) = (solvers.clone(), sorts.to_vec(), budget.clone());
-        Solver { solvers, sorts, budget, session, patience: None, z3_leads: false, refuted: Arc::default() }
+        Solver { solvers, sorts, budget, session, patience: None, head_start: HEAD_START, refuted: Arc::default() }
     }
 
     /// A solver with a process of its own that knows which formulas this one has refuted, since a
@@ -145,7 +146,7 @@ impl Solver {
             };
             done += offset;
             let found = if verdict == Sat::Sat {
-                self.session.find_model(&formulas[done], &variables(done), Some(HEAD_START))?
+                self.session.find_model(&formulas[done], &variables(done), Some(LONG_HEAD_START))?
             } else {
                 self.race(&formulas[done], &variables(done))?
             };
@@ -173,8 +174,7 @@ impl Solver {
     }
 
     fn head_start(&self) -> Duration {
-        let head_start = if self.z3_leads { SHORT_HEAD_START } else { HEAD_START };
-        self.patience.map_or(head_start, |patience| patience.min(head_start))
+        self.patience.map_or(self.head_start, |patience| patience.min(self.head_start))
     }
 
     /// Gives the query to each solver that there is, and takes the first answer.
@@ -202,7 +202,11 @@ impl Solver {
             crate::threads::join(|| ask(SolverKind::Z3, with_z3), || ask(SolverKind::Cvc5, with_cvc5));
         // An error discredits the query, so the other solver's answer does not stand in.
         let (from_cvc5, from_z3) = (from_cvc5?, from_z3?);
-        self.z3_leads = with_cvc5 && from_cvc5.0 == Sat::Unknown && from_z3.0 != Sat::Unknown;
+        self.head_start = match (from_cvc5.0, from_z3.0) {
+            (Sat::Unknown, Sat::Unknown) => HEAD_START,
+            (Sat::Unknown, _) if with_cvc5 => SHORT_HEAD_START,
+            _ => LONG_HEAD_START,
+        };
         match (from_cvc5, from_z3) {
             // Should they disagree, the answer that proves nothing stands.
             ((_, model @ Found::Model(_)), _) | (_, (_, model @ Found::Model(_))) => Ok(model),
