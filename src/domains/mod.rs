@@ -10,6 +10,7 @@ pub mod counts;
 pub mod fixpoint;
 pub mod germ;
 pub mod grammar;
+pub mod inlining;
 pub mod lattice;
 pub mod linear;
 pub mod models;

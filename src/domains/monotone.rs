@@ -1,6 +1,7 @@
 //! Monotonicity: for each pair of lanes, whether the output can only rise or only fall from one to the other.
 //!
-//! For `S ::= x | 1 | (+ S S)` at x = 0 and x = 1, every term has e[1] ≤ e[2]. False counts as less than true.
+//! For `S ::= x | 1 | (+ S S)` at x = 0 and x = 1, every term has e[1] ≤ e[2]. False counts as less than true, and a
+//! bit-vector as less than one that has all its bits.
 
 use itertools::Itertools;
 
@@ -44,7 +45,11 @@ impl Monotone {
         let has_no_negative = operands.iter().all(|trend| trend.is_never_negative);
         let by_positive = || term.args().len() == 2 && sign_of(&term.args()[1]) == Some(Sign::Positive);
         let signs = match (term.op(), &args[..]) {
-            (Op::And | Op::Or | Op::ToInt, _) => Signs::of_all(&args),
+            (Op::And | Op::Or | Op::ToInt | Op::BvAnd | Op::BvOr | Op::Concat | Op::Extract(..), _) => {
+                Signs::of_all(&args)
+            }
+            (Op::BvNot, [only]) => only.flipped(),
+            (Op::BvShl | Op::BvLshr | Op::BvAshr, [shifted, distance]) => shifted.within(distance.flat),
             (Op::Mul | Op::Abs, _) if has_no_negative => Signs::of_all(&args),
             (Op::Le | Op::Lt | Op::Implies, [left, right]) => left.flipped().common(*right),
             (Op::Ge | Op::Gt, [left, right]) => left.common(right.flipped()),
@@ -62,19 +67,25 @@ impl Monotone {
 }
 
 fn is_ordered(sort: &Sort) -> bool {
-    matches!(sort, Sort::Bool | Sort::Int | Sort::Real)
+    matches!(sort, Sort::Bool | Sort::Int | Sort::Real | Sort::BitVec(_))
 }
 
-fn at_most(sort: &Sort) -> Op {
-    if *sort == Sort::Bool { Op::Implies } else { Op::Le }
+fn at_most(lesser: &Term, greater: &Term) -> Term {
+    match lesser.sort() {
+        Sort::Bool => lesser.implies(greater),
+        Sort::BitVec(_) => lesser.binary(Op::BvAnd, greater).equals(lesser),
+        _ => lesser.binary(Op::Le, greater),
+    }
 }
 
 impl Domain for Monotone {
     type Value = Trend;
 
     fn leaf(&mut self, leaf: &Term, sets: Vec<ValueSet>) -> Trend {
-        let is_at_most = |this: &Value, that: &Value| {
-            is_ordered(leaf.sort()) && at_most(leaf.sort()).apply(&[this, that]) == Some(Value::Bool(true))
+        let is_at_most = |this: &Value, that: &Value| match leaf.sort() {
+            Sort::BitVec(_) => Op::BvAnd.apply(&[this, that]).as_ref() == Some(this),
+            Sort::Bool => this.as_bool() <= that.as_bool(),
+            sort => sort.is_numeric() && Op::Le.apply(&[this, that]) == Some(Value::Bool(true)),
         };
         let tests = self.pairs.iter().map(|&(earlier, later)| match (sets[earlier].exact(), sets[later].exact()) {
             (Some(this), Some(that)) => [is_at_most(this, that), is_at_most(that, this), this == that],
@@ -109,8 +120,8 @@ impl Domain for Monotone {
             let (earlier, later) = (&outputs[earlier], &outputs[later]);
             match trend.signs.at(position) {
                 [true, true, _] => Some(earlier.equals(later)),
-                [true, ..] if is_ordered(sort) => Some(earlier.binary(at_most(sort), later)),
-                [_, true, _] if is_ordered(sort) => Some(later.binary(at_most(sort), earlier)),
+                [true, ..] if is_ordered(sort) => Some(at_most(earlier, later)),
+                [_, true, _] if is_ordered(sort) => Some(at_most(later, earlier)),
                 _ => None,
             }
         });

@@ -62,6 +62,8 @@ fn spell(pattern: &Term, word: &mut Vec<u32>, rng: &mut Rng) {
         Op::ReOpt => (0, 1),
         Op::ReStar => (0, MAX_REPEATS),
         Op::RePlus => (1, MAX_REPEATS),
+        // Mistakes are made at the bounds.
+        &Op::ReLoop(least, most) if least <= most && rng.bool() => (most, most),
         &Op::ReLoop(least, most) if least <= most => (least, most.min(least.saturating_add(MAX_REPEATS))),
         _ => return,
     };

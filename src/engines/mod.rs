@@ -27,6 +27,7 @@ use self::chc::{bounds, demand, horn, hull, learned, sygus};
 use self::examples::Link;
 use self::lane::analysis::Analyzer;
 use self::lane::classes::Asker;
+use self::lane::inlined::OnInlined;
 use self::lane::{
     arguments, contradiction, dead, denominators, far, finite, linear, table, template, unrolling, views,
 };
@@ -96,22 +97,6 @@ pub enum EngineName {
 }
 
 impl EngineName {
-    /// How dear its time counts. Engines that fit only some problems, and are then nearly exact, get the most.
-    pub fn cost(self) -> u32 {
-        match self {
-            Indistinguishable | Finite | Table | Counting | Linear | Unrolling | Bounds | Views | Templates => 1,
-            Threshold | Learned | Far => 2,
-            Range | Affine | Bits | Monotone | Convex | Horn | Hull | Demand => 4,
-            _ => 10,
-        }
-    }
-
-    /// The time that it counts as having had at the start. These engines' first rounds take tenths of a second, in
-    /// which the others get through several.
-    pub fn handicap(self) -> Duration {
-        Duration::from_millis(if matches!(self, Horn | Hull | Bounds | Sygus | Linear) { 40 } else { 0 })
-    }
-
     /// Whether its first round is short, and as a rule starts no solver unless it has found something.
     pub fn is_native(self) -> bool {
         matches!(self, Indistinguishable | Range | Table | Affine | Bits | Pieces | Monotone | Convex | Finite | Demand)
@@ -151,7 +136,7 @@ fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
 }
 
 /// The engines that are no abstract domain, cheapest first.
-const MAKERS: [(EngineName, Maker); 20] = [
+const MAKERS: [(EngineName, Maker); 24] = [
     (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
     (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
     (Demand, |task| match task.problem.kind {
@@ -162,9 +147,13 @@ const MAKERS: [(EngineName, Maker); 20] = [
     (Templates, |task| boxed(template::Templates::new(task.lane_problem?))),
     (Range, |task| boxed(denominators::Denominators::new(task.lane_problem?))),
     (Contradiction, |task| boxed(contradiction::Contradiction::new(task))),
-    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Indistinguishable))),
-    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Same))),
-    (Unrolling, |task| boxed(unrolling::Unrolling::new(task, Link::Between))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task.lane_problem?, Link::Indistinguishable))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task.lane_problem?, Link::Same))),
+    (Unrolling, |task| boxed(unrolling::Unrolling::new(task.lane_problem?, Link::Between))),
+    (Unrolling, |task| boxed(unrolling::Enclosure::new(task.lane_problem?))),
+    (Unrolling, |task| boxed(OnInlined::new(task, |own| unrolling::Unrolling::new(own, Link::Indistinguishable)))),
+    (Indistinguishable, |task| boxed(OnInlined::new(task, |own| Analyzer::new(own, &arguments::INDISTINGUISHABLE)))),
+    (Indistinguishable, |task| boxed(OnInlined::new(task, |own| Asker::new(own, &arguments::INDISTINGUISHABLE)))),
     (Far, |task| boxed(far::FarPair::new(task.lane_problem?))),
     (Far, |task| boxed(far::FarLine::new(task.lane_problem?))),
     (Counting, |task| boxed(linear::counting::Counting::new(task.lane_problem?))),
@@ -181,8 +170,8 @@ const MAKERS: [(EngineName, Maker); 20] = [
 /// made only when the iterator gets to it.
 pub fn engines<'a>(
     task: Task<'a>,
-    is_wanted: impl Fn(EngineName) -> bool + Copy + 'a,
-) -> impl Iterator<Item = (EngineName, Box<dyn Engine>)> + 'a {
+    is_wanted: impl Fn(EngineName) -> bool + Copy + Send + 'a,
+) -> impl Iterator<Item = (EngineName, Box<dyn Engine>)> + Send + 'a {
     let recipes = task.lane_problem.into_iter().cartesian_product(&arguments::RECIPES);
     let recipes = recipes.filter(move |(_, (name, _))| is_wanted(*name));
     let askers = |are_urgent: bool| {

@@ -21,7 +21,7 @@ pub use points::{fixable_functions, is_point};
 pub use product::Band;
 pub use semgus::replayed;
 pub use skeleton::{Lemma, Owner, Parameter, RuleName, Skeleton, Step};
-pub use specification::{Example, Instance, Lane, Specification};
+pub use specification::{Example, Instance, Lane, Specification, at_most, has_pigeonhole, is_counted};
 pub use vectors::{entry_at, lane_index, survives_the_limit};
 
 use crate::problem::{Problem, ProblemKind, Triple};

@@ -5,6 +5,7 @@
 
 mod everywhere;
 
+pub use self::everywhere::{at_most, has_pigeonhole, is_counted};
 use std::sync::OnceLock;
 
 use itertools::Itertools;

@@ -39,7 +39,7 @@ pub use node::{Symbol, Term};
 pub use normal_form::Case;
 pub use op::Op;
 pub use print::Printer;
-pub use range::{Range, gcd};
+pub use range::{Range, gcd, lcm};
 pub use recursion::Equation;
 pub use rewrite::Substitution;
 pub use sort::{Collection, Sort};

@@ -20,6 +20,11 @@ pub fn gcd(left: &IBig, right: &IBig) -> IBig {
     if left.is_zero() && right.is_zero() { IBig::ZERO } else { left.gcd(right).into() }
 }
 
+/// The least common multiple of two positive numbers.
+pub fn lcm(left: &IBig, right: &IBig) -> IBig {
+    left * right / gcd(left, right)
+}
+
 fn modulo(number: IBig, modulus: &IBig) -> IBig {
     if modulus.is_zero() { number } else { number.rem_euclid(modulus).into() }
 }

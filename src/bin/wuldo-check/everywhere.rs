@@ -4,7 +4,7 @@
 //! summary speaks of a whole function. For `S ::= (Constant Int) | (+ x S)` it may be "there are a and b with
 //! `e[x] = a·x + b` for all x", and the inputs that refute it may depend on a and b.
 //!
-//! Three kinds of valid formula are added, of which the evidence names instances. No solver checks them.
+//! Four kinds of valid formula are added, of which the evidence names instances. No solver checks them.
 
 use crate::Result;
 use crate::certificate::Evidence;
@@ -45,6 +45,7 @@ fn goal(problem: &Problem, required: Term, case: &Case) -> Condition {
     let mut facts = vec![and(&case.hypotheses), met];
     facts.extend(solutions.iter().filter(|it| it.params.iter().any(|param| param.sort == Sort::Int)).map(induction));
     facts.extend([Sort::Int, Sort::Real].iter().map(no_largest));
+    facts.extend(solutions.iter().filter_map(pigeonhole));
     Condition { claim: GOAL.to_owned(), denial: and(&facts) }
 }
 
@@ -69,6 +70,41 @@ fn induction(Definition { params, body }: &Definition) -> Term {
     let cases = [apply("<", &[steps, integer(0)]), is_unchanged_after(steps), quantified("exists", &[last], leaves)];
     let bound: Vec<Term> = start.iter().chain(strides.iter().flatten()).copied().chain([steps]).collect();
     quantified("forall", &bound, or(&cases))
+}
+
+/// For all bounds on each input and then on the output: if they allow more inputs than outputs, then there are two such
+/// inputs of which the first has another output, or which differ and have the same. Bit-vectors count as unsigned, and
+/// an input of any other sort than those and `Int` must equal its bounds.
+fn pigeonhole(Definition { params, body }: &Definition) -> Option<Term> {
+    let order = |term: Term| match term.sort {
+        Sort::Int => "<=",
+        Sort::BitVec(_) => "bvule",
+        _ => "=",
+    };
+    if order(*body) == "=" || params.iter().all(|&param| order(param) == "=") {
+        return None;
+    }
+    let bounds: Vec<[Term; 2]> =
+        params.iter().chain([body]).map(|it| [variable(&it.sort), variable(&it.sort)]).collect();
+    let (outputs, inputs) = bounds.split_last()?;
+    let rises = |chain: &[Term]| and(&chain.windows(2).map(|pair| apply(order(pair[0]), pair)).collect::<Vec<_>>());
+    let how_many = |&[low, high]: &[Term; 2]| match low.sort {
+        Sort::Int => apply("+", &[apply("-", &[high, low]), integer(1)]),
+        Sort::BitVec(_) => apply("+", &[apply("-", &[apply("bv2nat", &[high]), apply("bv2nat", &[low])]), integer(1)]),
+        _ => integer(1),
+    };
+    let pigeons = inputs.iter().fold(integer(1), |product, own| apply("*", &[product, how_many(own)]));
+    let mut premises: Vec<Term> = bounds.iter().map(|own| rises(own)).collect();
+    premises.push(apply(">", &[pigeons, how_many(outputs)]));
+
+    let (first, second) = (fresh_copies(params), fresh_copies(params));
+    let both = [&first[..], &second].concat();
+    let (this, that) = (body.substitute(params, &first), body.substitute(params, &second));
+    let mut facts: Vec<Term> =
+        both.iter().zip(inputs.iter().cycle()).map(|(&it, own)| rises(&[own[0], it, own[1]])).collect();
+    let collide = and(&[not(equal(&first, &second)), equal(&[this], &[that])]);
+    facts.push(or(&[not(rises(&[outputs[0], this, outputs[1]])), collide]));
+    Some(quantified("forall", &bounds.concat(), or(&[not(and(&premises)), quantified("exists", &both, and(&facts))])))
 }
 
 /// Each number has a larger one.

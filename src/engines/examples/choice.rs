@@ -1,5 +1,6 @@
 //! The kinds of example sets that arguments need.
 
+use dashu_base::Abs;
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -7,10 +8,12 @@ use super::{Clause, Link, Pool};
 use crate::domains::grammar::Compiled;
 use crate::domains::sample::Spread;
 use crate::logic::Example;
-use crate::term::{Assignment, BitVec, IBig, Sort, Term, Value};
+use crate::term::{Assignment, BitVec, IBig, OrderedSet, Sort, Term, Value};
 
 /// Clauses that are instantiated at the same values. Each adds lanes.
 const MAX_ALIGNED: usize = 4;
+/// Pairs that are tried for one on which a test changes.
+const STEPS_TO_A_BORDER: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Choice {
@@ -112,7 +115,7 @@ impl Pool {
         [first, second]
     }
 
-    /// A number at that distance, a record that differs in one field, or else another sample.
+    /// A number at that distance, a record or a string that differs in one place, or else another sample.
     fn nearby(&self, value: &Value, distance: IBig, spread: Spread, rng: &mut Rng) -> Value {
         match value {
             Value::Bool(truth) => Value::Bool(!truth),
@@ -128,6 +131,7 @@ impl Pool {
                 fields[changed] = self.nearby(&fields[changed], distance, spread, rng);
                 Value::Data(constructor.clone(), fields.into())
             }
+            Value::String(text) if rng.u8(..4) > 0 => Value::String(edited(text, &self.literals, rng).into()),
             other => spread.value(&other.sort(), &self.literals, rng).unwrap_or_else(|| other.clone()),
         }
     }
@@ -153,11 +157,44 @@ impl Pool {
         upward.chain(downward).map(|point| clause.under(&point)).unique().collect()
     }
 
-    /// Found by bisection along one integer variable.
+    /// Up to so many instances of each open clause at the inputs of the closed ones, and at the inputs that those
+    /// instances lead to (ground instantiation). A wrong example is often at odds with a rule only there.
+    pub fn near_closed(&self, most: usize) -> Vec<Example> {
+        let inputs_of = |clause: &Clause, point: &Assignment| {
+            let inputs = clause.calls.iter().flat_map(|(_, call)| &call.inputs);
+            inputs.filter_map(|input| input.evaluate(point)).collect_vec()
+        };
+        let closed = self.clauses.iter().filter(|clause| clause.variables.is_empty());
+        let mut values: OrderedSet<Value> =
+            closed.flat_map(|clause| inputs_of(clause, &Assignment::default())).collect();
+        let largest = values.iter().filter_map(Value::as_int).map(Abs::abs).max();
+        let mut examples = OrderedSet::default();
+        for clause in self.open_clauses().take(MAX_ALIGNED).collect_vec().repeat(2) {
+            let own = clause
+                .variables
+                .iter()
+                .map(|it| values.iter().filter(|value| value.sort() == *it.sort()).cloned().collect_vec());
+            for tuple in own.collect_vec().into_iter().multi_cartesian_product().take(most) {
+                let point = clause.variables.iter().cloned().zip(tuple).collect();
+                let inputs = inputs_of(clause, &point);
+                let is_near = inputs.iter().filter_map(Value::as_int).all(|it| Some(it.abs()) <= largest);
+                if is_near && clause.demand.holds(&point) != Some(true) {
+                    examples.insert(clause.under(&point));
+                    values.extend(inputs);
+                }
+            }
+        }
+        examples.into_iter().collect()
+    }
+
+    /// Found by bisection along one integer variable, or else by small steps.
     fn neighbours(&self, clause: &Clause, rng: &mut Rng) -> Option<[Assignment; 2]> {
         let test = rng.choice(&clause.tests)?;
         let integers = test.free_variables().into_iter().filter(|variable| *variable.sort() == Sort::Int);
-        let moved = rng.choice(integers.collect_vec())?;
+        let Some(moved) = rng.choice(integers.collect_vec()) else {
+            let mut steps = (0..STEPS_TO_A_BORDER).map(|_| self.step(clause, rng));
+            return steps.find(|[first, second]| test.holds(first) != test.holds(second));
+        };
         // Far from zero, few small terms have the threshold's value by accident.
         let reach = [10, 1000, 1000][rng.usize(..3)];
         let point = self.draw(clause, Spread::around_zero(reach), rng);
@@ -193,4 +230,18 @@ fn beyond(first: &Assignment, second: &Assignment) -> Assignment {
         (variable.clone(), value)
     };
     second.iter().map(reflected).collect()
+}
+
+/// The text with one character more, less or changed, most often at an end. A new one is its own or a literal's.
+fn edited(text: &[u32], literals: &[Value], rng: &mut Rng) -> Vec<u32> {
+    let named = rng.choice(literals).and_then(Value::as_text).unwrap_or_default();
+    let source = if rng.bool() { text } else { named };
+    let new = rng.choice(source).copied().unwrap_or('a'.into());
+    let (mut text, at) = (text.to_vec(), [0, text.len(), text.len(), rng.usize(..=text.len())][rng.usize(..4)]);
+    match (rng.u8(..4), text.len().checked_sub(1).map(|last| at.min(last))) {
+        (0, Some(at)) => drop(text.remove(at)),
+        (1, Some(at)) => text[at] = new,
+        _ => text.insert(at, new),
+    }
+    text
 }

@@ -12,6 +12,8 @@ pub enum Argument {
     DeadStart,
     /// No function at all meets them.
     NoFunction,
+    /// A function must be one-to-one, and has more inputs than outputs.
+    Pigeonhole,
     /// Some lanes have equal outputs, since the grammar's leaves agree on them.
     Indistinguishable,
     /// No output holds a certain character.
@@ -24,6 +26,8 @@ pub enum Argument {
     Interval,
     /// One output is at most another.
     Monotone,
+    /// One output has all the bits that another has.
+    MoreBits,
     FixedBits,
     /// Linear equalities and congruences between integer outputs.
     Affine,
@@ -31,6 +35,8 @@ pub enum Argument {
     ModularAffine,
     /// What holds on two lanes holds on one between them, or Jensen's inequality does.
     Convex,
+    /// What holds on some lanes holds on one at which each sum that the grammar compares lies between its values on those.
+    Enclosed,
     /// An output that holds a certain character holds a whole leaf.
     Pieces,
     /// Linear equations between the numbers of times that some characters occur in an output.
@@ -53,6 +59,8 @@ pub enum Argument {
     Template,
     /// Far out on a line every term is linear, with a whole slope.
     LinearFarOut,
+    /// The same on a line along which the grammar's remainders repeat.
+    PeriodicFarOut,
     /// Far out on two rays every term gives the same.
     AlikeFarOut,
     /// No run changes some part of the state.
@@ -82,10 +90,11 @@ impl Argument {
             *term.op() == Op::Mod
                 && !(2..=SMALL_MODULUS).chain(moduli.iter().copied()).any(|small| term.args()[1] == Term::int(small))
         };
-        if self == Argument::Congruence && starts.flat_map(Term::subterms).any(is_accident) {
-            Argument::Range
-        } else {
-            self
+        let mut parts = starts.flat_map(Term::subterms);
+        match self {
+            Argument::Congruence if parts.any(is_accident) => Argument::Range,
+            Argument::Monotone if parts.any(|part| *part.op() == Op::BvAnd) => Argument::MoreBits,
+            _ => self,
         }
     }
 }

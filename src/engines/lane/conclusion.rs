@@ -80,6 +80,9 @@ impl LaneProblem<'_> {
         examples: &[Example],
         mut summaries: Summaries,
     ) -> Option<(Obligations, Evidence)> {
+        if let Some(original) = &self.original {
+            return original.lane_problem.evidence(problem, examples, original.complete(examples, summaries));
+        }
         // What only a summary `true` rests on need not be proved.
         for (grammar, summaries) in self.grammars.iter().zip(&mut summaries) {
             let Some(grammar) = grammar else { continue };

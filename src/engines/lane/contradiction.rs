@@ -1,14 +1,15 @@
 //! The contradiction engine: examples that no function at all meets, whatever its grammar.
 //!
-//! It tries many samples at once, then all instances along a line, and then asks a solver for one, two or three instances of the constraints. For
+//! It tries many samples at once; then the instances at the inputs of the closed examples, and those along a line; and
+//! then asks a solver for one, two or three instances of the constraints. For
 //! `f(x) > 0` and `f(2x) < x`, it finds x = 0. Delta debugging leaves only the examples that matter.
 
 use itertools::Itertools;
 
 use super::LaneProblem;
 use super::argument::Argument;
-use super::diagonal;
 use super::example_set::ExampleSet;
+use super::{diagonal, pigeonhole};
 use crate::check::proof::Proof;
 use crate::engines::examples::Clause;
 use crate::engines::examples::ask::{MAX_CLAUSES, Reply, Unknowns, clause_sets};
@@ -47,6 +48,17 @@ impl Engine for Contradiction {
         }
         if pool.is_finite() {
             return Progress::Exhausted;
+        }
+        if effort == 1
+            && let Some(proof) = pigeonhole::prove(lane_problem, worker)
+        {
+            return Progress::proved(proof, Argument::Pigeonhole);
+        }
+        let near = pool.near_closed(SWEEP * effort);
+        if !near.is_empty()
+            && let Some(proof) = prove(lane_problem, worker, [pool.closed.clone(), near].concat())
+        {
+            return Progress::proved(proof, Argument::NoFunction);
         }
         let has_integer = |clause: &&Clause| clause.variables.iter().any(|variable| *variable.sort() == Sort::Int);
         let chained = pool.open_clauses().filter(|clause| clause.calls.len() > 1).filter(has_integer).take(MAX_CLAUSES);

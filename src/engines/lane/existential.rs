@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::LaneProblem;
 use crate::check::proof::{Claim, Proof, Query};
 use crate::engines::Worker;
-use crate::logic::{Condition, Example, Origin, Owner};
+use crate::logic::{Condition, Example, Origin, Owner, has_pigeonhole};
 use crate::problem::{Operand, Production};
 use crate::term::{Op, OrderedMap, Sort, Term};
 
@@ -57,33 +57,84 @@ pub fn prove_on(worker: &mut Worker, engine: &impl Existential, examples: &[Exam
 
 /// The claim is about every value of the variables of the examples' constraints.
 pub fn prove_far_out(worker: &mut Worker, engine: &impl Existential, far: &FarExamples) -> Option<Proof> {
-    let mut tuples: OrderedMap<Example, Vec<Vec<Term>>> = OrderedMap::default();
-    for example in &far.examples {
+    let (examples, tuples) = generalized(&far.examples)?;
+    let all = worker.task.lane_problem?.problem().functions.iter();
+    let functions = all.clone().filter(|target| target.function.domain.contains(&Sort::Int)).count();
+    let pigeonholes = all.filter(|target| has_pigeonhole(target)).count();
+    let goal = |query: &Query| {
+        let unused = (0..query.universals().len()).rev().take(pigeonholes).rev().map(|position| (position, Vec::new()));
+        let query = if pigeonholes > 0 { query.instantiate(unused.collect())? } else { query.clone() };
+        far.instantiate(&query, functions, &tuples)
+    };
+    prove(worker, engine, &examples, &goal)
+}
+
+/// For each example at every value, the values at which it is needed.
+type Tuples = OrderedMap<Example, Vec<Vec<Term>>>;
+
+/// The examples at every value, and the values that they had.
+fn generalized(examples: &[Example]) -> Option<(Vec<Example>, Tuples)> {
+    let mut tuples = Tuples::default();
+    for example in examples {
         let tuple = example.values.iter().map(|(_, value)| value.clone()).collect();
         tuples.entry(at_every_value(example)).or_default().push(tuple);
     }
     let examples = tuples.keys().cloned().collect_vec();
-    if examples.iter().any(Example::has_points) {
-        return None;
-    }
     tuples.retain(|example, _| !example.values.is_empty());
-    let functions = worker.task.lane_problem?.problem().functions.iter();
-    let functions = functions.filter(|target| target.function.domain.contains(&Sort::Int)).count();
-    prove(worker, engine, &examples, &|query| far.instantiate(query, functions, &tuples))
+    (!examples.iter().any(Example::has_points)).then_some((examples, tuples))
+}
+
+/// Takes the goal's examples at their values, in which `names` stand for `constants`.
+fn at_tuples(query: &Query, tuples: &Tuples, names: &[Term], constants: &[Term]) -> Option<Query> {
+    let here = |tuple: &Vec<Term>| tuple.iter().map(|term| term.instantiate(names, constants)).collect_vec();
+    let (universals, mut from) = (query.universals(), 0);
+    let round = tuples.iter().map(|(example, tuples)| {
+        from += 1 + universals[from..].iter().position(|it| it.op().bound() == example.universals())?;
+        Some((from - 1, tuples.iter().map(here).collect()))
+    });
+    query.instantiate(round.collect::<Option<_>>()?)
+}
+
+/// Summaries that say nothing.
+struct Nothing;
+
+impl Existential for Nothing {
+    fn summary(&self, _: &Claim, _: usize, _: &[Term]) -> Term {
+        Term::bool(true)
+    }
+
+    fn witness(&self, _: usize, _: usize, _: &[Vec<Term>]) -> Option<Witness> {
+        None
+    }
+}
+
+/// A proof without summaries from the pigeonhole principle for the function at these bounds. In the examples, `clash`
+/// stands for the two inputs that the principle gives.
+pub fn prove_by_pigeonhole(
+    worker: &mut Worker,
+    function: usize,
+    bounds: Vec<Term>,
+    clash: &[Term],
+    examples: &[Example],
+) -> Option<Proof> {
+    let (examples, tuples) = generalized(examples)?;
+    let own_and_later = worker.task.lane_problem?.problem().functions[function..].iter();
+    let own_and_later = own_and_later.filter(|target| has_pigeonhole(target)).count();
+    let goal = |query: &Query| {
+        let universals = query.universals();
+        let own = universals.len().checked_sub(own_and_later)?;
+        let is_example = |at: &usize| tuples.keys().any(|example| example.universals() == universals[*at].op().bound());
+        let facts = (0..universals.len()).filter(|at| !is_example(at));
+        let query =
+            query.instantiate(facts.map(|at| (at, Vec::from_iter((at == own).then(|| bounds.clone())))).collect())?;
+        let constants = query.opened().last().filter(|opened| opened.len() == clash.len())?;
+        at_tuples(&query, &tuples, clash, constants)
+    };
+    prove(worker, &Nothing, &examples, &goal)
 }
 
 /// A proof without summaries from one example, whose values may call its only function.
 pub fn prove_at(worker: &mut Worker, example: Example) -> Option<Proof> {
-    struct Nothing;
-    impl Existential for Nothing {
-        fn summary(&self, _: &Claim, _: usize, _: &[Term]) -> Term {
-            Term::bool(true)
-        }
-
-        fn witness(&self, _: usize, _: usize, _: &[Vec<Term>]) -> Option<Witness> {
-            None
-        }
-    }
     let (problem, everywhere) = (worker.task.lane_problem?.problem(), at_every_value(&example));
     let goal = |query: &Query| {
         let table = query.constants().into_iter().find(|constant| matches!(constant.sort(), Sort::Array(_)))?;
@@ -234,12 +285,7 @@ fn is_along_a_ray(universal: &Term) -> bool {
 impl FarExamples {
     /// The goal's universal facts end with the examples, the induction for each function of an integer, and the two that name a
     /// large integer and a large real.
-    fn instantiate(
-        &self,
-        query: &Query,
-        functions: usize,
-        tuples: &OrderedMap<Example, Vec<Vec<Term>>>,
-    ) -> Option<Query> {
+    fn instantiate(&self, query: &Query, functions: usize, tuples: &Tuples) -> Option<Query> {
         let unknowns = query.opened().concat().into_iter().take(self.unknowns.len()).collect_vec();
         if !unknowns.iter().map(Term::sort).eq(self.unknowns.iter().map(Term::sort)) {
             return None;
@@ -263,12 +309,7 @@ impl FarExamples {
             return None;
         }
 
-        let (universals, mut from) = (query.universals(), 0);
-        let round = tuples.iter().map(|(example, tuples)| {
-            from += 1 + universals[from..].iter().position(|it| it.op().bound() == example.universals())?;
-            Some((from - 1, tuples.iter().map(|tuple| here(tuple, &names, &constants)).collect()))
-        });
-        let query = query.instantiate(round.collect::<Option<_>>()?)?;
+        let query = at_tuples(&query, tuples, &names, &constants)?;
         let query = with_growth(&query, &here(&self.slopes, &self.unknowns, &unknowns), constants.first())?;
         at_reads(&query, &here(&self.moments, &names, &constants))
     }

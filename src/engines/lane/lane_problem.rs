@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use super::Translation;
+use super::inlined::Original;
 use crate::domains::grammar::Compiled;
 use crate::domains::table::constants::shared_constants;
 use crate::domains::table::unnest::unnest;
@@ -25,6 +26,8 @@ pub struct LaneProblem<'a> {
     shared_constants: Vec<OnceLock<Map<usize, Range>>>,
     /// Set if the problem is not SyGuS itself.
     pub translation: Option<&'a Translation>,
+    /// Set if the grammars are inlined.
+    pub(super) original: Option<Original<'a>>,
 }
 
 /// For each function and nonterminal, a formula in which [`Term::hole`] `l` is its value on lane `l`.
@@ -46,6 +49,7 @@ impl<'a> LaneProblem<'a> {
                 .collect(),
             shared_constants: vec![OnceLock::new(); problem.functions.len()],
             translation,
+            original: None,
         }
     }
 

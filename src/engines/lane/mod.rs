@@ -14,9 +14,12 @@ mod example_set;
 mod existential;
 pub mod far;
 pub mod finite;
+pub mod inlined;
 mod lane_problem;
 pub mod linear;
+mod pigeonhole;
 pub mod simplest;
+mod sums;
 pub mod table;
 pub mod template;
 #[cfg(test)]

@@ -54,7 +54,9 @@ pub(super) fn triple(specification: &Specification, examples: &[Example]) -> Res
     let inductions =
         problem.functions.iter().zip(&tables).filter(|(target, _)| target.function.domain.contains(&Sort::Int));
     let inductions = inductions.map(|(target, table)| induction(target, table));
-    let truths = inductions.chain([Sort::Int, Sort::Real].map(no_largest));
+    let pigeonholes = problem.functions.iter().zip(&tables).filter(|(target, _)| has_pigeonhole(target));
+    let pigeonholes = pigeonholes.map(|(target, table)| pigeonhole(target, table));
+    let truths = inductions.chain([Sort::Int, Sort::Real].map(no_largest)).chain(pigeonholes);
     triple.post = Term::and(demands.chain(truths)).negated();
     triple.program = assignments.into_iter().exactly_one().unwrap_or_else(|all| Program::Sequence(all.collect()));
     Ok(triple)
@@ -127,4 +129,49 @@ fn no_largest(sort: Sort) -> Term {
     let [bound, larger] = ["b", "t"].map(|name| Term::fresh(name, sort.clone()));
     let exceeds = larger.binary(Op::Gt, &bound);
     Term::forall(&[bound], Term::exists(&[larger], exceeds))
+}
+
+/// Whether the values between two of the sort can be counted.
+pub fn is_counted(sort: &Sort) -> bool {
+    matches!(sort, Sort::Int | Sort::BitVec(_))
+}
+
+/// The order in which values are counted. In any other sort a value is alone.
+pub fn at_most(lesser: &Term, greater: &Term) -> Term {
+    match lesser.sort() {
+        Sort::Int => lesser.binary(Op::Le, greater),
+        Sort::BitVec(_) => lesser.binary(Op::BvUle, greater),
+        _ => lesser.equals(greater),
+    }
+}
+
+pub fn has_pigeonhole(target: &SynthFun) -> bool {
+    is_counted(&target.function.range) && target.function.domain.iter().any(is_counted)
+}
+
+/// The pigeonhole principle, which holds of every function: if a box has more inputs than a span has outputs, then some
+/// input of the box has an output outside the span, or two share one. It binds the two ends of each side of the box, and
+/// then those of the span.
+fn pigeonhole(target: &SynthFun, table: &Term) -> Term {
+    let ends = |sort: &Sort| ["lo", "hi"].map(|name| Term::fresh(name, sort.clone()));
+    let (sides, span) = (target.function.domain.iter().map(ends).collect_vec(), ends(&target.function.range));
+    let count = |ends: &[Term; 2]| {
+        let [least, most] =
+            ends.clone().map(|end| if *end.sort() == Sort::Int { end } else { Term::app(Op::BvToNat, [end]) });
+        most.binary(Op::Sub, &least).binary(Op::Add, &Term::int(1))
+    };
+    let counted = sides.iter().filter(|[least, _]| is_counted(least.sort()));
+    let inputs = counted.fold(Term::int(1), |all, side| all.binary(Op::Mul, &count(side)));
+    let are_ordered = sides.iter().chain([&span]).map(|[least, most]| at_most(least, most));
+    let is_crowded = Term::and(are_ordered.chain([inputs.binary(Op::Gt, &count(&span))]));
+
+    let within = |(value, [least, most]): (&Term, &[Term; 2])| Term::and([at_most(least, value), at_most(value, most)]);
+    let [this, that] = [(); 2].map(|()| Term::fresh_copies(&target.params));
+    let are_same = Term::and(this.iter().zip(&that).map(|(this, that)| this.equals(that)));
+    let share = Term::and([are_same.negated(), table.entry_at(&this).equals(&table.entry_at(&that))]);
+    let inside = [&this, &that].map(|point| Term::and(point.iter().zip(&sides).map(within)));
+    let clash =
+        Term::and(inside.into_iter().chain([Term::or([within((&table.entry_at(&this), &span)).negated(), share])]));
+    let bound = sides.iter().chain([&span]).flatten().cloned().collect_vec();
+    Term::forall(&bound, Term::or([is_crowded.negated(), Term::exists(&[this, that].concat(), clash)]))
 }

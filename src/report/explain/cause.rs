@@ -72,19 +72,23 @@ impl Cause {
 /// What an argument shows of a grammar on the inputs of its proof, where the summary has no plainer shape.
 pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
     Some(match argument {
-        Argument::DeadStart | Argument::NoFunction => return None,
+        Argument::DeadStart | Argument::NoFunction | Argument::Pigeonhole => return None,
         Argument::Indistinguishable => (Kind::IndistinguishableInputs, "cannot make its results differ"),
         Argument::MissingCharacter => (Kind::MissingCharacter, "cannot make a certain character"),
         Argument::FewValues => (Kind::FewValues, "makes only a few values"),
         Argument::Congruence | Argument::Range => (Kind::Congruence, "makes only numbers with certain remainders"),
         Argument::Interval => (Kind::Interval, "makes only numbers within bounds"),
         Argument::Monotone => (Kind::Monotone, "has only terms that keep their order"),
+        Argument::MoreBits => (Kind::Monotone, "cannot set a bit for one input and leave it clear for the other"),
         Argument::FixedBits => (Kind::FixedBits, "cannot change some bits of its result"),
         Argument::EqualBits => (Kind::EqualBits, "cannot make some bits of its result differ"),
         Argument::Affine | Argument::ModularAffine => {
             (Kind::Linear, "has only terms whose values are linearly related")
         }
         Argument::Convex => (Kind::Convex, "has only terms that cannot bend the other way"),
+        Argument::Enclosed => {
+            (Kind::Convex, "can only put bounds on a few sums, and no such bounds meet the constraints")
+        }
         Argument::LetterCounts => (Kind::LetterCounts, "ties the counts of some characters to each other"),
         Argument::Pieces => (Kind::WholeStrings, "can only use its strings whole"),
         Argument::Denominators => (Kind::Congruence, "cannot divide by some prime as often as the result needs"),
@@ -96,6 +100,9 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
             (Kind::Template, "has only terms of one form, and no choice within it meets the constraints")
         }
         Argument::LinearFarOut => (Kind::Linear, "has only terms that are linear on large inputs, with a whole slope"),
+        Argument::PeriodicFarOut => {
+            (Kind::Linear, "has only terms that are linear on large inputs which give the same remainders")
+        }
         Argument::AlikeFarOut => {
             (Kind::IndistinguishableInputs, "cannot tell some inputs apart once they are large enough")
         }

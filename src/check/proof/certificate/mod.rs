@@ -33,7 +33,8 @@ const ON_STRINGS: &str = "What string operators do to the occurrences of a chara
 const ON_PRODUCTS: &str = "That the remainder of a product depends only on that of a factor:";
 const ON_CALLS: &str = "The values of recursive calls, which were found by unfolding their definitions:";
 const ON_DEFINITIONS: &str = "That some functions meet the equations of each define-funs-rec.";
-const ON_NUMBERS: &str = "Instances of induction on the integers, and that no number is the largest.";
+const ON_NUMBERS: &str =
+    "Instances of induction on the integers, of the pigeonhole principle, and that no number is the largest.";
 /// A production can be as long as a file.
 const MAX_TITLE_CHARACTERS: usize = 200;
 

@@ -20,7 +20,7 @@ use crate::domains::scaling::Scaling;
 use crate::domains::signs::Signs;
 use crate::engines::EngineName;
 use crate::engines::examples::{Choice, Link};
-use crate::term::{Approx, Op, Sort, Term, Value};
+use crate::term::{Approx, BitVec, IBig, Op, Sort, Term, Value};
 
 /// Lattices cost the cube of the lanes, and so does the search for lanes on a line.
 const MAX_RELATED_LANES: usize = 24;
@@ -73,12 +73,16 @@ fn probe<D: Domain>(mut domain: D, grammar: &Compiled, inputs: &[Vec<Approx>]) -
     analyze(&mut domain, grammar, inputs, &mut Fuel::new(usize::MAX, &Budget::default())).ok()?.swap_remove(0)
 }
 
-/// Inputs of which each is the number that `number` gives for its position, as far as its sort has numbers.
+/// Inputs of which each is the number that `number` gives for its position, as far as its sort has numbers. For n, a
+/// bit-vector is 2n − 1, so that 2 has the bits of 1.
 pub fn inputs_from(params: &[Term], number: impl Fn(usize) -> usize) -> Vec<Approx> {
     let input = |(position, param): (usize, &Term)| match param.sort() {
         Sort::Int => Some(Value::int(number(position))),
         Sort::Real => Some(Value::real(number(position).into())),
         Sort::Bool => Some(Value::Bool(number(position) > 1)),
+        &Sort::BitVec(width) => {
+            Some(Value::BitVec(BitVec::from_signed(width, (IBig::from(number(position)) << 1) - 1)))
+        }
         other => Value::default_of(other),
     };
     params.iter().enumerate().map(input).map(Approx::from).collect()

@@ -6,30 +6,29 @@
 
 use itertools::Itertools;
 
-use super::line::period_of;
-use super::{fresh_operands, partial_templates, term_of, untemplated};
+use super::partial_templates;
+use super::rays::period_of;
 use crate::check::proof::{Claim, Proof};
 use crate::domains::germ::FarOut;
 use crate::domains::grammar::Compiled;
 use crate::domains::numbers::numeral;
-use crate::domains::polynomial::Polynomials;
 use crate::engines::lane::LaneProblem;
 use crate::engines::lane::argument::Argument;
 use crate::engines::lane::existential::{Existential, FarExamples, Induction, Witness, eventually, prove_far_out};
+use crate::engines::lane::sums::{Compared, compared};
 use crate::engines::lane::template::cover::Template;
+use crate::engines::lane::template::productions::term_of;
 use crate::engines::lane::template::summaries::Templated;
 use crate::engines::lane::unrolling::derivation::{Atom, Derivation, Implication, Unroller};
 use crate::engines::lane::unrolling::horn_steps;
 use crate::engines::lane::unrolling::steps::{Step, strides_of};
 use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::problem::Operand;
-use crate::term::{Op, OrderedSet, Sort, Term};
+use crate::term::{Op, Sort, Term};
 
 /// In the first round. Each round adds one.
 const LEVELS: usize = 5;
 const MAX_EFFORT: usize = 16;
-/// The choices in one comparison's templates, each of which doubles its cases.
-const MAX_PICKS: usize = 8;
 /// The predicates of the states before and after the one move to a ray that looks the same.
 const BEFORE: usize = 0;
 const AFTER: usize = 1;
@@ -58,7 +57,7 @@ struct Alike<'a> {
 impl FarPair {
     pub fn new(lane_problem: &LaneProblem) -> Option<FarPair> {
         let grammar = lane_problem.only_grammar().filter(|grammar| *grammar.sort(0) == Sort::Bool)?;
-        let (templates, steps) = (partial_templates(lane_problem)?, horn_steps(lane_problem)?);
+        let (templates, steps) = (partial_templates(lane_problem, 0)?, horn_steps(lane_problem)?);
         let has_integers = lane_problem.problem().variables.iter().any(|variable| *variable.sort() == Sort::Int);
         let far = Term::fresh("t", if has_integers { Sort::Int } else { Sort::Real });
         let link = link(grammar, &templates, &lane_problem.pool.moduli)?;
@@ -163,47 +162,14 @@ fn numbers_of(variable: &Term) -> Vec<Term> {
 /// When two rays look the same. Each compared sum of the inputs either grows on both alike, or is equal on them. If the
 /// grammar has any sum, that takes two rays on one line; and if it only has equations, they may point opposite ways.
 fn link(grammar: &Compiled, templates: &[Option<Template>], moduli: &[i64]) -> Option<Implication> {
-    let (mut sums, mut has_any_sum, mut has_order) = (OrderedSet::default(), false, false);
-    let mut polynomials = Polynomials::over(grammar.params);
-    for production in untemplated(grammar, templates) {
-        let operands = fresh_operands(grammar, templates, production, |_| Vec::new());
-        let term = term_of(grammar, templates, production, &operands, |_, hole| hole.clone())?;
-        let is_comparison =
-            |it: &Term| *it.sort() == Sort::Bool && it.args().len() == 2 && it.args()[0].sort().is_numeric();
-        for comparison in term.subterms().into_iter().filter(is_comparison) {
-            has_order |= !matches!(comparison.op(), Op::Eq | Op::Distinct);
-            let polynomial = polynomials.read(&comparison.args()[0].binary(Op::Sub, &comparison.args()[1]))?;
-            if polynomial.keys().any(|monomial| monomial.iter().any(|&atom| atom >= grammar.params.len())) {
-                return None;
-            }
-            let factors =
-                (0..grammar.params.len()).map(|at| polynomial.get(&vec![at]).cloned().unwrap_or(Term::int(0)));
-            let factors = factors.collect_vec();
-            let picks = factors.iter().flat_map(Term::free_variables).unique().collect_vec();
-            let is_linear = polynomial.keys().all(|monomial| monomial.len() <= 1);
-            if !is_linear || picks.len() > MAX_PICKS || picks.iter().any(|pick| *pick.sort() != Sort::Bool) {
-                has_any_sum = true;
-                continue;
-            }
-            for picked in 0..1 << picks.len() {
-                let truths = (0..picks.len()).map(|at| Term::bool(picked >> at & 1 == 1)).collect_vec();
-                sums.insert(factors.iter().map(|factor| factor.instantiate(&picks, &truths).fold()).collect_vec());
-            }
-        }
-    }
+    let Compared { sums, has_order } = compared(grammar, templates)?;
     let [first, second] = [(); 2].map(|()| grammar.params.iter().map(numbers_of).collect_vec());
     let (numbers, others): (Vec<_>, Vec<_>) =
         first.iter().zip(&second).enumerate().partition(|(_, (it, _))| it.len() == 2);
     let all =
         |fact: &dyn Fn(&[Term], &[Term]) -> Term| Term::and(numbers.iter().map(|(_, (this, that))| fact(this, that)));
     let is_parallel = all(&|this, that| this[0].equals(&that[0]));
-    let looks_the_same = if has_any_sum {
-        let steps = [1, 2, 3, 4].iter().chain(moduli).unique().flat_map(|&steps| [steps, -steps]);
-        let on_line = steps.map(|steps| {
-            all(&|this, that| this[0].equals(&Term::int(steps).binary(Op::Mul, &that[1].binary(Op::Sub, &this[1]))))
-        });
-        Term::or(on_line)
-    } else {
+    let looks_the_same = if let Some(sums) = sums {
         Term::and(sums.iter().map(|factors| {
             let is_zero = |part: &dyn Fn(&[Term], &[Term]) -> Term| {
                 let summands = numbers.iter().map(|(at, (this, that))| factors[*at].binary(Op::Mul, &part(this, that)));
@@ -211,6 +177,12 @@ fn link(grammar: &Compiled, templates: &[Option<Template>], moduli: &[i64]) -> O
             };
             is_zero(&|this, _| this[0].clone()).implies(&is_zero(&|this, that| this[1].binary(Op::Sub, &that[1])))
         }))
+    } else {
+        let steps = [1, 2, 3, 4].iter().chain(moduli).unique().flat_map(|&steps| [steps, -steps]);
+        let on_line = steps.map(|steps| {
+            all(&|this, that| this[0].equals(&Term::int(steps).binary(Op::Mul, &that[1].binary(Op::Sub, &this[1]))))
+        });
+        Term::or(on_line)
     };
     let is_opposite = all(&|this, that| {
         Term::and([Term::app(Op::Sub, [this[0].clone()]).equals(&that[0]), this[1].equals(&that[1])])

@@ -5,6 +5,7 @@
 //! point only asks for a larger b. The *ray* i = t, for all large t, rules out every b at once (Farkas' lemma).
 
 pub mod cover;
+pub mod productions;
 mod search;
 pub mod summaries;
 

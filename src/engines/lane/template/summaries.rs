@@ -15,8 +15,15 @@ pub struct Templated<'a> {
     pub templates: &'a [Option<Template>],
 }
 
-impl Existential for Templated<'_> {
-    fn summary(&self, claim: &Claim, nonterminal: usize, results: &[Term]) -> Term {
+impl Templated<'_> {
+    /// The summary, as far as it concerns these lanes.
+    pub fn summary_on(
+        &self,
+        claim: &Claim,
+        nonterminal: usize,
+        results: &[Term],
+        lanes: impl Iterator<Item = usize>,
+    ) -> Term {
         let (Some(template), Some(target)) = (&self.templates[nonterminal], self.problem.function_with(nonterminal))
         else {
             return Term::bool(true);
@@ -28,7 +35,7 @@ impl Existential for Templated<'_> {
         } else {
             let inputs = claim.inputs_of(Owner::Nonterminal(nonterminal)).unwrap_or_default();
             let on_lane = |lane: usize| inputs.iter().map(|input| input.now[lane].clone()).collect_vec();
-            Term::and(results.iter().enumerate().map(|(lane, output)| gives(output.clone(), &on_lane(lane))))
+            Term::and(lanes.map(|lane| gives(results[lane].clone(), &on_lane(lane))))
         };
         let name = |(at, unknown): (usize, &Term)| {
             let letter = if *unknown.sort() == Sort::Bool { 'b' } else { 'c' };
@@ -36,6 +43,12 @@ impl Existential for Templated<'_> {
         };
         let named = template.unknowns.iter().enumerate().map(name).collect_vec();
         Term::exists(&named, Term::and([template.bounds(), outputs]).instantiate(&template.unknowns, &named))
+    }
+}
+
+impl Existential for Templated<'_> {
+    fn summary(&self, claim: &Claim, nonterminal: usize, results: &[Term]) -> Term {
+        self.summary_on(claim, nonterminal, results, 0..results.len())
     }
 
     fn witness(&self, nonterminal: usize, production: usize, operands: &[Vec<Term>]) -> Option<Witness> {

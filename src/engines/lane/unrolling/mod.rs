@@ -5,12 +5,14 @@
 //! to a state that it cannot tell from one reached, or to one between two that are reached.
 
 pub mod derivation;
+mod enclosure;
 mod midpoint;
 pub mod steps;
 
 use itertools::Itertools;
 
 use self::derivation::{Atom, Derivation, Implication, Unroller};
+pub use self::enclosure::Enclosure;
 use self::midpoint::{by_convexity, midpoint, through_midpoint};
 use self::steps::{Step, steps_of, strides_of};
 use super::LaneProblem;
@@ -18,7 +20,7 @@ use super::analysis::Judge;
 use super::argument::Argument;
 use super::arguments::{CONVEX, INDISTINGUISHABLE, has_blind_spot};
 use crate::engines::examples::Link;
-use crate::engines::{Engine, Progress, Task, Worker, allowance};
+use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::smt::SolverError;
 
 const MAX_CLAUSES: usize = 256;
@@ -52,12 +54,13 @@ pub fn horn_steps(lane_problem: &LaneProblem) -> Option<Vec<Step>> {
 }
 
 impl Unrolling {
-    pub fn new(task: &Task, link: Link) -> Option<Unrolling> {
-        let lane_problem = task.lane_problem?;
+    pub fn new(lane_problem: &LaneProblem, link: Link) -> Option<Unrolling> {
         let suits = match link {
             Link::Same => true,
             Link::Indistinguishable => lane_problem.grammars.iter().flatten().any(has_blind_spot),
-            Link::Between => !(CONVEX.choices)(lane_problem.only_grammar()?).is_empty(),
+            Link::Between => {
+                !(CONVEX.choices)(lane_problem.only_grammar()?).is_empty() && Enclosure::new(lane_problem).is_none()
+            }
         };
         let steps = suits.then(|| horn_steps(lane_problem))??;
         Some(Unrolling { link, plain: Runs::new(lane_problem, link, steps.clone()), steps, with_strides: None })

@@ -12,6 +12,8 @@ use crate::term::{Circuit, IBig, Op, OrderedSet, Range, Sort, Term, Value};
 /// Pairs of values on which two lanes may differ and still be said to agree otherwise.
 const MAX_EXCEPTIONS: usize = 2;
 const MAX_LISTED: usize = 8;
+/// The slices of one string are more.
+const MAX_LISTED_SLICES: usize = 32;
 const MAX_ROWS: usize = 64;
 /// Measures that are related all at once.
 const MAX_RELATED: usize = 8;
@@ -109,7 +111,9 @@ impl<'a> Observed<'a> {
             Guess::Table => {
                 let truths =
                     self.columns.iter().filter(|it| *it.term.sort() == Sort::Bool).take(MAX_RELATED).collect_vec();
-                let alone = self.columns.iter().filter_map(|column| self.table(&[column], MAX_LISTED));
+                let alone = self.columns.iter().filter_map(|column| {
+                    self.table(&[column], if column.term.sort().has_length() { MAX_LISTED_SLICES } else { MAX_LISTED })
+                });
                 self.whole().map_or_else(|| alone.chain(self.table(&truths, MAX_ROWS)).collect(), |rows| vec![rows])
             }
             Guess::Gaps => integers.filter_map(|column| self.gaps(column)).collect(),

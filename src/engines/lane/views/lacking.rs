@@ -29,11 +29,12 @@ pub fn missing_piece(grammar: &Compiled, samples: &Samples, needs: &[Need], plac
     };
     let longest =
         if grammar.operators.iter().any(|operator| operator.template.has_part(joins)) { 1 } else { MAX_PIECE };
-    // A slice of any output may begin and end anywhere in it.
+    // A slice of any output may begin and end anywhere in it, unless it is taken from the start.
     let cuts = |term: &Term| {
         term.sort() == sort
             && *term.op() != Op::Ite
             && !joins(term)
+            && !(place == Place::Beginning && term.args().len() == 3 && term.args()[1] == Term::int(0))
             && term.args().iter().any(|arg| arg.sort() == sort && arg.free_variables().iter().any(is_hole))
     };
     if place != Place::Anywhere && grammar.operators.iter().any(|operator| operator.template.has_part(cuts)) {

@@ -237,10 +237,20 @@ impl Tabling<'_> {
         self.any(wanted.iter().multi_cartesian_product(), |it, cuts| {
             let own = [0, 1].map(|side| cuts.iter().map(|cut| cut[side]).collect_vec());
             Ok(it.all([0, 1], |it, side| it.ask(sides[side], own[side].clone()))?
-                && it.all(&unwanted, |it, cut: &[Asked; 2]| {
+                && it.all(it.most_alike_first(&unwanted, &cuts), |it, cut: &[Asked; 2]| {
                     it.any([0, 1], |it, side| it.ask(sides[side], [&own[side][..], &[cut[side]]].concat()))
                 })?)
         })
+    }
+
+    /// An unwanted word is likeliest to match if it is cut as a wanted one is. That answer also has the fewest reasons.
+    fn most_alike_first<'c>(&self, unwanted: &'c [[Asked; 2]], wanted: &[&[Asked; 2]]) -> Vec<&'c [Asked; 2]> {
+        let length = |need: Asked| self.values[need.value].length().unwrap_or(0);
+        let distance = |cut: &&[Asked; 2]| {
+            let sides = wanted.iter().cartesian_product(0..2);
+            sides.map(|(other, side)| length(cut[side]).abs_diff(length(other[side]))).min()
+        };
+        unwanted.iter().sorted_by_key(distance).collect()
     }
 
     fn repeat(&mut self, node: usize, of: usize, is_optional: bool, needs: &[Asked]) -> Answer {
@@ -298,7 +308,7 @@ impl Tabling<'_> {
             let [firsts, rests] = [0, 1].map(|side| cuts.iter().map(|cut| cut[side]).collect_vec());
             Ok(it.ask(of, firsts.clone())?
                 && it.in_step(of, &rests, known)?
-                && it.all(&unwanted, |it, &[first, rest]: &[Asked; 2]| {
+                && it.all(it.most_alike_first(&unwanted, &cuts), |it, &[first, rest]: &[Asked; 2]| {
                     it.any([true, false], |it, fails_first| match fails_first {
                         true => it.ask(of, [&firsts[..], &[first]].concat()),
                         false => it.in_step(of, &[&rests[..], &[rest]].concat(), known),
