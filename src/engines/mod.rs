@@ -33,6 +33,7 @@ use self::lane::{
 };
 use crate::budget::Budget;
 use crate::check::proof::{Checker, Evidence, Obligations, Proof, Query, Rejection};
+use crate::domains::shrink::shrink;
 use crate::problem::{Problem, ProblemKind};
 use crate::smt::{Solver, Solvers};
 use crate::term::Term;
@@ -256,21 +257,4 @@ impl<'a> Worker<'a> {
 /// How long one solver call may take in a round.
 fn allowance(effort: usize) -> Duration {
     Duration::from_millis(200 * effort as u64)
-}
-
-/// Drops as many items as it can while `attempt` still succeeds, and returns the last success.
-fn shrink<I: Clone, R>(mut items: Vec<I>, mut found: R, mut attempt: impl FnMut(&[I]) -> Option<R>) -> (Vec<I>, R) {
-    let mut chunk = items.len().div_ceil(2);
-    while chunk > 0 {
-        let mut start = 0;
-        while start < items.len() && items.len() > chunk {
-            let rest = [&items[..start], &items[items.len().min(start + chunk)..]].concat();
-            match attempt(&rest) {
-                Some(smaller) => (items, found) = (rest, smaller),
-                None => start += chunk,
-            }
-        }
-        chunk /= 2;
-    }
-    (items, found)
 }

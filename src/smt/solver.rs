@@ -148,7 +148,10 @@ impl Solver {
             let found = if verdict == Sat::Sat {
                 self.session.find_model(&formulas[done], &variables(done), Some(LONG_HEAD_START))?
             } else {
-                self.race(&formulas[done], &variables(done))?
+                let found = self.race(&formulas[done], &variables(done))?;
+                z3_is_due =
+                    z3_is_due.map(|due| if self.head_start == SHORT_HEAD_START { self.budget.now() } else { due });
+                found
             };
             match found {
                 Found::Unsat if verdict == Sat::Unknown => done += 1,
@@ -166,8 +169,8 @@ impl Solver {
         }
         let suited = formulas.iter().take_while(|formula| self.session.suits_z3(formula)).count();
         let mut session = self.solvers.session(SolverKind::Z3, &self.sorts, &self.budget);
-        let refuted =
-            session.check_each(&formulas[..suited], Some(self.head_start()))?.map_or(suited, |(open, _)| open);
+        let limit = self.patience.map_or(LONG_HEAD_START, |patience| patience.min(LONG_HEAD_START));
+        let refuted = session.check_each(&formulas[..suited], Some(limit))?.map_or(suited, |(open, _)| open);
         // As after a race, cvc5 gets its chance to find an error.
         formulas[..refuted].iter().try_for_each(|formula| self.session.read(formula, READING_TIME))?;
         Ok(refuted)

@@ -90,7 +90,10 @@ impl Unfolder {
                 let branch = if self.evaluate(guard, known)?.as_bool()? { then } else { otherwise };
                 self.evaluate(branch, known)
             }
-            (op, args) => self.apply(op, args, known).filter(|value| is_small(value, &mut { MAX_CONSTRUCTORS })),
+            (op @ Op::Call(function), args) if matches!(function.kind, FunctionKind::Constructor) => {
+                self.apply(op, args, known).filter(|value| is_small(value, &mut { MAX_CONSTRUCTORS }))
+            }
+            (op, args) => self.apply(op, args, known),
         };
         known.insert(term.clone(), value.clone());
         value

@@ -257,3 +257,137 @@ fn a_sweep_takes_every_step_of_a_small_range() {
          (constraint (=> (< -1 a b 61) («<|<=» (level a) (level b))))",
     );
 }
+
+#[test]
+fn bounds_on_two_tanks_at_a_time_cannot_keep_the_total() {
+    proves(
+        "unrolling",
+        "convex",
+        "(synth-fun inv ((a Int) (b Int) (c Int)) Bool ((I Bool) (S Int) (V Int))
+           ((I Bool ((<= S (Constant Int)) (>= S (Constant Int)) (and I I))) (S Int (V (+ V V) «|(+ V V V)»))
+            (V Int (a b c))))
+         (declare-var a Int) (declare-var b Int) (declare-var c Int)
+         (constraint (inv 6 0 0))
+         (constraint (=> (and (inv a b c) (> a 0)) (inv (- a 1) (+ b 1) c)))
+         (constraint (=> (and (inv a b c) (> b 0)) (inv a (- b 1) (+ c 1))))
+         (constraint (=> (inv a b c) (<= c 6)))",
+    );
+}
+
+#[test]
+fn a_box_cannot_tie_the_direction_to_the_floor() {
+    proves_only_the_mistake(
+        "unrolling",
+        "convex",
+        "(synth-fun inv ((floor Int) (way Int)) Bool ((I Bool) (V Int))
+           ((I Bool ((<= V (Constant Int)) (>= V (Constant Int)) (and I I) «|(or I I)»)) (V Int (floor way))))
+         (declare-var floor Int) (declare-var way Int)
+         (constraint (inv 0 1))
+         (constraint (=> (inv floor way)
+           (inv (+ floor way) (ite (= (+ floor way) 60) (- 1) (ite (= (+ floor way) 0) 1 way)))))
+         (constraint (=> (inv floor way) (<= floor 60)))",
+    );
+}
+
+#[test]
+fn comparisons_of_counters_see_only_their_order() {
+    proves(
+        "unrolling",
+        "indistinguishable-inputs",
+        "(synth-fun inv ((left Int) (done Int) (all Int)) Bool ((I Bool) (T Int))
+           ((I Bool ((<= T T) (and I I) (or I I) (not I))) (T Int (left done all 0 «|(+ left done)»))))
+         (declare-var left Int) (declare-var done Int) (declare-var all Int)
+         (constraint (=> (>= all 0) (inv all 0 all)))
+         (constraint (=> (and (inv left done all) (> left 0)) (inv (- left 1) (+ done 1) all)))
+         (constraint (=> (inv left done all) (<= done all)))",
+    );
+}
+
+#[test]
+fn a_remainder_by_6_does_not_show_one_by_12() {
+    proves(
+        "far",
+        "linear",
+        "(synth-fun fee ((n Int)) Int ((F Int) (B Bool) (M Int))
+           ((F Int (5 9 (ite B F F))) (B Bool ((<= M (Constant Int)))) (M Int (n (mod n «6|12»)))))
+         (declare-var n Int)
+         (constraint (= (fee n) (ite (= (mod n 12) 0) 5 9)))",
+    );
+}
+
+#[test]
+fn a_rank_with_guards_needs_the_bound_of_its_loop() {
+    proves(
+        "far",
+        "linear",
+        "(synth-fun rank ((i Int) (end Int)) Int ((R Int) (B Bool))
+           ((R Int (i «|end» (Constant Int) (- R R) (ite B R R))) (B Bool ((<= R R)))))
+         (synth-fun other ((i Int)) Int ((S Int)) ((S Int (i 0))))
+         (declare-var i Int) (declare-var end Int)
+         (constraint (=> (< i end) (and (>= (rank i end) (other 0)) (>= (other 0) 0))))
+         (constraint (=> (< i end) (< (rank (+ i 3) end) (rank i end))))",
+    );
+}
+
+#[test]
+fn more_inputs_than_codes() {
+    proves_only_the_mistake(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun code ((day Int) (hour Int)) Int) (synth-fun day_of ((c Int)) Int) (synth-fun hour_of ((c Int)) Int)
+         (declare-var day Int) (declare-var hour Int)
+         (assume (and (<= 1 day 7) (<= 0 hour) («<=|<» hour 24)))
+         (constraint (<= 0 (code day hour) 167))
+         (constraint (and (= (day_of (code day hour)) day) (= (hour_of (code day hour)) hour)))",
+    );
+    proves_only_the_mistake(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun pack ((x (_ BitVec 16))) (_ BitVec 8)) (synth-fun unpack ((c (_ BitVec 8))) (_ BitVec 16))
+         (declare-var x (_ BitVec 16))
+         (constraint (=> («bvule|bvult» x #x0100) (= (unpack (pack x)) x)))",
+    );
+}
+
+#[test]
+fn shifts_and_unions_never_lose_a_bit() {
+    proves(
+        "monotone",
+        "monotone",
+        "(synth-fun spread ((x (_ BitVec 8))) (_ BitVec 8) ((W (_ BitVec 8)))
+           ((W (_ BitVec 8) (x (bvshl W #x01) (bvlshr W #x01) (bvand W W) (bvor W W)))))
+         (constraint (= (spread #x04) #x0a))
+         (constraint (= (spread #x14) «#x28|#x2a»))",
+    );
+}
+
+#[test]
+fn an_example_is_at_odds_with_a_rule() {
+    proves_only_the_mistake(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun cost ((n Int)) Int)
+         (declare-var m Int) (declare-var n Int)
+         (constraint (= (cost 170) 30)) (constraint (= (cost 510) «91|90»))
+         (constraint (<= (cost (+ m n)) (+ (cost m) (cost n))))",
+    );
+    proves_only_the_mistake(
+        "contradiction",
+        "conflicting-constraints",
+        "(synth-fun key ((pair String)) String)
+         (declare-var k String) (declare-var v String)
+         (constraint (=> (not (str.contains «v|k» \":\")) (= (key (str.++ k \":\" v)) k)))
+         (constraint (= (key \"time:12:30\") \"time\"))",
+    );
+}
+
+#[test]
+fn a_prefix_keeps_the_first_item() {
+    proves(
+        "views",
+        "missing-piece",
+        "(synth-fun rest ((s String)) String ((S String) (I Int))
+           ((S String (s (str.++ S S) (str.substr S «0|I» I))) (I Int (0 1 (str.len S) (- I I)))))
+         (constraint (= (rest \"abc\") \"bc\"))",
+    );
+}

@@ -27,7 +27,8 @@ impl Price {
             // These are made only for problems that they suit, and are then nearly exact.
             Views | Templates | Far | Unrolling => (4, 1_500, 0),
             Counting | Threshold | Linear => (4, 1_500, 10),
-            Indistinguishable | Contradiction | Finite | Table => (4, 50, 0),
+            Contradiction => (4, 500, 0),
+            Indistinguishable | Finite | Table => (4, 50, 0),
             Range | Affine | Bits | Pieces | Monotone | Convex => (8, 30, 0),
             // On an expression grammar, those above find sooner nearly all that these would.
             Learned | Bounds if is_sygus => (16, 300, 20),

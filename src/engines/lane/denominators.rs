@@ -214,11 +214,11 @@ impl Existential for Powers<'_> {
     fn summary(&self, _: &Claim, nonterminal: usize, results: &[Term]) -> Term {
         let unknowns = self.unknowns(self.grammar.sort(nonterminal));
         let mut facts = vec![results[0].equals(&unknowns[0])];
-        if let [output, numerator, rest] = &unknowns[..] {
+        if let [_, numerator, rest] = &unknowns[..] {
             let (power, scale) = (self.powers[nonterminal], RBig::from(self.prime));
             let scale = if power < 0 { RBig::ONE / scale } else { scale }.pow(power.unsigned_abs() as _);
             let scaled = Term::constant(Value::real(scale)).binary(Op::Mul, numerator);
-            facts.push(self.denominator(rest).binary(Op::Mul, output).equals(&scaled));
+            facts.push(self.denominator(rest).binary(Op::Mul, &results[0]).equals(&scaled));
         }
         Term::exists(&unknowns, Term::and(facts))
     }

@@ -15,7 +15,7 @@ use crate::term::{Map, Op, OrderedMap, Sort, Term, Value};
 /// Past these, solvers no longer fit a template to examples.
 const MAX_UNKNOWNS: usize = 96;
 const MAX_NODES: u32 = 4_000;
-const MAX_MONOMIALS: usize = 24;
+const MAX_MONOMIALS: usize = 48;
 /// Cases into which one product is split.
 const MAX_CASES: usize = 16;
 /// A product of operands raises the degree for ever.

@@ -21,6 +21,7 @@ use crate::check::proof::Proof;
 use crate::domains::germ::FarOut;
 use crate::domains::numbers::numeral;
 use crate::domains::sample::size_of_literals;
+use crate::engines::examples::with_smaller_values;
 use crate::engines::{Engine, Progress, Worker, allowance, shrink};
 use crate::logic::Example;
 use crate::smt::Found;
@@ -82,7 +83,8 @@ impl Templates {
         };
         let points = at(numeral(far.sort(), reach + 10));
         let are_points_enough = points == self.examples || is_unmet(&points).is_some();
-        let (examples, ()) = shrink(if are_points_enough { points } else { self.examples.clone() }, (), is_unmet);
+        let (examples, ()) = shrink(if are_points_enough { points } else { self.examples.clone() }, (), &mut is_unmet);
+        let examples = if are_points_enough { with_smaller_values(examples, (), is_unmet).0 } else { examples };
 
         worker.solver.set_patience(Some(allowance(effort) * 8));
         let engine = Templated { problem: lane_problem.problem(), templates: &self.all };

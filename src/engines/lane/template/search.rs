@@ -79,17 +79,15 @@ impl<'a> Candidate<'a> {
         let (mut clauses, shared): (Vec<_>, Vec<_>) =
             pool.clauses.iter().map(|clause| (clause, broken(clause))).partition(|(_, it)| !it.has_uninterpreted());
         clauses.retain(|(_, broken)| broken.as_bool() != Some(false));
-        if let Some((closed, _)) =
-            clauses.iter().find(|(it, broken)| it.variables.is_empty() && broken.literal().is_some())
-        {
-            return vec![closed.at([])];
-        }
+        let closed = clauses.iter().find(|(it, broken)| it.variables.is_empty() && broken.literal().is_some());
+        let closed = closed.map(|(clause, _)| clause.at([]));
+        clauses.retain(|(clause, _)| closed.is_none() || !clause.variables.is_empty());
         worker.rng.shuffle(&mut clauses);
         let has_numbers = self.search.unknowns.iter().any(|unknown| unknown.sort().is_numeric());
         let rays = RAY_SIZES.iter().cartesian_product(&clauses).filter(|_| prefers_rays && has_numbers);
         let found =
             rays.into_iter().find_map(|(size, (clause, broken))| self.ray(worker, clause, broken, *size, limit));
-        let found = found.or_else(|| {
+        let found = found.or(closed).or_else(|| {
             REACHES.iter().cartesian_product(&clauses).find_map(|(&reach, (clause, broken))| {
                 let (values, is_broken) = pool.walk(clause, broken, Spread::around_zero(reach), &mut worker.rng);
                 is_broken.then(|| clause.under(&values))

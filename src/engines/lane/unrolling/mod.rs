@@ -24,6 +24,8 @@ use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::smt::SolverError;
 
 const MAX_CLAUSES: usize = 256;
+/// Of more closed constraints, the later ones are left out.
+const MAX_CLOSED: usize = 512;
 /// A short run is found soonest, and is shortest, without strides.
 const PLAIN_LEVELS: usize = 8;
 /// With strides, in the first round. Each round adds one.
@@ -45,10 +47,11 @@ struct Runs {
 
 /// The constraints that are Horn clauses, if they could lead to `false`.
 pub fn horn_steps(lane_problem: &LaneProblem) -> Option<Vec<Step>> {
-    let suits = lane_problem.translation.is_none()
-        && !lane_problem.pool.is_finite()
-        && lane_problem.problem().constraints.len() <= MAX_CLAUSES;
-    let steps = suits.then(|| steps_of(lane_problem))?;
+    let open: usize = lane_problem.pool.open_clauses().map(|clause| clause.constraints.len()).sum();
+    let suits = lane_problem.translation.is_none() && (1..=MAX_CLAUSES).contains(&open);
+    let (steps, mut closed) = (suits.then(|| steps_of(lane_problem))?, 0..MAX_CLOSED);
+    let steps =
+        steps.into_iter().filter(|step| !step.clause.variables.is_empty() || closed.next().is_some()).collect_vec();
     let has = |test: fn(&Implication) -> bool| steps.iter().any(|step| test(&step.implication));
     (has(|it| it.head.is_none() && !it.premises.is_empty()) && has(|it| it.head.is_some())).then_some(steps)
 }

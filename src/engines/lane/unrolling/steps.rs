@@ -95,13 +95,14 @@ pub fn strides_of(steps: &[Step], solver: &mut Solver) -> Vec<Step> {
             branch(&whole, true, &model.collect(), &mut literals);
             let taken = Term::and(literals.into_iter().unique()).fold();
             untried = Term::and([untried, taken.negated()]);
-            strides.extend(stride(step, [premise, head], &taken, solver));
+            strides.extend(strides_in(step, [premise, head], &taken, solver));
         }
     }
     strides
 }
 
-fn stride(step: &Step, [premise, head]: [&Atom; 2], branch: &Term, solver: &mut Solver) -> Option<Step> {
+/// One stride; or, if the state decides the change, as a direction does, those of one step up and one step down.
+fn strides_in(step: &Step, [premise, head]: [&Atom; 2], branch: &Term, solver: &mut Solver) -> Vec<Step> {
     let variables = &step.implication.variables;
     let follows = |this: &[Term], next: &[Term]| {
         let links = head.args.iter().zip(&premise.args);
@@ -118,25 +119,37 @@ fn stride(step: &Step, [premise, head]: [&Atom; 2], branch: &Term, solver: &mut 
     };
     let (second, moves) = (on(variables), Term::or(shift.iter().map(|by| by.equals(&Term::int(0)).negated())));
     let twice = Term::and([follows(variables, &second), follows(&second, &on(&second)), moves]);
-    let Ok(Found::Model(shift)) = solver.try_model(&twice, &shift, PATIENCE) else { return None };
-    let shift: Vec<IBig> = shift.iter().map(|by| by.value()?.as_int().cloned()).collect::<Option<_>>()?;
-
-    let length = Term::fresh("n", Sort::Int);
-    let before_end = |steps: u8| shifted(variables, &shift, &length.binary(Op::Sub, &Term::int(steps)));
-    let guard = Term::and([
-        length.binary(Op::Ge, &Term::int(2)),
-        follows(variables, &shifted(variables, &shift, &Term::int(1))),
-        follows(&before_end(2), &before_end(1)),
-    ]);
-    let args = head.args.iter().map(|arg| arg.instantiate(variables, &before_end(1))).collect();
-    let implication = Implication {
-        variables: variables.iter().chain([&length]).cloned().collect(),
-        premises: vec![premise.clone()],
-        guard,
-        head: Some(Atom { predicate: head.predicate, args }),
-        length: Some(length),
+    let mut shift_with = |fact: Term| -> Option<Vec<IBig>> {
+        let Ok(Found::Model(values)) = solver.try_model(&Term::and([twice.clone(), fact]), &shift, PATIENCE) else {
+            return None;
+        };
+        values.iter().map(|by| by.value()?.as_int().cloned()).collect()
     };
-    Some(Step { clause: step.clause.clone(), implication, shift: Some(shift) })
+    let is =
+        |values: &[IBig]| Term::and(shift.iter().zip(values).map(|(by, value)| by.equals(&Term::int(value.clone()))));
+    let is_unit = Term::and(shift.iter().map(|by| Term::app(Op::Le, [Term::int(-1), by.clone(), Term::int(1)])));
+    let Some(first) = shift_with(is_unit).or_else(|| shift_with(Term::bool(true))) else { return Vec::new() };
+    let opposite = shift_with(is(&first.iter().map(|by| -by).collect_vec()));
+
+    let stride = |shift: Vec<IBig>| {
+        let length = Term::fresh("n", Sort::Int);
+        let before_end = |steps: u8| shifted(variables, &shift, &length.binary(Op::Sub, &Term::int(steps)));
+        let guard = Term::and([
+            length.binary(Op::Ge, &Term::int(2)),
+            follows(variables, &shifted(variables, &shift, &Term::int(1))),
+            follows(&before_end(2), &before_end(1)),
+        ]);
+        let args = head.args.iter().map(|arg| arg.instantiate(variables, &before_end(1))).collect();
+        let implication = Implication {
+            variables: variables.iter().chain([&length]).cloned().collect(),
+            premises: vec![premise.clone()],
+            guard,
+            head: Some(Atom { predicate: head.predicate, args }),
+            length: Some(length),
+        };
+        Step { clause: step.clause.clone(), implication, shift: Some(shift) }
+    };
+    [first].into_iter().chain(opposite).map(stride).collect()
 }
 
 /// Collects literals that hold in the model, give the formula this truth, and decide each `ite` in them.

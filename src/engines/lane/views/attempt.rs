@@ -132,7 +132,7 @@ impl<'a> Attempt<'a> {
 
     fn observed<'s>(&'s self, samples: &'s Samples, index: usize) -> Observed<'s> {
         let sort = self.grammar.sort(index);
-        Observed::new(&samples.of[index], sort, &self.measures.of(sort), &self.marks)
+        Observed::new(&samples.of[index], sort, &self.measures, &self.marks)
     }
 
     /// The view's facts, if they rule the examples out.

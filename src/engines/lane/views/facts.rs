@@ -3,11 +3,12 @@
 use dashu_ratio::RBig;
 use itertools::Itertools;
 
+use super::measures::Measures;
 use super::samples::Sampled;
 use crate::domains::lattice::Lattice;
 use crate::domains::numbers::{numeral, rational};
 use crate::engines::lane::argument::Argument;
-use crate::term::{Circuit, IBig, Op, OrderedSet, Range, Sort, Term, Value};
+use crate::term::{IBig, Op, OrderedSet, Range, Sort, Term, Value};
 
 /// Pairs of values on which two lanes may differ and still be said to agree otherwise.
 const MAX_EXCEPTIONS: usize = 2;
@@ -84,17 +85,19 @@ fn on_lane(measure: &Term, sort: &Sort, lane: usize) -> Term {
 }
 
 impl<'a> Observed<'a> {
-    pub fn new(sampled: &'a Sampled, sort: &Sort, measures: &[Term], marks: &'a Marks) -> Observed<'a> {
+    pub fn new(sampled: &'a Sampled, sort: &Sort, measures: &Measures, marks: &'a Marks) -> Observed<'a> {
         let lanes = sampled.rows.first().map_or(0, Vec::len);
-        let columns = measures.iter().flat_map(|measure| {
-            let circuit = Circuit::new(measure, &[Term::hole(0, sort.clone())]);
+        let all = measures.of(sort);
+        let columns = all.iter().flat_map(|measure| {
+            let measured = measures.apply(measure, sort);
             (0..lanes).filter_map(move |lane| {
-                let value = |row: &Vec<_>| circuit.evaluate(&[&row[lane]]).filter(|it| !matches!(it, Value::Opaque(_)));
+                let value = |row: &Vec<_>| measured(&row[lane]).filter(|it| !matches!(it, Value::Opaque(_)));
                 let values = sampled.rows.iter().map(value).collect::<Option<_>>()?;
                 Some(Column { measure: measure.clone(), term: on_lane(measure, sort, lane), values })
             })
         });
-        Observed { sampled, columns: columns.collect(), marks }
+        let columns = columns.collect();
+        Observed { sampled, columns, marks }
     }
 
     pub fn facts(&self, guess: Guess) -> Vec<Term> {

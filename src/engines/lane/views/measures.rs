@@ -1,10 +1,12 @@
 //! Measures: the numbers and truth values that can be read from a value, such as a field, a length or an entry.
 //! A measure is a term over [`Term::hole`] 0.
 
+use std::cell::RefCell;
+
 use itertools::Itertools;
 
 use crate::problem::Sygus;
-use crate::term::{Collection, Op, Set, Sort, SortDeclaration, Term, Value};
+use crate::term::{Circuit, Collection, Map, Op, Set, Sort, SortDeclaration, Term, Value};
 
 /// Levels of records within records.
 const MAX_DEPTH: usize = 3;
@@ -18,6 +20,8 @@ pub struct Measures<'a> {
     own: Vec<Term>,
     /// The closed terms of the constraints and inputs, which may be indices or members.
     keys: Vec<Term>,
+    /// The values of recursive measures. Each view asks for them again, and they are dear.
+    known: RefCell<Map<(Term, Value), Option<Value>>>,
 }
 
 impl<'a> Measures<'a> {
@@ -30,7 +34,19 @@ impl<'a> Measures<'a> {
         let read_at = parts.iter().filter(|part| *part.op() == Op::Select).map(|read| read.args()[1].clone());
         let keys = read_at.chain(inputs.flat_map(|input| input.subterms())).chain(parts.iter().cloned());
         let keys = keys.filter(|key| !key.has_variables() && key.args().is_empty());
-        Measures { problem, own: own.unique().collect(), keys: keys.unique().collect() }
+        Measures { problem, own: own.unique().collect(), keys: keys.unique().collect(), known: RefCell::default() }
+    }
+
+    /// The measure of each value.
+    pub fn apply(&self, measure: &Term, sort: &Sort) -> impl Fn(&Option<Value>) -> Option<Value> {
+        let circuit = Circuit::new(measure, &[Term::hole(0, sort.clone())]);
+        move |value| match value {
+            Some(own) if measure.has_recursion() => {
+                let mut known = self.known.borrow_mut();
+                known.entry((measure.clone(), own.clone())).or_insert_with(|| circuit.evaluate(&[value])).clone()
+            }
+            _ => circuit.evaluate(&[value]),
+        }
     }
 
     /// The value itself comes first, if values of the sort can be compared.

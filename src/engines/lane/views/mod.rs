@@ -45,7 +45,15 @@ impl Views {
         let grammars = || lane_problem.grammars.iter().flatten();
         let choices = if grammars().any(|grammar| grammar.has_sort(is_structured)) {
             let chain = Choice::Chain(Link::Indistinguishable, 3);
-            vec![Choice::EachAlone, Choice::Step, Choice::Random(2), Choice::Step, Choice::Random(3), chain]
+            vec![
+                Choice::EachAlone,
+                Choice::Step,
+                Choice::Random(2),
+                Choice::Neighbours,
+                Choice::Step,
+                Choice::Random(3),
+                chain,
+            ]
         } else if grammars().flat_map(|grammar| &grammar.operators).any(|operator| operator.template.has_part(divides))
         {
             vec![Choice::Line, Choice::Step, Choice::Closed(3)]
