@@ -324,7 +324,7 @@ fn a_rank_with_guards_needs_the_bound_of_its_loop() {
            ((R Int (i «|end» (Constant Int) (- R R) (ite B R R))) (B Bool ((<= R R)))))
          (synth-fun other ((i Int)) Int ((S Int)) ((S Int (i 0))))
          (declare-var i Int) (declare-var end Int)
-         (constraint (=> (< i end) (and (>= (rank i end) (other 0)) (>= (other 0) 0))))
+         (constraint (=> (< i end) (and (>= (rank i end) 0) (>= (other i) 0))))
          (constraint (=> (< i end) (< (rank (+ i 3) end) (rank i end))))",
     );
 }
