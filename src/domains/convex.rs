@@ -7,11 +7,10 @@ use dashu_ratio::RBig;
 use itertools::Itertools;
 
 use super::fixpoint::{Domain, Fuel, Rule, Stop, update};
-use super::linear::Linear;
 use super::numbers::{lowest_terms, rational};
 use super::signs::{Extremum, Signs, extremum};
 use super::value_set::ValueSet;
-use crate::term::{Approx, IBig, Op, Sort, Term, Value};
+use crate::term::{Approx, IBig, Linear, Op, Sort, Term, Value};
 
 /// In its [`Signs`], `up` is for a convex function or a convex set, and `down` for their negations.
 pub struct Convex {

@@ -6,11 +6,10 @@
 use dashu_base::RemEuclid;
 use itertools::Itertools;
 
-use super::linear::Linear;
 use super::numbers::{magnitude, numeral};
 use super::polynomial::Polynomials;
 use super::records::projected;
-use crate::term::{IBig, Op, OrderedSet, Sort, Term};
+use crate::term::{IBig, Linear, Op, OrderedSet, Sort, Term};
 
 pub struct FarOut {
     far: Term,

@@ -3,8 +3,7 @@
 use dashu_base::{DivEuclid, RemEuclid};
 use itertools::Itertools;
 
-use super::linear::Linear;
-use crate::term::{IBig, Op, Term, gcd};
+use crate::term::{IBig, Linear, Op, Term, gcd};
 
 /// A point plus all integer combinations of a basis, which is kept in Hermite normal form.
 #[derive(Clone, Debug)]

@@ -12,7 +12,6 @@ pub mod germ;
 pub mod grammar;
 pub mod inlining;
 pub mod lattice;
-pub mod linear;
 pub mod models;
 pub mod monotone;
 pub mod numbers;

@@ -7,6 +7,7 @@ mod bound;
 mod cases;
 mod certificate;
 mod checker;
+mod elimination;
 mod filling;
 mod folds;
 #[cfg(any(test, fuzzing))]
@@ -162,7 +163,7 @@ struct Refuted {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
     Evaluation,
-    /// Evaluation, with equal variables merged and with lemmas on `str.contains`.
+    /// Evaluation, with variables eliminated and with lemmas on `str.contains`.
     Rewriting,
     Solver,
 }

@@ -1,12 +1,13 @@
-//! Three ways to bring facts within reach of evaluation. Each gives facts that follow from the original ones, so
+//! Ways to bring facts within reach of evaluation. Each gives facts that have a model if the original ones do, so
 //! refuting them is enough. It spares the start of a solver, which may not finish either.
 
 use itertools::Itertools;
 
+use super::elimination::eliminated;
 use super::strings::containment_lemmas;
 use super::{Evaluator, Method};
 use crate::budget::Budget;
-use crate::term::{Map, Op, Sort, Substitution, Term, gcd};
+use crate::term::{Map, Op, Sort, Substitution, Term, lcm};
 
 /// Larger summaries are tables, for which these steps do nothing.
 const MAX_NODES: u32 = 2_000;
@@ -24,6 +25,10 @@ pub(super) fn refute(facts: &[Term], evaluator: &mut Evaluator, budget: &Budget)
     let formula = Term::and(facts.to_vec()).expand().fold();
     let rewritten = without_containment(&with_equal_variables_merged(&formula));
     if rewritten != formula && evaluator.refutes(&rewritten.conjuncts(), budget) {
+        return Some(Method::Rewriting);
+    }
+    let is_linear = !formula.has_part(is_nonlinear);
+    if is_linear && eliminated(&formula).is_some_and(|solved| evaluator.refutes(&solved.conjuncts(), budget)) {
         return Some(Method::Rewriting);
     }
     let classes = residue_classes(&formula)?;
@@ -49,7 +54,7 @@ fn residue_classes(formula: &Term) -> Option<Vec<Term>> {
         return None;
     }
     let moduli = subterms.iter().filter_map(Term::as_remainder).map(|(_, modulus)| modulus.clone());
-    let modulus = u32::try_from(moduli.reduce(|this, that| &this * &that / gcd(&this, &that))?).ok()?;
+    let modulus = u32::try_from(moduli.reduce(|this, that| lcm(&this, &that))?).ok()?;
     let variables = formula.free_variables().into_iter().filter(|variable| *variable.sort() == Sort::Int).collect_vec();
     if modulus.checked_pow(variables.len().try_into().ok()?)? > MAX_RESIDUE_CASES {
         return None;

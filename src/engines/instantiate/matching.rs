@@ -8,8 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use crate::check::proof::Query;
-use crate::domains::linear::Linear;
-use crate::term::{IBig, Op, Sort, Substitution, Term, Value};
+use crate::term::{IBig, Linear, Op, Sort, Substitution, Term, Value};
 
 /// Each `ite` doubles the readings of a term, and each reading costs an instance.
 const MAX_ALTERNATIVES: usize = 16;

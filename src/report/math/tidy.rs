@@ -6,8 +6,7 @@ use dashu_base::{Abs, BitTest, RemEuclid};
 use itertools::Itertools;
 
 use crate::check::proof::strings;
-use crate::domains::linear::Linear;
-use crate::term::{BitVec, Function, FunctionKind, IBig, Op, Range, Sort, Term, UBig, Value};
+use crate::term::{BitVec, Function, FunctionKind, IBig, Linear, Op, Range, Sort, Term, UBig, Value};
 
 /// Larger sides of a comparison are left as they are.
 const MAX_SIDE: u32 = 400;

@@ -15,10 +15,9 @@ use super::oracle::Oracle;
 use super::spell::Speller;
 use crate::budget::Budget;
 use crate::domains::cegis::Lessons;
-use crate::domains::linear::Linear;
 use crate::smt::Found;
 use crate::synth::column::{Frame, Kind, Words};
-use crate::term::{Circuit, IBig, Map, Op, OrderedSet, Sort, Term, Value};
+use crate::term::{Circuit, IBig, Linear, Map, Op, OrderedSet, Sort, Term, Value};
 
 /// Beyond these sizes the cases make a table, for which there are better methods.
 const MAX_CONSTRAINTS: usize = 256;

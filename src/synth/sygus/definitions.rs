@@ -6,9 +6,8 @@
 use itertools::Itertools;
 
 use super::oracle::Oracle;
-use crate::domains::linear::Linear;
 use crate::problem::SynthFun;
-use crate::term::{Op, Sort, Term, Value};
+use crate::term::{Linear, Op, Sort, Term, Value};
 
 /// Choices for the functions that nothing defines. Any would do, but that the others must be spelled.
 const MAX_CHOICES: usize = 8;

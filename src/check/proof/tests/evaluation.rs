@@ -5,6 +5,7 @@ use itertools::{Itertools, iproduct};
 
 use super::{script, term_over};
 use crate::budget::Budget;
+use crate::check::proof::elimination::eliminated;
 use crate::check::proof::{Evaluator, regions};
 use crate::smt::{Found, Solver, Solvers};
 use crate::term::{Assignment, Function, Sort, Term, Value};
@@ -109,4 +110,32 @@ fn what_has_no_one_value_is_not_refuted() {
         let facts = [term_over(&problem, &variables(), formula)];
         assert_eq!(Evaluator::default().refutes(&facts, &Budget::default()), is_refuted, "{formula}");
     }
+}
+
+#[test]
+fn elimination_refutes_only_what_a_solver_does() {
+    let (problem, variables) =
+        (script("(synth-fun f () Int)"), ["x", "y", "z"].map(|name| Term::fresh(name, Sort::Int)));
+    let (mut rng, mut solver) = (Rng::with_seed(1), Solver::new(&Solvers::default(), &[], &Budget::default()));
+    let mut refuted = 0;
+    for _ in 0..1_500 {
+        let sum = |rng: &mut Rng| {
+            format!(
+                "(+ {} {})",
+                ["x", "y", "z"].map(|it| format!("(* {} {it})", Term::int(rng.i8(-1..=2)))).join(" "),
+                rng.u8(..2)
+            )
+        };
+        let sums = [sum(&mut rng), sum(&mut rng)];
+        let both = format!("({} {} {})", ["+", "-"][rng.usize(..2)], sums[0], sums[1]);
+        let kinds = ["(= @ 0)", "(<= @ 0)", "(>= @ 1)", "(= (mod @ 3) 0)", "(= (mod @ 2) 1)", "(= (mod @ 2) 2)"];
+        let [this, that, goal] = [&sums[0], &sums[1], &both].map(|sum| rng.choice(kinds).unwrap().replace('@', sum));
+        let formula = term_over(&problem, &variables, &format!("(and {this} {that} (not {goal}))"));
+        let Some(solved) = eliminated(&formula) else { continue };
+        if Evaluator::default().refutes(&solved.conjuncts(), &Budget::default()) {
+            refuted += 1;
+            assert!(!matches!(solver.find_model(&formula, &[]), Ok(Found::Model(_)) | Err(_)), "{formula}");
+        }
+    }
+    assert!(refuted > 100, "{refuted}");
 }

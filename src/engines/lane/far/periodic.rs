@@ -3,11 +3,10 @@
 
 use itertools::Itertools;
 
-use crate::domains::linear::Linear;
 use crate::engines::examples::Clause;
 use crate::engines::lane::existential::Induction;
 use crate::logic::Example;
-use crate::term::{IBig, Op, Sort, Term};
+use crate::term::{IBig, Linear, Op, Sort, Term};
 
 /// A clause that says that its two calls, one on its variables and one a fixed step on, have equal outputs.
 pub struct Period<'a> {

@@ -5,10 +5,9 @@
 use itertools::Itertools;
 
 use crate::domains::grammar::{Compiled, reachable};
-use crate::domains::linear::Linear;
 use crate::domains::numbers::scaled;
 use crate::problem::Operand;
-use crate::term::{IBig, Op, Sort, Term};
+use crate::term::{IBig, Linear, Op, Sort, Term};
 
 /// Templates are read as trees, which macros can make vast.
 const MAX_TEMPLATE_SIZE: u32 = 200;

@@ -3,6 +3,7 @@
 use super::parts::Need;
 use super::samples::Samples;
 use crate::domains::grammar::{Compiled, is_hole};
+use crate::problem::Operand;
 use crate::term::{Circuit, Op, Term, Value};
 
 const MAX_PIECE: usize = 8;
@@ -30,14 +31,22 @@ pub fn missing_piece(grammar: &Compiled, samples: &Samples, needs: &[Need], plac
     let longest =
         if grammar.operators.iter().any(|operator| operator.template.has_part(joins)) { 1 } else { MAX_PIECE };
     // A slice of any output may begin and end anywhere in it, unless it is taken from the start.
-    let cuts = |term: &Term| {
-        term.sort() == sort
-            && *term.op() != Op::Ite
-            && !joins(term)
-            && !(place == Place::Beginning && term.args().len() == 3 && term.args()[1] == Term::int(0))
-            && term.args().iter().any(|arg| arg.sort() == sort && arg.free_variables().iter().any(is_hole))
+    let is_zero = |offset: &Term, operands: &[Operand]| match offset.op() {
+        &Op::Hole(at) if let Operand::Nonterminal(used) = operands[at] => {
+            samples.of[used].rows.iter().flatten().all(|value| *value == Some(Value::int(0)))
+        }
+        _ => *offset == Term::int(0),
     };
-    if place != Place::Anywhere && grammar.operators.iter().any(|operator| operator.template.has_part(cuts)) {
+    let cuts = |(operator, operands): (usize, &[Operand])| {
+        grammar.operators[operator].template.subterms().iter().any(|term| {
+            term.sort() == sort
+                && *term.op() != Op::Ite
+                && !joins(term)
+                && !(place == Place::Beginning && matches!(term.args(), [_, offset, _] if is_zero(offset, operands)))
+                && term.args().iter().any(|arg| arg.sort() == sort && arg.free_variables().iter().any(is_hole))
+        })
+    };
+    if place != Place::Anywhere && (0..grammar.len()).flat_map(|index| grammar.productions(index)).any(cuts) {
         return None;
     }
     let mut candidates = (1..=longest).flat_map(|size| {

@@ -7,8 +7,7 @@ use dashu_base::Abs;
 use itertools::Itertools;
 
 use crate::domains::lattice::Lattice;
-use crate::domains::linear::Linear;
-use crate::term::{IBig, Op, Term};
+use crate::term::{IBig, Linear, Op, Term};
 
 /// More coordinates take too long, and a product is added only if there are so many states for each.
 const MAX_PRODUCTS: usize = 40;

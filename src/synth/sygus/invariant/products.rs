@@ -5,8 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::domains::linear::Linear;
-use crate::term::{IBig, Op, Sort, Term};
+use crate::term::{IBig, Linear, Op, Sort, Term};
 
 /// A product with more summands is left as it is.
 const MAX_SUMMANDS: usize = 256;

@@ -4,12 +4,11 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use crate::domains::linear::Linear;
 use crate::smt::{Found, Session};
 use crate::synth::sygus::decision::{LaneSet, lanes_where};
 use crate::synth::sygus::examples::Examples;
 use crate::synth::sygus::spell::Speller;
-use crate::term::{IBig, Op, Sort, Substitution, Term};
+use crate::term::{IBig, Linear, Op, Sort, Substitution, Term};
 
 /// More unknowns make every query slow, and a grammar with more leaves seldom needs them all.
 const MAX_GENERATORS: usize = 32;

@@ -8,9 +8,8 @@ use itertools::Itertools;
 
 use super::{Speller, Spellings, holes_of, multiples};
 use crate::check::solution::MAX_RESPONSE_NODES;
-use crate::domains::linear::Linear;
 use crate::problem::{Grammar, Operand};
-use crate::term::{IBig, Op, OrderedMap, Set, Sort, Term, gcd};
+use crate::term::{IBig, Linear, Op, OrderedMap, Set, Sort, Term, gcd};
 
 /// Longer sums are built in halves only, and not also as chains.
 const MAX_CHAIN: usize = 300;

@@ -4,8 +4,7 @@
 use itertools::Itertools;
 
 use super::{Speller, Spellings};
-use crate::domains::linear::Linear;
-use crate::term::{BitVec, Op, Sort, Term, Value};
+use crate::term::{BitVec, Linear, Op, Sort, Term, Value};
 
 /// The comparisons of bit-vectors, each as `<`, `>`, `>=` and `<=`.
 const ORDERS: [[Op; 4]; 2] =

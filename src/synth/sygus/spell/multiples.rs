@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use crate::domains::linear::Linear;
 use crate::smt::{Found, Session};
-use crate::term::{IBig, Op, OrderedMap, Sort, Term};
+use crate::term::{IBig, Linear, Op, OrderedMap, Sort, Term};
 
 /// Sums of the smaller coins that are tried. Any remainder modulo a largest coin up to this size is among them.
 const MAX_SUMS: usize = 1_024;

@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::super::samples::{Congruence, number};
 use super::{Kind, Search};
-use crate::domains::linear::Linear;
-use crate::term::{BitVec, IBig, Op, Sort, Term, Value};
+use crate::term::{BitVec, IBig, Linear, Op, Sort, Term, Value};
 
 /// A lattice costs the cube of its columns.
 const MAX_RELATED: usize = 24;

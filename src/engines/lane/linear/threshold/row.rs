@@ -5,11 +5,10 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::super::form::integers;
-use crate::domains::linear::Linear;
 use crate::domains::sample::size_of_literals;
 use crate::engines::examples::Clause;
 use crate::logic::Example;
-use crate::term::{Assignment, IBig, Op, Sort, Term, Value};
+use crate::term::{Assignment, IBig, Linear, Op, Sort, Term, Value};
 
 /// Each input is about this many times the size of another, so that no small sum of them cancels by chance.
 const SPREAD: u32 = 1_000;

@@ -1,6 +1,6 @@
 //! Integer linear combinations of terms.
 
-use crate::term::{IBig, Op, OrderedMap, Sort, Term};
+use super::{IBig, Op, OrderedMap, Sort, Term};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Linear {
