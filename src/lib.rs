@@ -25,6 +25,7 @@ mod threads;
 mod problem;
 
 mod read;
+mod resolution;
 mod smt;
 
 mod logic;

@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub use digest::Digest;
 pub use grammar::{Grammar, Nonterminal, Operand, Production};
 pub use print::PrintedSygus;
-pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermProduction, TermType};
+pub use semgus::{Call, Relation, Rule, Semgus, Subject, TermNonterminal, TermProduction, TermType, Tree};
 pub use spelling::{Piece, SpelledFunction, SpelledProductions, Spelling};
 pub use sygus::{Approximation, Sygus, SynthFun};
 pub use triple::{Lanes, Program, ProgramSet, StateVariable, Triple, Vector};

@@ -1,5 +1,6 @@
 //! SemGuS problems: term types whose meaning is given by Horn rules.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::term::{Function, OrderedSet, SortDeclaration, Term};
@@ -79,6 +80,15 @@ pub enum Subject {
     Child(usize),
     /// The matched term, as in the rule of a loop.
     Itself,
+}
+
+/// A term of one of the term types.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Tree {
+    pub term_type: usize,
+    /// A position among the term type's constructors.
+    pub constructor: usize,
+    pub children: Vec<Rc<Tree>>,
 }
 
 impl Semgus {

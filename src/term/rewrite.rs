@@ -32,6 +32,16 @@ impl Term {
         (free, body)
     }
 
+    /// A formula that is satisfiable exactly if this one is, with new variables for its outer `exists`.
+    pub fn without_existentials(&self) -> Term {
+        match (self.op(), self.args()) {
+            _ if !self.has_quantifiers() => self.clone(),
+            (Op::Exists(_), _) => self.opened().1.without_existentials(),
+            (Op::And | Op::Or, parts) => self.with_args(parts.iter().map(Term::without_existentials).collect()),
+            _ => self.clone(),
+        }
+    }
+
     /// Rebuilds the term from the leaves up, passing each new node through `step`. Subterms that
     /// `enter` rejects are kept as they are.
     pub fn transform(&self, enter: impl Fn(&Term) -> bool, mut step: impl FnMut(Term) -> Term) -> Term {

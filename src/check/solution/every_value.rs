@@ -3,8 +3,6 @@
 
 use itertools::Itertools;
 
-use super::semgus::without_existentials;
-use super::{SemgusChecker, Tree};
 use crate::logic::open_universals;
 use crate::problem::{Relation, Semgus};
 use crate::term::{BitVec, Op, Sort, Term, Value};
@@ -13,17 +11,16 @@ use crate::term::{BitVec, Op, Sort, Term, Value};
 const MAX_APPLICATIONS: usize = 8;
 /// Few programs give this by chance. It is small, since what we take for an output may be the bound of a loop.
 const UNLIKELY: u32 = 101;
-/// The turns and steps of such a run. They are few, since on other inputs than the examples a loop may never end.
-const RUN_LIMITS: (usize, usize) = (8, 2_000);
 
-/// What to warn of, if `tree` yields every value where a constraint asks for one.
-pub(super) fn warning(checker: &mut SemgusChecker, problem: &Semgus, tree: &Tree) -> Option<String> {
+/// What to warn of, if a term yields every value where a constraint asks for one. `is_free` tells whether an
+/// application holds with any value at a position.
+pub(super) fn warning(problem: &Semgus, mut is_free: impl FnMut(&Term, usize) -> bool) -> Option<String> {
     let applications = problem.constraints.iter().enumerate().flat_map(|(constraint, formula)| {
         demanded(formula).into_iter().filter_map(move |part| Some((constraint, problem.applied_by(&part)?, part)))
     });
     applications.take(MAX_APPLICATIONS).find_map(|(constraint, relation, application)| {
         let relation = &problem.relations[relation];
-        let output = outputs(relation).into_iter().find(|&output| is_free(checker, tree, &application, output))?;
+        let output = outputs(relation).into_iter().find(|&output| is_free(&application, output))?;
         Some(format!(
             "the solution meets constraint {} only because it yields every value for `{}`: its rules of `{}` do not \
              fix that output",
@@ -38,7 +35,7 @@ pub(super) fn warning(checker: &mut SemgusChecker, problem: &Semgus, tree: &Tree
 fn demanded(formula: &Term) -> Vec<Term> {
     match (formula.op(), formula.args()) {
         (Op::Forall(_), _) => demanded(open_universals(formula).1),
-        (Op::Exists(_), _) => demanded(&without_existentials(formula)),
+        (Op::Exists(_), _) => demanded(&formula.without_existentials()),
         (Op::And, _) => formula.conjuncts().iter().flat_map(demanded).collect(),
         (Op::Implies, [.., conclusion]) => demanded(conclusion),
         _ => vec![formula.clone()],
@@ -60,24 +57,8 @@ fn outputs(relation: &Relation) -> Vec<usize> {
     }
 }
 
-/// Whether the application holds with any value at `output`.
-fn is_free(checker: &mut SemgusChecker, tree: &Tree, application: &Term, output: usize) -> bool {
-    let mut args = application.args().to_vec();
-    let any = Term::fresh("any", args[output].sort().clone());
-    args[output] = any.clone();
-    let general = application.with_args(args);
-    let variables = general.free_variables().into_iter().collect_vec();
-    // Runs on two values rule out nearly every term, and need no solver.
-    let is_derived_with = |value: Value| {
-        let defaults = variables.iter().filter_map(|each| Some((each.clone(), Value::default_of(each.sort())?)));
-        let values = defaults.chain([(any.clone(), value)]).map(|(each, value)| (each, Term::constant(value)));
-        checker.is_derived(tree, &general.substitute(&values.collect()), &[RUN_LIMITS])
-    };
-    unlike_values(any.sort()).into_iter().all(is_derived_with)
-        && checker.holds_unfolded(tree, &Term::forall(&variables, general)).unwrap_or(false)
-}
-
-fn unlike_values(sort: &Sort) -> Vec<Value> {
+/// Two values, which hardly a term yields both by chance.
+pub(super) fn unlike_values(sort: &Sort) -> Vec<Value> {
     let unlikely = match sort {
         Sort::Bool => Some(Value::Bool(true)),
         Sort::Int => Some(Value::int(UNLIKELY)),

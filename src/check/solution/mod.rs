@@ -8,7 +8,6 @@ mod refutation;
 mod response;
 mod run;
 mod semgus;
-mod store;
 mod sygus;
 #[cfg(test)]
 pub mod tests;
@@ -18,7 +17,6 @@ mod unfold;
 mod validity;
 mod weighed;
 
-pub use derivation::{Goal, Prover};
 pub use parser::{accepts, is_literal};
 pub use refutation::{Refutation, check_refutation};
 pub use run::{Turns, run};
@@ -26,10 +24,11 @@ pub use semgus::SemgusChecker;
 pub use sygus::{SolutionChecker, check_solution, with_bodies};
 #[cfg(test)]
 pub use tests::run_lanes;
-pub use tree::Tree;
 pub use weighed::Weighed;
 
 use crate::logic::Example;
+pub use crate::problem::Tree;
+pub use crate::resolution::{Conjecture as Goal, Resolver as Prover};
 use crate::smt::SolverError;
 use crate::term::{Set, Term};
 

@@ -1,18 +1,10 @@
-//! Terms of a SemGuS problem's term types.
+//! The grammar and the text of a SemGuS term.
 
 use std::rc::Rc;
 
-use crate::problem::Semgus;
+use crate::problem::{Semgus, Tree};
 use crate::read::SExpr;
 use crate::term::{OrderedSet, quote};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Tree {
-    pub term_type: usize,
-    /// A position among the term type's constructors.
-    pub constructor: usize,
-    pub children: Vec<Rc<Tree>>,
-}
 
 impl Tree {
     /// Whether it has at most `limit` nodes, found in time that the limit bounds.

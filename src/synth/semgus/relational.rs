@@ -7,8 +7,9 @@ use fastrand::Rng;
 
 use super::grammar::Language;
 use crate::budget::Budget;
-use crate::check::solution::{Goal, Prover, SemgusChecker, Solution, Tree};
+use crate::check::solution::{SemgusChecker, Solution, Tree};
 use crate::problem::Semgus;
+use crate::resolution::{Conjecture, Resolver};
 use crate::switches::Switch;
 use crate::synth::bank::{Bank, Fate, Limits};
 
@@ -23,24 +24,32 @@ const WALK_LENGTH: usize = 400;
 const MAX_SIZE: usize = 60;
 /// One step in this many may be for the worse, to leave a local optimum.
 const UPHILL_ODDS: u8 = 50;
-/// Resolution steps for one goal, and more for each turn that loops may take.
-const GOAL_STEPS: usize = 200;
+/// Resolution steps for one conjecture, and more for each turn that loops may take.
+const CONJECTURE_STEPS: usize = 200;
 const STEPS_PER_TURN: usize = 40;
 
 pub struct Relational<'a> {
     language: &'a Language,
     budget: &'a Budget,
-    prover: Prover,
+    resolver: Resolver,
     /// The constraints that resolution can confirm. The others are left to the checker.
-    goals: Vec<Goal>,
+    conjectures: Vec<Conjecture>,
     rng: Rng,
     work_left: usize,
 }
 
 impl<'a> Relational<'a> {
     pub fn new(problem: &Semgus, language: &'a Language, seed: u64, budget: &'a Budget) -> Self {
-        let goals = problem.constraints.iter().filter_map(|constraint| Goal::new(problem, constraint)).collect();
-        Relational { language, budget, prover: Prover::new(problem), goals, rng: Rng::with_seed(seed), work_left: 0 }
+        let conjectures =
+            problem.constraints.iter().filter_map(|constraint| Conjecture::new(problem, constraint)).collect();
+        Relational {
+            language,
+            budget,
+            resolver: Resolver::new(problem),
+            conjectures,
+            rng: Rng::with_seed(seed),
+            work_left: 0,
+        }
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
@@ -62,17 +71,18 @@ impl<'a> Relational<'a> {
         self.work_left > 0 && !self.budget.is_over()
     }
 
-    /// How many goals the term misses, counting no further than `allowed` and one more.
+    /// How many conjectures the term misses, counting no further than `allowed` and one more.
     fn misses(&mut self, tree: &Tree, turns: usize, allowed: usize) -> usize {
         let mut misses = 0;
-        for position in 0..self.goals.len() {
-            let limit = GOAL_STEPS + STEPS_PER_TURN * turns;
+        for position in 0..self.conjectures.len() {
+            let limit = CONJECTURE_STEPS + STEPS_PER_TURN * turns;
             let mut steps = limit;
-            let holds = self.prover.derives(&self.goals[position], tree, turns, &mut steps, self.budget);
+            let holds =
+                self.resolver.derive(&self.conjectures[position], tree, turns, &mut steps, self.budget).is_some();
             self.work_left = self.work_left.saturating_sub(limit - steps);
             if !holds {
                 // What failed once is likely to fail again.
-                self.goals[..=position].rotate_right(1);
+                self.conjectures[..=position].rotate_right(1);
                 misses += 1;
                 if misses > allowed {
                     break;
@@ -113,7 +123,7 @@ impl<'a> Relational<'a> {
             self.work_left = 0;
             return None;
         };
-        let mut current_misses = self.goals.len();
+        let mut current_misses = self.conjectures.len();
         for _ in 0..WALK_LENGTH {
             if !self.has_work() {
                 break;

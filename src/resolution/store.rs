@@ -31,7 +31,7 @@ impl Condition {
     }
 }
 
-/// The cell of each of a clause's variables.
+/// The cell of each of a rule's variables.
 pub type Frame = SmallVec<[usize; 12]>;
 
 /// It is *open* while it has neither a link nor a value.
