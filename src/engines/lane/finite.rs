@@ -4,14 +4,11 @@
 //! such as `(<= Sum C)`, where of all the constants `C` only those next to a value of `Sum` matter. While some row
 //! meets the examples, an input on which that row's term fails joins them.
 
-use std::ops::ControlFlow::{Break, Continue};
-
 use itertools::Itertools;
 
 use super::LaneProblem;
 use super::table::Table;
 use crate::check::solution::with_bodies;
-use crate::domains::cegis::Lessons;
 use crate::domains::fixpoint::{Fuel, Stop};
 use crate::domains::sample::Spread;
 use crate::domains::table::image::Lens;
@@ -75,34 +72,28 @@ impl Engine for Finite {
             return proved;
         }
         while left > 0 && !worker.is_over() {
-            let (mut lessons, mut last) = (Lessons::new(std::mem::take(&mut self.examples)), None);
-            // A candidate is a row that meets the examples, with its term if that is known.
-            let propose = |worker: &mut Worker, lessons: &Lessons<Option<Term>, Example>| {
-                let (count, mut fuel) = (lessons.examples.len(), Fuel::new(steps, worker.budget()));
-                last = (left > 0).then(|| table.summarize(lane_problem, &lessons.examples, &mut fuel));
-                left = left.saturating_sub(steps - fuel.left + OVERHEAD * (1 + count));
-                let (Some(Err(Stop::Admitted(term))), ..MAX_EXAMPLES) = (&last, count) else { return None };
-                Some(term.clone())
-            };
-            let refute = |worker: &mut Worker, term: &Option<Term>| match term {
-                Some(term) => {
-                    counterexample(lane_problem, worker, term, effort).map_or(Break(()), |it| Continue(vec![it]))
-                }
-                None => Continue(lane_problem.pool.some(1, &mut worker.rng)),
-            };
-            let stands =
-                lessons.cegis(worker, propose, refute).is_break() || lessons.refused.iter().any(Option::is_some);
-            self.examples = lessons.examples;
-            match last {
-                // The term may be a solution, which is for the search to find.
-                _ if stands => return if effort > 1 { Progress::Exhausted } else { Progress::Open },
-                Some(Ok(summaries)) => {
+            let (count, mut fuel) = (self.examples.len(), Fuel::new(steps, worker.budget()));
+            let analysis = table.summarize(lane_problem, &self.examples, &mut fuel);
+            left = left.saturating_sub(steps - fuel.left + OVERHEAD * (1 + count));
+            let is_new = |example: &Example| !self.examples.contains(example);
+            match (analysis, count < MAX_EXAMPLES) {
+                (Ok(summaries), _) => {
                     let examples = std::mem::take(&mut self.examples);
                     return table.conclude(lane_problem, worker, examples, summaries, steps).unwrap_or(Progress::Open);
                 }
-                Some(Err(Stop::Admitted(_))) if self.examples.len() < MAX_EXAMPLES => {}
-                Some(Err(_)) => self.thin_out(lane_problem, worker),
-                None => {}
+                (Err(Stop::Admitted(Some(term))), true) => {
+                    match counterexample(lane_problem, worker, &term, effort).filter(is_new) {
+                        Some(example) => self.examples.push(example),
+                        // The term may be a solution, which is for the search to find.
+                        None => return if effort > 1 { Progress::Exhausted } else { Progress::Open },
+                    }
+                }
+                // A row meets the examples, but its term is not known.
+                (Err(Stop::Admitted(None)), true) => {
+                    let example = lane_problem.pool.some(1, &mut worker.rng).into_iter().find(is_new);
+                    self.examples.extend(example);
+                }
+                (Err(_), _) => self.thin_out(lane_problem, worker),
             }
         }
         Progress::Open

@@ -167,16 +167,20 @@ impl Engine for PiecewiseLinear {
                 None if *known == 0 => lane_problem.pool.some(2, &mut worker.rng),
                 found => found.into_iter().collect(),
             };
-            if found.is_empty() { Break(lane_problem.pool.is_finite() || *known == 0) } else { Continue(found) }
+            match found.is_empty() {
+                false => Continue(found),
+                true if lane_problem.pool.is_finite() || *known == 0 => Break(Progress::Exhausted),
+                // Other samples may yet refute these pieces.
+                true => Break(Progress::Open),
+            }
         };
-        let is_hopeless = lessons.cegis(worker, propose, refute) == Break(true);
+        let ending = lessons.cegis(worker, propose, refute);
         self.examples = lessons.examples;
-        let Some(inputs) = unmet else {
-            return if is_hopeless || self.examples.len() >= MAX_EXAMPLES {
-                Progress::Exhausted
-            } else {
-                Progress::Open
-            };
+        let inputs = match (ending, unmet) {
+            (Break(progress), _) => return progress,
+            (_, Some(inputs)) => inputs,
+            _ if self.examples.len() >= MAX_EXAMPLES => return Progress::Exhausted,
+            _ => return Progress::Open,
         };
         // Fewer examples are a nicety, and must leave the time for the proof.
         let until = worker.budget().now() + allowance(1);
