@@ -55,7 +55,7 @@ fn shortest(body: &Term, grammar: Option<&Grammar>, budget: &Budget) -> Term {
         if let Some(value) = (!part.has_variables() && part.size() > 2).then(|| part.value()).flatten() {
             others.push(Term::constant(value.clone()));
             if let Some(grammar) = grammar.filter(|_| part.size() > SHORT && !budget.is_over()) {
-                let tables = constants.get_or_insert_with(|| closed_terms(grammar));
+                let tables = constants.get_or_insert_with(|| closed_terms(grammar, &budget.child(Some(MOMENT / 5))));
                 others.extend(tables.iter().filter_map(|table| table.get(&value).cloned()));
             }
         }
@@ -106,10 +106,11 @@ fn equivalents(term: &Term) -> Vec<Term> {
 }
 
 /// For each nonterminal, small terms without parameters by their values.
-fn closed_terms(grammar: &Grammar) -> Vec<OrderedMap<Value, Term>> {
+fn closed_terms(grammar: &Grammar, budget: &Budget) -> Vec<OrderedMap<Value, Term>> {
     let mut tables = vec![OrderedMap::<Value, Term>::default(); grammar.nonterminals.len()];
     for (_, (index, nonterminal)) in (0..ROUNDS).cartesian_product(grammar.nonterminals.iter().enumerate()) {
-        for production in nonterminal.productions.iter().filter(|it| it.nonterminals().count() == it.operands.len()) {
+        let productions = nonterminal.productions.iter().filter(|it| it.nonterminals().count() == it.operands.len());
+        for production in productions.take_while(|_| !budget.is_over()) {
             let smallest = |operand: usize| tables[operand].values().cloned().sorted_by_key(Term::size).take(OPERANDS);
             let choices = production.nonterminals().map(smallest).multi_cartesian_product().take(CHOICES).collect_vec();
             let holes = grammar.holes(production);

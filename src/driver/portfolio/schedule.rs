@@ -151,7 +151,7 @@ mod tests {
 
     /// So large that the test's own time does not count.
     fn account(days: u64) -> Account {
-        let price = Price { rate: 1, usual: Duration::MAX, fee: Duration::ZERO };
+        let price = Price { rate: 1, usual: Duration::MAX, late_rate: 1, fee: Duration::ZERO };
         Account { time: Duration::from_secs(days * 86_400), price, rank: 0 }
     }
 
