@@ -3,9 +3,11 @@
 //! One table gives their names and sorts. [`super::collections`] evaluates those that it can; the others are
 //! *opaque*: nothing is assumed of their results, and a solver supplies their meaning.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use super::{Collection, Op, Sort, SortError, Term};
+use itertools::Itertools;
+
+use super::{Collection, Map, Op, Sort, SortError, Term};
 
 /// Names, then a letter for each argument, then one for the result. The letters are
 /// `B`ool, `I`nt, `R`eal, `S`tring, regular `L`anguage, rounding `M`ode and any bit-`V`ector;
@@ -76,10 +78,17 @@ pub struct TheoryOp {
     ascribed: Option<Sort>,
 }
 
-fn signatures(name: &str) -> impl Iterator<Item = (&'static str, &'static str, u8)> {
-    SIGNATURES.iter().filter_map(move |&(names, args, result)| {
-        names.split(' ').find(|&known| known == name).map(|known| (known, args, result))
-    })
+/// A name, the letters of its arguments, and that of its result.
+type Signature = (&'static str, &'static str, u8);
+
+fn signatures(name: &str) -> impl Iterator<Item = Signature> {
+    static BY_NAME: LazyLock<Map<&str, Vec<Signature>>> = LazyLock::new(|| {
+        let all = SIGNATURES
+            .iter()
+            .flat_map(|&(names, args, result)| names.split(' ').map(move |it| (it, (it, args, result))));
+        all.into_group_map().into_iter().collect()
+    });
+    BY_NAME.get(name).into_iter().flatten().copied()
 }
 
 impl Op {

@@ -23,15 +23,7 @@ pub struct Allowed {
 
 impl Allowed {
     pub fn new(formula: &Term, outputs: &[Term]) -> Allowed {
-        let (mut forced, mut rest) = (Substitution::default(), formula.clone());
-        loop {
-            let units: Substitution = rest.conjuncts().iter().filter_map(as_unit).collect();
-            if units.is_empty() {
-                break;
-            }
-            rest = rest.substitute(&units).fold();
-            forced.extend(units);
-        }
+        let (forced, rest) = propagated(formula);
         let regions = regions(
             &rest,
             if outputs.iter().all(|output| *output.sort() == Sort::Bool) { MAX_BOOLEAN_REGIONS } else { MAX_REGIONS },
@@ -75,6 +67,25 @@ impl Allowed {
     fn may_hold(&self, cells: &[ValueSet]) -> bool {
         self.test.may_pass(|output| &cells[output])
     }
+}
+
+/// The values that unit propagation forces, and the rest of the formula under them.
+fn propagated(formula: &Term) -> (Substitution, Term) {
+    let (mut forced, mut facts) = (Substitution::default(), formula.conjuncts());
+    let mut units: Substitution = facts.iter().filter_map(as_unit).collect();
+    if units.is_empty() {
+        return (forced, formula.clone());
+    }
+    let uses =
+        facts.iter().enumerate().flat_map(|(at, fact)| fact.free_variables().into_iter().map(move |it| (it, at)));
+    let uses = uses.into_group_map();
+    while !units.is_empty() {
+        let touched = units.keys().flat_map(|variable| &uses[variable]).unique().copied().collect_vec();
+        touched.iter().for_each(|&at| facts[at] = facts[at].substitute(&units).fold());
+        forced.extend(units);
+        units = touched.iter().flat_map(|&at| facts[at].conjuncts()).filter_map(|fact| as_unit(&fact)).collect();
+    }
+    (forced, Term::and(facts).fold())
 }
 
 /// The variable that the fact fixes, and its value.

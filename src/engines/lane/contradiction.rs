@@ -40,8 +40,10 @@ impl Engine for Contradiction {
         };
         worker.solver.set_patience(Some(allowance(effort) * 3));
         let pool = &lane_problem.pool;
-        let samples =
-            (0..pool.closed.len() + SAMPLES * effort).map_while(|position| pool.nth(position, &mut worker.rng));
+        // Whether two arrays or sets are equal is left to the solver, so their cost grows with the square.
+        let is_bulky = |variable: &Term| matches!(variable.sort(), Sort::Array(_) | Sort::Collection(..));
+        let count = SAMPLES * if lane_problem.problem().variables.iter().any(is_bulky) { 1 } else { effort };
+        let samples = (0..pool.closed.len() + count).map_while(|position| pool.nth(position, &mut worker.rng));
         let samples = samples.collect_vec();
         if let Some(proof) = prove(lane_problem, worker, samples) {
             return Progress::proved(proof, Argument::NoFunction);
@@ -62,6 +64,7 @@ impl Engine for Contradiction {
         }
         let has_integer = |clause: &&Clause| clause.variables.iter().any(|variable| *variable.sort() == Sort::Int);
         let chained = pool.open_clauses().filter(|clause| clause.calls.len() > 1).filter(has_integer).take(MAX_CLAUSES);
+        let chained = chained.filter(|clause| !clause.variables.iter().any(is_bulky));
         let swept = chained.flat_map(|clause| pool.sweep(clause, SWEEP * effort, &mut worker.rng)).collect_vec();
         if !swept.is_empty()
             && let Some(proof) = prove(lane_problem, worker, [pool.closed.clone(), swept].concat())
