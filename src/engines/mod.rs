@@ -33,7 +33,6 @@ use self::lane::{
 };
 use crate::budget::Budget;
 use crate::check::proof::{Checker, Evidence, Obligations, Proof, Query, Rejection};
-use crate::domains::shrink::shrink;
 use crate::problem::{Problem, ProblemKind};
 use crate::smt::{Solver, Solvers};
 use crate::term::Term;

@@ -17,7 +17,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::check::proof::{Claim, Obligations, Proof};
-use crate::engines::{Engine, Pool, Progress, Task, Worker, allowance, shrink};
+use crate::domains::shrink::shrink;
+use crate::engines::{Engine, Pool, Progress, Task, Worker, allowance};
 use crate::logic::{Condition, Example, Owner};
 use crate::problem::{Lanes, ProblemKind, Triple};
 use crate::term::{Function, Map, Set, Term};

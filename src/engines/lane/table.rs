@@ -13,11 +13,12 @@ use super::example_set::ExampleSet;
 use super::lane_problem::Summaries;
 use crate::check::proof::Proof;
 use crate::domains::fixpoint::{Fuel, Stop, analyze, summary};
+use crate::domains::shrink::shrink;
 use crate::domains::table::image::Lens;
 use crate::domains::table::{Admits, Options, Tables};
 use crate::domains::value_set::ValueSet;
 use crate::engines::examples::Choice;
-use crate::engines::{Engine, Progress, Worker, shrink};
+use crate::engines::{Engine, Progress, Worker};
 use crate::logic::Example;
 use crate::term::{Sort, Term};
 

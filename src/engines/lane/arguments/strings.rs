@@ -8,8 +8,8 @@ use crate::domains::counts::Counts;
 use crate::domains::fixpoint::leaf_sets;
 use crate::domains::lattice::Lattice;
 use crate::domains::pieces::Pieces;
+use crate::domains::shrink::shrink;
 use crate::engines::examples::Choice;
-use crate::engines::shrink;
 use crate::term::{Op, Sort, Term, Value};
 
 pub(super) static MISSING_CHARACTER: Recipe = Recipe {
