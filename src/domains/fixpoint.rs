@@ -27,7 +27,9 @@ pub trait Domain {
     /// The value of `(Constant S)`: anything, but the same on all lanes.
     fn constant(&mut self, sort: &Sort) -> Self::Value;
 
-    /// The value of a production, given those of its operator's `inputs`.
+    /// The value of a production, given those of its operator's `inputs`: its leaves, then its operands. A template may
+    /// nest several operators, so most domains give `rule.operator.circuit.run` a rule for one. Only a domain whose
+    /// values can grow large need spend `fuel`.
     fn transfer(&mut self, rule: &Rule, args: &[&Self::Value], fuel: &mut Fuel) -> Result<Self::Value, Stop>;
 
     /// Grows `known` to cover `more`, and says whether it had to. Repeated calls with `widen` must come to an end.

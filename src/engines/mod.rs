@@ -8,6 +8,7 @@ mod examples;
 mod instantiate;
 mod lane;
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use clap::ValueEnum;
@@ -136,7 +137,7 @@ fn boxed(engine: Option<impl Engine + 'static>) -> Option<Box<dyn Engine>> {
 }
 
 /// The engines that are no abstract domain, cheapest first.
-const MAKERS: [(EngineName, Maker); 24] = [
+const MAKERS: &[(EngineName, Maker)] = &[
     (Finite, |task| boxed(finite::Finite::new(task.lane_problem?))),
     (Table, |task| boxed(table::Tabulator::new(task.lane_problem?))),
     (Demand, |task| match task.problem.kind {
@@ -172,23 +173,26 @@ pub fn engines<'a>(
     task: Task<'a>,
     is_wanted: impl Fn(EngineName) -> bool + Copy + Send + 'a,
 ) -> impl Iterator<Item = (EngineName, Box<dyn Engine>)> + Send + 'a {
-    let recipes = task.lane_problem.into_iter().cartesian_product(&arguments::RECIPES);
-    let recipes = recipes.filter(move |(_, (name, _))| is_wanted(*name));
-    let askers = |are_urgent: bool| {
-        recipes.clone().map(move |(own, &(name, recipe))| {
-            let is_due = |asker: &Asker| asker.is_urgent(own) == are_urgent && !recipe.choices_for(own).is_empty();
-            (name, boxed(Asker::new(own, recipe).filter(is_due)))
-        })
-    };
     let dead_start = if is_wanted(Range) { task.lane_problem.and_then(dead::DeadStart::new) } else { None };
-    let engines = itertools::chain!(
-        [(Range, boxed(dead_start))],
-        recipes.clone().map(|(own, &(name, recipe))| (name, boxed(Analyzer::new(own, recipe)))),
-        askers(true),
-        MAKERS.iter().filter(move |(name, _)| is_wanted(*name)).map(move |(name, make)| (*name, make(&task))),
-        askers(false),
-    );
-    engines.filter_map(|(name, engine)| Some((name, engine?)))
+    let recipes = task.lane_problem.into_iter().cartesian_product(arguments::RECIPES);
+    let mut suited = recipes
+        .filter(move |(_, (name, _))| is_wanted(*name))
+        .filter_map(|(own, &(name, recipe))| Some((name, boxed(Analyzer::new(own, recipe))?, Asker::new(own, recipe))));
+    let makers = MAKERS.iter().filter(move |(name, _)| is_wanted(*name));
+    let mut others = makers.filter_map(move |(name, make)| Some((*name, make(&task)?)));
+    // An asker needs a solver, so it comes after the domains if it is urgent, and else last.
+    let (mut urgent, mut last) = (VecDeque::new(), VecDeque::new());
+    let rest = std::iter::from_fn(move || {
+        let Some((name, analyzer, asker)) = suited.next() else {
+            return urgent.pop_front().or_else(|| others.next()).or_else(|| last.pop_front());
+        };
+        if let Some(asker) = asker {
+            let queue = if asker.is_urgent { &mut urgent } else { &mut last };
+            queue.push_back((name, Box::new(asker) as Box<dyn Engine>));
+        }
+        Some((name, analyzer))
+    });
+    boxed(dead_start).map(|engine| (Range, engine)).into_iter().chain(rest)
 }
 
 /// What all engines share.

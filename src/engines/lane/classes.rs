@@ -12,10 +12,8 @@ use itertools::Itertools;
 use super::LaneProblem;
 use super::analysis::Judge;
 use super::any_domain::{LaneInputs, Scheme};
-use super::argument::Argument;
-use super::arguments::{Recipe, inputs_from};
+use super::arguments::{Asking, Recipe, inputs_from};
 use crate::domains::fixpoint::Fuel;
-use crate::domains::grammar::Compiled;
 use crate::engines::examples::ask::{Reply, Unknowns, clause_sets};
 use crate::engines::{Engine, Progress, Worker, allowance};
 use crate::term::Term;
@@ -39,29 +37,21 @@ pub struct Asker {
     recipe: &'static Recipe,
     /// How many instances of each clause a class is about.
     copies: usize,
+    /// Whether it starts a solver in the first round.
+    pub is_urgent: bool,
     /// The questions without an answer so far; `None` until the first is needed.
     pending: Option<VecDeque<(Arc<Unknowns>, Scheme)>>,
 }
 
 impl Asker {
     pub fn new(lane_problem: &LaneProblem, recipe: &'static Recipe) -> Option<Asker> {
-        (!lane_problem.pool.is_finite()).then_some(Asker { recipe, copies: recipe.lanes_of_a_class?, pending: None })
-    }
-
-    /// Whether it starts a solver in the first round, as no other does: a parameter that the grammar never mentions
-    /// is the likeliest mistake of all. Horn clauses take a chain, which it would not find.
-    pub fn is_urgent(&self, lane_problem: &LaneProblem) -> bool {
-        let forgets_parameter = |grammar: &Compiled| {
-            let mentioned = grammar.leaves.iter().flat_map(|leaf| leaf.term.free_variables()).collect_vec();
-            grammar.params.iter().any(|param| !mentioned.contains(param))
+        let (copies, is_urgent) = match recipe.asking {
+            _ if lane_problem.pool.is_finite() => return None,
+            Asking::Never => return None,
+            Asking::Later(lanes) => (lanes, false),
+            Asking::AtOnceIf(lanes, is_likely) => (lanes, is_likely(lane_problem)),
         };
-        self.recipe.strongest().0 == Argument::Indistinguishable
-            && lane_problem.grammars.iter().flatten().any(forgets_parameter)
-            && lane_problem
-                .pool
-                .clauses
-                .iter()
-                .all(|clause| clause.calls.iter().map(|(function, _)| function).all_unique())
+        Some(Asker { recipe, copies, is_urgent, pending: None })
     }
 
     fn questions(&self, lane_problem: &LaneProblem, fuel: &mut Fuel) -> VecDeque<(Arc<Unknowns>, Scheme)> {
@@ -98,7 +88,7 @@ impl Asker {
 impl Engine for Asker {
     fn round(&mut self, worker: &mut Worker, effort: usize) -> Progress {
         let Some(lane_problem) = worker.task.lane_problem else { return Progress::Exhausted };
-        if effort == 1 && !self.is_urgent(lane_problem) {
+        if effort == 1 && !self.is_urgent {
             return Progress::Open;
         }
         let mut pending =

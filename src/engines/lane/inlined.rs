@@ -7,21 +7,13 @@ use itertools::Itertools;
 
 use super::LaneProblem;
 use super::arguments::has_blind_spot;
-use super::lane_problem::Summaries;
+use super::lane_problem::Original;
 use crate::domains::grammar::Compiled;
 use crate::domains::inlining::inlined;
 use crate::engines::{Engine, Progress, Task, Worker};
-use crate::logic::{Example, Lane};
 use crate::term::Term;
 
 pub struct OnInlined<E>(E);
-
-/// The way back to the problem as it is written.
-pub struct Original<'a> {
-    pub lane_problem: &'a LaneProblem<'a>,
-    /// For each function and nonterminal that was written out, its terms.
-    terms: Vec<Vec<Option<Vec<Term>>>>,
-}
 
 impl<E: Engine> OnInlined<E> {
     /// `None` unless inlining hides some parameter behind larger leaves.
@@ -68,25 +60,4 @@ fn with_inlined_grammars<'a>(lane_problem: &'a LaneProblem<'a>) -> Option<LanePr
     }
     own.original = Some(Original { lane_problem, terms });
     Some(own)
-}
-
-impl Original<'_> {
-    /// A nonterminal that was written out yields what one of its terms does.
-    pub fn complete(&self, examples: &[Example], mut summaries: Summaries) -> Summaries {
-        let (problem, instance) = (self.lane_problem.problem(), self.lane_problem.specification.instantiate(examples));
-        for (target, lanes, terms, own) in
-            itertools::izip!(&problem.functions, &instance.lanes, &self.terms, &mut summaries)
-        {
-            let row = |term: &Term| {
-                let gives = |(at, lane): (usize, &Lane)| {
-                    Term::hole(at, term.sort().clone()).equals(&term.instantiate(&target.params, &lane.inputs)).fold()
-                };
-                Term::and(lanes.iter().enumerate().map(gives))
-            };
-            for (summary, terms) in own.iter_mut().zip(terms) {
-                terms.iter().for_each(|terms| *summary = Term::or(terms.iter().map(row).unique()));
-            }
-        }
-        summaries
-    }
 }

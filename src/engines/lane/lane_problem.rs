@@ -6,12 +6,11 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use super::Translation;
-use super::inlined::Original;
 use crate::domains::grammar::Compiled;
 use crate::domains::table::constants::shared_constants;
 use crate::domains::table::unnest::unnest;
 use crate::engines::examples::Pool;
-use crate::logic::Specification;
+use crate::logic::{Example, Lane, Specification};
 use crate::problem::{Sygus, SynthFun};
 use crate::term::{Map, Range, Term};
 
@@ -32,6 +31,13 @@ pub struct LaneProblem<'a> {
 
 /// For each function and nonterminal, a formula in which [`Term::hole`] `l` is its value on lane `l`.
 pub type Summaries = Vec<Vec<Term>>;
+
+/// The way back from inlined grammars to the problem as it is written.
+pub struct Original<'a> {
+    pub lane_problem: &'a LaneProblem<'a>,
+    /// For each function and nonterminal that was written out, its terms.
+    pub terms: Vec<Vec<Option<Vec<Term>>>>,
+}
 
 impl<'a> LaneProblem<'a> {
     pub fn new(problem: &'a Sygus, translation: Option<&'a Translation>) -> LaneProblem<'a> {
@@ -75,5 +81,26 @@ impl<'a> LaneProblem<'a> {
     /// Summaries that say nothing.
     pub fn trivial_summaries(&self) -> Summaries {
         self.grammars.iter().map(|grammar| vec![Term::bool(true); grammar.as_ref().map_or(0, Compiled::len)]).collect()
+    }
+}
+
+impl Original<'_> {
+    /// A nonterminal that was written out yields what one of its terms does.
+    pub fn complete(&self, examples: &[Example], mut summaries: Summaries) -> Summaries {
+        let (problem, instance) = (self.lane_problem.problem(), self.lane_problem.specification.instantiate(examples));
+        for (target, lanes, terms, own) in
+            itertools::izip!(&problem.functions, &instance.lanes, &self.terms, &mut summaries)
+        {
+            let row = |term: &Term| {
+                let gives = |(at, lane): (usize, &Lane)| {
+                    Term::hole(at, term.sort().clone()).equals(&term.instantiate(&target.params, &lane.inputs)).fold()
+                };
+                Term::and(lanes.iter().enumerate().map(gives))
+            };
+            for (summary, terms) in own.iter_mut().zip(terms) {
+                terms.iter().for_each(|terms| *summary = Term::or(terms.iter().map(row).unique()));
+            }
+        }
+        summaries
     }
 }

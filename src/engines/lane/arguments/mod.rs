@@ -5,6 +5,7 @@ mod strings;
 use itertools::Itertools;
 
 use self::strings::{LETTER_COUNTS, MISSING_CHARACTER, PIECES};
+use super::LaneProblem;
 use super::any_domain::{Analysis, LaneInputs};
 use super::argument::Argument;
 use crate::budget::Budget;
@@ -31,15 +32,26 @@ const CHAIN: usize = 12;
 
 type Boxed<'a> = Option<Box<dyn Analysis<'a> + 'a>>;
 
+/// An argument, and what makes its domain for some lanes. That gives `None` if the domain cannot work on them.
 pub struct Variant(pub Argument, pub for<'a> fn(&LaneInputs<'a>) -> Boxed<'a>);
 
+/// All that the engines need to know of a domain.
 pub struct Recipe {
     /// The sets of examples to try; none if the grammar does not suit.
     pub choices: fn(&Compiled) -> Vec<Choice>,
     /// The simplest first. Examples are tried with the last, which rules out the most.
     pub variants: &'static [Variant],
-    /// On how many lanes the domain's classes are stated, if a solver is to pick examples.
-    pub lanes_of_a_class: Option<usize>,
+    pub asking: Asking,
+}
+
+/// Whether a solver [picks examples](super::classes) too, and on how many lanes the domain's classes are then stated.
+#[derive(Clone, Copy)]
+pub enum Asking {
+    Never,
+    /// From the second round on.
+    Later(usize),
+    /// The same, but from the first round for problems that pass the test.
+    AtOnceIf(usize, fn(&LaneProblem) -> bool),
 }
 
 impl Recipe {
@@ -49,7 +61,7 @@ impl Recipe {
 }
 
 /// In the order of their first rounds: what is cheap and seldom applies comes first.
-pub static RECIPES: [(EngineName, &Recipe); 12] = [
+pub static RECIPES: &[(EngineName, &Recipe)] = &[
     (EngineName::Indistinguishable, &INDISTINGUISHABLE),
     (EngineName::Range, &RANGE),
     (EngineName::Table, &MISSING_CHARACTER),
@@ -96,8 +108,20 @@ pub static INDISTINGUISHABLE: Recipe = Recipe {
     variants: &[Variant(Argument::Indistinguishable, |lanes| {
         Some(Box::new(Agreement { params: lanes.grammar.params, inputs: lanes.inputs }))
     })],
-    lanes_of_a_class: Some(2),
+    asking: Asking::AtOnceIf(2, forgets_parameter),
 };
+
+/// A parameter that the grammar never mentions is the likeliest mistake of all. But Horn clauses take a chain of
+/// examples, which the solver would not find.
+fn forgets_parameter(lane_problem: &LaneProblem) -> bool {
+    let forgets = |grammar: &Compiled| {
+        let mentioned = grammar.leaves.iter().flat_map(|leaf| leaf.term.free_variables()).collect_vec();
+        grammar.params.iter().any(|param| !mentioned.contains(param))
+    };
+    let mut clauses = lane_problem.pool.clauses.iter();
+    lane_problem.grammars.iter().flatten().any(forgets)
+        && clauses.all(|clause| clause.calls.iter().map(|(function, _)| function).all_unique())
+}
 
 /// Whether some parameter is not itself a leaf.
 pub fn has_blind_spot(grammar: &Compiled) -> bool {
@@ -113,7 +137,7 @@ static RANGE: Recipe = Recipe {
         Variant(Argument::Interval, |lanes| ranges(lanes, Detail::Interval)),
         Variant(Argument::Range, |lanes| ranges(lanes, Detail::Both)),
     ],
-    lanes_of_a_class: Some(1),
+    asking: Asking::Later(1),
 };
 
 fn ranges<'a>(lanes: &LaneInputs<'a>, detail: Detail) -> Boxed<'a> {
@@ -123,7 +147,7 @@ fn ranges<'a>(lanes: &LaneInputs<'a>, detail: Detail) -> Boxed<'a> {
 static AFFINE: Recipe = Recipe {
     choices: |grammar| if *grammar.sort(0) == Sort::Int { affine_choices(grammar) } else { Vec::new() },
     variants: &[Variant(Argument::Affine, |lanes| affine(lanes, 0))],
-    lanes_of_a_class: Some(3),
+    asking: Asking::Later(3),
 };
 
 static MODULAR_AFFINE: Recipe = Recipe {
@@ -138,14 +162,14 @@ static MODULAR_AFFINE: Recipe = Recipe {
         Variant(Argument::ModularAffine, |lanes| affine(lanes, 3)),
         Variant(Argument::ModularAffine, |lanes| affine(lanes, 4)),
     ],
-    lanes_of_a_class: Some(3),
+    asking: Asking::Later(3),
 };
 
 /// On all bits, solvers confirm only the relation of evenly spaced lanes, which has no large coefficient.
 static WIDE_AFFINE: Recipe = Recipe {
     choices: |grammar| when(!(MODULAR_AFFINE.choices)(grammar).is_empty(), [Choice::Line]),
     variants: &[Variant(Argument::ModularAffine, |lanes| affine(lanes, u32::MAX))],
-    lanes_of_a_class: Some(3),
+    asking: Asking::Later(3),
 };
 
 fn affine_choices(grammar: &Compiled) -> Vec<Choice> {
@@ -168,7 +192,7 @@ static SCALING: Recipe = Recipe {
     variants: &[Variant(Argument::Affine, |lanes| {
         (lanes.inputs.len() <= MAX_RELATED_LANES).then(|| Some(Box::new(Scaling::new(lanes.inputs)?) as _))?
     })],
-    lanes_of_a_class: None,
+    asking: Asking::Never,
 };
 
 static MONOTONE: Recipe = Recipe {
@@ -189,7 +213,7 @@ static MONOTONE: Recipe = Recipe {
             Some(Box::new(Monotone::new(lanes.inputs.len(), has_product(lanes.grammar))))
         }),
     ],
-    lanes_of_a_class: Some(2),
+    asking: Asking::Later(2),
 };
 
 fn has_product(grammar: &Compiled) -> bool {
@@ -216,7 +240,7 @@ pub static CONVEX: Recipe = Recipe {
     variants: &[Variant(Argument::Convex, |lanes| {
         (lanes.inputs.len() <= MAX_RELATED_LANES).then(|| Some(Box::new(Convex::new(lanes.inputs)?) as _))?
     })],
-    lanes_of_a_class: Some(3),
+    asking: Asking::Later(3),
 };
 
 static BITS: Recipe = Recipe {
@@ -225,5 +249,5 @@ static BITS: Recipe = Recipe {
         Variant(Argument::FixedBits, |lanes| Some(Box::new(BitClasses::new(lanes.inputs.len(), false)))),
         Variant(Argument::EqualBits, |lanes| Some(Box::new(BitClasses::new(lanes.inputs.len(), true)))),
     ],
-    lanes_of_a_class: Some(1),
+    asking: Asking::Later(1),
 };

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Argument, Boxed, LaneInputs, MAX_RELATED_LANES, Recipe, Variant, when};
+use super::{Argument, Asking, Boxed, LaneInputs, MAX_RELATED_LANES, Recipe, Variant, when};
 use crate::check::proof::strings::is_digit;
 use crate::domains::counts::Counts;
 use crate::domains::fixpoint::leaf_sets;
@@ -15,7 +15,7 @@ use crate::term::{Op, Sort, Term, Value};
 pub(super) static MISSING_CHARACTER: Recipe = Recipe {
     choices: |grammar| when(*grammar.sort(0) == Sort::String, [Choice::EachAlone]),
     variants: &[Variant(Argument::MissingCharacter, |lanes| pieces(lanes, |_, _| false))],
-    lanes_of_a_class: None,
+    asking: Asking::Never,
 };
 
 pub(super) static PIECES: Recipe = Recipe {
@@ -47,7 +47,7 @@ pub(super) static LETTER_COUNTS: Recipe = Recipe {
         when(*grammar.sort(0) == Sort::String && !cuts, [Choice::EachAlone])
     },
     variants: &[Variant(Argument::LetterCounts, counts)],
-    lanes_of_a_class: None,
+    asking: Asking::Never,
 };
 
 /// The domain for the fewest characters whose wanted counts are no combination of the leaves'.
