@@ -1,4 +1,6 @@
 //! Affine lattices: the smallest sets of integer vectors given by linear equalities and congruences.
+//!
+//! The smallest that holds (0, 1) and (2, 5) is (0, 1) plus the multiples of (2, 4): x is even, and y = 2·x + 1.
 
 use dashu_base::{DivEuclid, RemEuclid};
 use itertools::Itertools;

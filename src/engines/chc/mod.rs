@@ -1,4 +1,7 @@
 //! What the condition engines share: the choice of examples, and the conditions as constrained Horn clauses.
+//!
+//! Each unknown summary is a predicate. For `S ::= 2 | (+ 2 S)` and f(0) = 3 the clauses are `Q(2)`, `Q(e) → Q(2 + e)`
+//! and `Q(e) → e ≠ 3`. Any formula for Q that makes them valid is a proof.
 
 pub mod bounds;
 pub mod demand;

@@ -1,4 +1,8 @@
-//! Where examples come from: the closed constraints themselves, and samples for the others.
+//! Where examples come from. A constraint without variables is *closed*, and is an example by itself. For the others,
+//! values are sampled.
+//!
+//! `x > 5 → f(x) ≥ x` and `f(x) ≤ 2·x` make the same call, so they are one *clause*, and a sample such as x = 7 serves
+//! both. Local search moves a sample until it meets the premises, since at x = 0 the first would demand nothing.
 
 pub mod allowed;
 pub mod ask;

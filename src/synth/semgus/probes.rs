@@ -1,4 +1,7 @@
 //! What terms yield on fixed inputs of each relation, computed from what their children yield.
+//!
+//! Such inputs are a *probe*, and a term's outputs on all probes are its *signature*. On the probe x = 3, `x + x` reads
+//! both summands from the signature of `x`. But `a; b` calls `b` on what `a` yields, and if that is no probe, `b` is run.
 
 use itertools::Itertools;
 

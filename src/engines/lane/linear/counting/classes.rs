@@ -1,9 +1,15 @@
-//! The summary that counts classes, and its witnesses.
+//! The summary that counts [classes](super), and its witnesses.
 //!
-//! Lane i lies on half-line k = i mod m, which is meant for class k. For a nonterminal with d `ite`s there are a bound
-//! N on the offsets, a lowest class, and weights w ≥ 0 that add up to at most d. On each lane the output is that of a
-//! piece of a higher class than k; or else k is not under the lowest class, and the output is that of a lower one, or
-//! k is the lowest, or w[k] ≥ 1. Counting with weights spares the solver the pigeonhole principle.
+//! There is a half-line for each of the m classes, and they take turns: lane i lies on half-line i mod m. On half-line
+//! k the constraints need a piece of class k. The summary says which classes a term can have at all:
+//!
+//! - It has a *lowest* class, which costs nothing.
+//! - Each other class k that it has needs a *weight* w[k] ≥ 1. The weights add up to at most its number of `ite`s.
+//! - Its pieces' offsets lie within some bound N, so that far out the output shows the piece's class.
+//!
+//! So on half-line k the output is that of a piece of a higher class; or of a lower class, if there is one; or k is the
+//! lowest class or has a weight. `(ite b x z)` has the lowest class x and w[z] = 1. The maximum of x, y and z needs
+//! w[y] ≥ 1 too, which one `ite` does not pay for. Adding up weights spares the solver the pigeonhole principle.
 
 use dashu_base::Abs;
 use itertools::Itertools;
