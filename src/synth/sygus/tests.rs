@@ -70,7 +70,7 @@ fn a_grammar_without_terms_has_no_solution() {
         "(ite B S S) (+ S (Constant Int))",
         "(constraint (=> (= (* x x) 123454321) (= (f x y) 1)))",
     ));
-    assert!(matches!(result, Finding::GaveUp), "{result:?}");
+    assert!(matches!(result, Finding::Exhausted(_)), "{result:?}");
 }
 
 #[test]
