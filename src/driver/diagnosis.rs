@@ -73,9 +73,7 @@ impl<'a> Diagnosis<'a> {
         if let Some(sygus) = problem.as_sygus() {
             let (specification, for_fault) = (Specification::new(sygus), budget.child(Some(for_cause)));
             let mut questions = Questions::new(&settings.solvers, &sygus.sorts, budget, for_cause);
-            if patience == Patience::Full {
-                diagnosis.seek_conflict(&specification, settings, &budget.child(Some(for_cause / 2)));
-            }
+            diagnosis.seek_conflict(&specification, settings, &budget.child(Some(for_cause / 2)));
             diagnosis.find_fault(&specification, &mut questions, &for_fault, for_cause / QUANTIFIER_SHARE);
             if let Fault::Constraints(_) = diagnosis.fault {
                 diagnosis.assumable = assumable(sygus, outline, &mut questions);
@@ -84,6 +82,7 @@ impl<'a> Diagnosis<'a> {
         let is_another = matches!(diagnosis.proof, Cow::Owned(_));
         let clues = Clues {
             proofs: [&*diagnosis.proof].into_iter().chain(is_another.then_some(proof)).cloned().collect(),
+            is_conflict: matches!(diagnosis.fault, Fault::Constraints(_)),
             conflict: diagnosis.listed_conflict().map(|conflict| conflict.examples.clone()),
             assumable: diagnosis.assumable.clone(),
         };

@@ -1,5 +1,5 @@
-//! Repairs for a problem that is not decided yet. The search for them starts beside the provers, not after them, so
-//! that it has time left if they fail, and they keep all of theirs.
+//! Repairs for a problem that is not decided yet. The search for them would slow the provers down, so it starts when
+//! they give up, or else so near the time limit that they will most likely fail.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -11,9 +11,9 @@ use crate::problem::Problem;
 use crate::read::Outline;
 use crate::threads;
 
-/// The provers have this share of the time to themselves, up to [`LONGEST_HEAD_START`].
-const HEAD_START_SHARE: u32 = 3;
-const LONGEST_HEAD_START: Duration = Duration::from_secs(5);
+/// The search joins the provers for this last share of the time, up to [`LONGEST_SHARED`].
+const LAST_SHARE: u32 = 6;
+const LONGEST_SHARED: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(3);
 
 /// What `decide` makes of the problem, and the repairs that were found meanwhile.
@@ -24,11 +24,11 @@ pub fn decide_and_repair(
     budget: &Budget,
     decide: impl FnOnce() -> Decision,
 ) -> (Decision, Findings) {
-    let time = budget.remaining().map_or(LONGEST_HEAD_START, |time| LONGEST_HEAD_START.min(time / HEAD_START_SHARE));
-    let (began, search, (deciding, decided)) = (budget.now(), budget.child(None), mpsc::channel::<()>());
-    let search = &search;
+    let shared = budget.remaining().map(|time| LONGEST_SHARED.min(time / LAST_SHARE));
+    let is_early = move || budget.remaining().zip(shared).is_none_or(|(left, shared)| left > shared);
+    let (search, (deciding, decided)) = (&budget.child(None), mpsc::channel::<()>());
     let repair = move || {
-        while decided.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) && budget.now() - began < time {}
+        while decided.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) && is_early() {}
         match search.is_over() {
             true => Findings::default(),
             false => repair::search(problem, outline, &Clues::default(), settings, search, Patience::Full),

@@ -1,6 +1,6 @@
 //! Levin search: the changes to try share the time by their cost.
 //!
-//! First turns go by cost. A change that is still undecided after its turn comes back with three times the time, once
+//! First turns go by cost. A change that is still undecided after its turn comes back with four times the time, once
 //! some three times as many have been found undecided as came before it.
 
 use std::sync::Arc;
@@ -12,13 +12,15 @@ use super::found::{Cost, FEW};
 use super::grammar::{Candidate, Choice, cost_of};
 use crate::term::{OrderedMap, Set};
 
-pub const GROWTH: u32 = 3;
-/// A little more than [`GROWTH`], since most solutions are found at once or never.
-const PATIENCE: f64 = 3.5;
+pub const GROWTH: u32 = 4;
+/// A little less than [`GROWTH`]: where nothing is found at once, a likely change with a hard solution is the best bet.
+const PATIENCE: f64 = 3.25;
 /// A change of at most this cost is most often the right one, however hard its solution is to find.
 const FAVOURITE: Cost = 1.0;
 /// Many candidates are tried at once: those up to the first cost, as if that had the second.
 const WIDE_CHOICES: [(Cost, Cost); 3] = [(4.0, 2.0), (6.0, 3.0), (8.0, 5.0)];
+/// The same for the constants that one list of them may lack.
+const MENU_CHOICE: (Cost, Cost) = (5.5, 2.75);
 /// Any constant is a dear repair, but a cheap way to learn which one is missing.
 const PROBE_DISCOUNT: Cost = 4.0;
 /// The dearer ones would never get a turn.
@@ -87,11 +89,18 @@ impl Agenda {
         for choice in functions.into_values().filter(|choice| (2..=FEW).contains(&choice.len())) {
             let discount = if choice[0].is_any_constant() { PROBE_DISCOUNT } else { 0.0 };
             let change = if discount > 0.0 { Change::AddSome } else { Change::AddAll };
-            self.add(change(choice.clone()), cheapest(&choice) + 0.75 - discount);
+            // A grammar that was copied has its slip copied too.
+            let surcharge = if choice.iter().map(|it| &it.addition.nonterminal).all_equal() { 0.0 } else { 0.75 };
+            self.add(change(choice.clone()), cheapest(&choice) + surcharge - discount);
         }
         for candidate in candidates.iter().take(MAX_SINGLES) {
             let discount = if candidate.is_any_constant() { PROBE_DISCOUNT } else { 0.0 };
             self.add(Change::AddSome(vec![candidate.clone()]), candidate.cost - discount);
+        }
+        let items = candidates.iter().filter(|it| it.joins_menu && it.cost <= MENU_CHOICE.0).cloned();
+        let menus = items.into_group_map_by(|it| it.addition.list.start);
+        for (_, choice) in menus.into_iter().sorted_by_key(|(start, _)| *start).filter(|(_, it)| it.len() > FEW) {
+            self.add(Change::AddSome(choice), MENU_CHOICE.1);
         }
         for (highest, cost) in WIDE_CHOICES {
             self.add(Change::AddSome(widest(candidates, highest)), cost);

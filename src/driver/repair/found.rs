@@ -105,6 +105,11 @@ impl Findings {
         self.found.insert(self.found.partition_point(|other| key(other) <= key(&repair)), repair);
     }
 
+    /// Drops the repairs of many productions, which are most often a step on the way to one of few.
+    pub(super) fn drop_long_ones(&mut self) {
+        self.found.retain(|repair| repair.added.len() <= FEW);
+    }
+
     /// Takes in the repairs that another search found for the same problem.
     pub fn absorb(&mut self, other: Findings) {
         other.found.into_iter().for_each(|repair| self.add(repair));

@@ -1,12 +1,17 @@
 //! What a solution says of the change that allowed it. The right change has a small solution, which is made of the
 //! author's own operators.
 
+use std::sync::Arc;
+
+use itertools::Itertools;
+
 use super::found::Cost;
+use super::grammar::Candidate;
 use super::spelling::parts;
 use crate::check::solution::Solution;
 use crate::problem::Sygus;
 use crate::read::{Source, sexprs};
-use crate::term::{Op, Set, Term};
+use crate::term::{Op, Set, Term, Value};
 
 /// The cost of a solution that is twice as large.
 const DOUBLING: Cost = 2.0;
@@ -16,6 +21,7 @@ pub const USUAL_SIZE: usize = 9;
 const SMALL_SIZE: usize = 4;
 const GRAMMAR_IS_IDLE: Cost = 1.5;
 const SPECIFICATION_IS_PASTED: Cost = 4.0;
+const EXAMPLES_ARE_TOLD_APART: Cost = 2.5;
 const INPUTS_ARE_IDLE: Cost = 6.0;
 
 /// The cost of the solution's size, which counts as at least `least`.
@@ -28,7 +34,25 @@ pub fn bulk(solution: &Solution, least: usize) -> Cost {
     DOUBLING * (size.unwrap_or(0).max(least).max(SMALL_SIZE) as Cost).log2()
 }
 
-/// For a wider grammar: whether the bodies do without the old operators, or just repeat a constraint in new ones.
+/// Whether several of the additions are outputs of examples, so that a solution looks them up.
+pub fn is_lookup_table(problem: &Sygus, choice: &[Arc<Candidate>]) -> bool {
+    let outputs = problem.constraints.iter().filter_map(|constraint| match (constraint.op(), constraint.args()) {
+        (Op::Eq, [call, output] | [output, call]) if problem.called_by(call).is_some() && !call.has_variables() => {
+            Some(output)
+        }
+        _ => None,
+    });
+    let outputs = outputs.counts();
+    let added = choice.iter().filter_map(|it| Some(&it.meaning.as_ref()?.production.template));
+    added
+        .filter(|leaf| outputs.get(leaf) == Some(&1) && leaf.literal().and_then(Value::as_text).is_some())
+        .unique()
+        .count()
+        > 1
+}
+
+/// For a wider grammar: whether the bodies fit mere examples by a new `ite`, do without the old operators, or just
+/// repeat a constraint in new ones.
 pub fn of_widening(problem: &Sygus, bodies: &[Term]) -> Cost {
     let is_operator = |part: &Term| !part.args().is_empty() && part.has_variables();
     let operators = |terms: &mut dyn Iterator<Item = &Term>| {
@@ -36,6 +60,9 @@ pub fn of_widening(problem: &Sygus, bodies: &[Term]) -> Cost {
     };
     let (old, used) =
         (operators(&mut problem.templates().filter(|it| it.has_variables())), operators(&mut bodies.iter()));
+    if used.contains(&Op::Ite) && !old.contains(&Op::Ite) && !problem.constraints.iter().any(Term::has_variables) {
+        return EXAMPLES_ARE_TOLD_APART;
+    }
     if old.is_empty() || !old.is_disjoint(&used) {
         return 0.0;
     }

@@ -23,9 +23,13 @@ const SHARE: u32 = 100;
 const SLICES: (Duration, Duration) = (Duration::from_millis(60), Duration::from_millis(500));
 /// A repair of at most this cost is what its author may well have meant.
 const CONVINCING: Cost = 5.5;
-/// After the first repair the search goes on for this long, or longer if that repair is not convincing or came late.
-const LINGERING: Duration = Duration::from_millis(1_500);
-const UNCONVINCED: u32 = 6;
+/// After a repair of cost 0 the search goes on for this long, and twice as long for each [`DOUBLING`] more, since more
+/// mistakes are then as likely. If the repair came late, it goes on for [`LATENESS`] times what that took.
+const LINGERING: Duration = Duration::from_millis(150);
+const DOUBLING: Cost = 2.0;
+const LATENESS: u32 = 2;
+/// The same after a repair that is not convincing.
+const UNCONVINCED: Duration = Duration::from_secs(5);
 /// Additions that are named as not enough cost at most this.
 const LIKELY: Cost = 3.5;
 const MAX_NOT_ENOUGH: usize = 12;
@@ -51,7 +55,7 @@ pub fn search(
         // No solution of an approximation is accepted.
         _ if problem.inexactness().is_some() => return Findings::default(),
         ProblemKind::Triple(_) => return Findings::default(),
-        ProblemKind::Sygus(sygus) if clues.conflict.is_some() && Conflict::binds_every_grammar(sygus) => Vec::new(),
+        ProblemKind::Sygus(sygus) if clues.is_conflict && Conflict::binds_every_grammar(sygus) => Vec::new(),
         ProblemKind::Sygus(sygus) => grammar::of_sygus(sygus, outline),
         ProblemKind::Semgus(semgus) => grammar::of_semgus(semgus, outline),
     };
@@ -61,7 +65,7 @@ pub fn search(
         agenda.add(Change::LeaveOut(position), cost);
     }
     // In a moment, the turn of a change to constraints that may well be right would never come.
-    if let Some(sygus) = problem.as_sygus().filter(|_| patience == Patience::Full || clues.conflict.is_some()) {
+    if let Some(sygus) = problem.as_sygus().filter(|_| patience == Patience::Full || clues.is_conflict) {
         for edit in constraints::edits(sygus, outline, clues) {
             let cost = edit.cost;
             agenda.add(Change::Edit(Arc::new(edit)), cost);
@@ -78,13 +82,12 @@ pub fn search(
             let mut state = search.state();
             let (now, highest) = (budget.now(), state.findings.highest_useful_cost());
             let best = state.findings.likeliest(|repair| repair.added.len() <= FEW).map(|it| it.standing.cost);
-            let lingering = best.and_then(|cost| match patience {
+            let further = best.and_then(|cost| match patience {
                 Patience::Moment => (cost <= CONVINCING).then_some(Duration::ZERO),
-                Patience::Full if cost <= CONVINCING => Some(LINGERING.max((now - began) * 2)),
-                Patience::Full => Some((LINGERING * UNCONVINCED).max((now - began) * 2)),
+                Patience::Full => Some(lingering(cost).max((now - began) * LATENESS)),
             });
             let mut end = end.lock().unwrap_or_else(PoisonError::into_inner);
-            *end = end.into_iter().chain(lingering.map(|time| now + time)).min();
+            *end = end.into_iter().chain(further.map(|time| now + time)).min();
             let left = end.map_or(Duration::MAX, |end| end.saturating_duration_since(now));
             if left.is_zero() || state.findings.solution.is_some() {
                 return running.cancel();
@@ -100,7 +103,12 @@ pub fn search(
         Patience::Full => _ = threads::join(work, work),
     }
     let State { mut findings, not_enough, .. } = std::mem::take(&mut *search.state());
-    if findings.repairs().is_empty() {
+    let is_cut_short = patience == Patience::Moment && budget.is_over();
+    if is_cut_short {
+        findings.drop_long_ones();
+    }
+    // Which additions a moment gets to rule out is chance.
+    if findings.repairs().is_empty() && !is_cut_short {
         let likely = not_enough.iter().filter(|it| is_expected_to_help(problem, it));
         let likely = likely.sorted_by(|this, that| this.cost.total_cmp(&that.cost)).take(MAX_NOT_ENOUGH);
         findings.not_enough =
@@ -108,6 +116,11 @@ pub fn search(
     }
     (findings.candidates, findings.ran_out_of_time) = (count, budget.is_over());
     findings
+}
+
+/// How long the search goes on after a repair of that cost.
+fn lingering(cost: Cost) -> Duration {
+    if cost <= CONVINCING { LINGERING.mul_f64((cost / DOUBLING).exp2()) } else { UNCONVINCED }
 }
 
 /// Nobody would expect a new guard alone to mend what a grammar can compute.

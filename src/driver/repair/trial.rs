@@ -225,6 +225,9 @@ impl<'a> Trier<'a> {
     }
 
     fn offer_productions(&self, choice: &Choice, replacing: bool, cost: Cost, solved: Solved) {
+        if self.search.problem.as_sygus().is_some_and(|it| plausibility::is_lookup_table(it, choice)) {
+            return;
+        }
         let Solved { text, solution, .. } = solved;
         let bodies = read::bodies(self.search.problem, solution.response().as_bytes());
         let doubt = self

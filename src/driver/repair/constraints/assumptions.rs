@@ -5,19 +5,17 @@
 
 use itertools::Itertools;
 
+use super::conditions::{bounds, likenesses, simple};
 use super::edit::{Clues, Edit, end_of};
-use crate::domains::sample::Sampler;
 use crate::driver::repair::found::{Cost, RepairKind};
 use crate::driver::repair::spelling::{brief, written};
 use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::read::{Outline, SExpr, Span};
-use crate::term::{Assignment, FunctionKind, Op, Sort, SortDeclaration, Term, Value, quote};
+use crate::synth::sampler_for;
+use crate::term::{Assignment, FunctionKind, Term, quote};
 
 const FORGOTTEN: Cost = 1.5;
-/// Variables that are compared with each other, and conditions that are taken from the constraints.
-const MAX_PAIRED: usize = 8;
-const MAX_BORROWED: usize = 16;
 /// Inputs that are drawn, and that are kept if they meet the premises.
 const DRAWS: usize = 256;
 const SAMPLES: usize = 48;
@@ -124,62 +122,30 @@ fn conditions(problem: &Sygus, variables: &[Term], premise: &Term, clues: &Clues
     });
     let excludes =
         |condition: &Term| points.as_ref().is_none_or(|all| all.iter().any(|it| condition.holds(it) != Some(true)));
-    let (mut sampler, premise) = (Sampler::new(0, problem.constraints.iter().map(Term::expand)), premise.expand());
-    let mut draw =
-        |_| variables.iter().filter_map(|it| Some((it.clone(), sampler.value(it.sort())?))).collect::<Assignment>();
-    let samples = (0..DRAWS).map(&mut draw).filter(|it| premise.holds(it) != Some(false)).take(SAMPLES).collect_vec();
-    let costs = atoms(problem, variables).into_iter().filter(|it| excludes(&it.0)).filter_map(|(condition, cost)| {
+    let mut atoms = simple(problem, variables);
+    // With such a condition, a grammar that is too weak would often do.
+    if clues.is_conflict {
+        atoms.extend(bounds(problem, variables).into_iter().chain(likenesses(problem, variables, premise)));
+    }
+    let (stated, premise) = (premise.conjuncts(), premise.expand());
+    let samples = samples(problem, variables).filter(|it| premise.holds(it) != Some(false)).take(SAMPLES).collect_vec();
+    let atoms = atoms.into_iter().unique_by(|(atom, _)| atom.clone());
+    let costs = atoms.filter(|it| excludes(&it.0)).filter_map(|(condition, cost)| {
         let passing: Cost =
             samples.iter().map(|it| condition.holds(it).map_or(0.5, |holds| u8::from(holds).into())).sum();
         let share = (passing + 0.5) / (samples.len() as Cost + 1.0);
-        let is_stated = premise.conjuncts().contains(&condition);
+        let is_stated = stated.contains(&condition) || premise.conjuncts().contains(&condition);
         (!is_stated && share > 0.05).then(|| (condition, FORGOTTEN + clues.doubt() + cost - share.log2()))
     });
     costs.collect()
 }
 
-fn atoms(problem: &Sygus, variables: &[Term]) -> Vec<(Term, Cost)> {
-    let mut atoms = Vec::new();
-    let mut offer = |cost: Cost, op: Op, args: &[&Term]| {
-        atoms.extend(Term::try_app(op, args.iter().copied().cloned()).ok().map(|atom| (atom, cost)));
-    };
-    let measure = |it: &Term| if it.sort().has_length() { it.length() } else { it.clone() };
-    let measures = variables.iter().map(measure).collect_vec();
-    let zero = |term: &Term| Value::default_of(term.sort()).map(Term::constant);
-    for (term, zero) in measures.iter().filter_map(|term| Some((term, zero(term)?))) {
-        [(0.0, Op::Ge), (0.0, Op::BvSge), (0.25, Op::Gt), (0.5, Op::Distinct)].into_iter().for_each(|(cost, op)| {
-            (*term.sort() != Sort::Bool).then(|| offer(cost, op, &[term, &zero]));
-        });
-    }
-    for [this, that] in measures.iter().take(MAX_PAIRED).array_combinations().filter(|[a, b]| a.sort() == b.sort()) {
-        if *this.sort() == Sort::Bool {
-            offer(0.5, Op::Not, &[&this.binary(Op::And, that)]);
-            continue;
-        }
-        offer(0.5, Op::Distinct, &[this, that]);
-        for (cost, op) in [(0.25, Op::Le), (0.5, Op::Lt), (0.25, Op::BvUle)] {
-            offer(cost, op.clone(), &[this, that]);
-            offer(cost, op, &[that, this]);
-        }
-    }
-    for tester in problem.sorts.iter().flat_map(SortDeclaration::constructors).map(|it| &it.tester) {
-        variables.iter().for_each(|variable| offer(0.0, Op::Call(tester.clone()), &[variable]));
-    }
-    let numbers =
-        variables.iter().filter(|it| it.sort().is_numeric()).filter_map(|it| Some((it, zero(it)?))).collect_vec();
-    if (2..=4).contains(&numbers.len()) {
-        atoms.extend(
-            [Op::Ge, Op::Gt].map(|op| (Term::and(numbers.iter().map(|(it, zero)| it.binary(op.clone(), zero))), 0.5)),
-        );
-    }
-    let is_atom = |part: &Term| {
-        *part.sort() == Sort::Bool
-            && part.args().iter().all(|arg| *arg.sort() != Sort::Bool)
-            && part.has_variables()
-            && !part.has_uninterpreted()
-            && part.free_variables().iter().all(|free| variables.contains(free))
-    };
-    let own = Term::and(problem.constraints.iter().cloned()).subterms().into_iter().filter(is_atom).take(MAX_BORROWED);
-    atoms.extend(own.flat_map(|atom| [(atom.negated(), 1.5), (atom, 1.5)]));
-    atoms.into_iter().unique_by(|(atom, _)| atom.clone()).collect()
+/// Random values for those of the variables that can have any.
+pub(super) fn samples(problem: &Sygus, variables: &[Term]) -> impl Iterator<Item = Assignment> {
+    let mut sampler = sampler_for(
+        Term::and(problem.constraints.iter().chain(&problem.assumptions).map(Term::expand)),
+        &problem.sorts,
+        0,
+    );
+    (0..DRAWS).map(move |_| variables.iter().filter_map(|it| Some((it.clone(), sampler.value(it.sort())?))).collect())
 }

@@ -11,7 +11,9 @@ use crate::read::{Outline, Span};
 pub struct Clues {
     /// The simplest first.
     pub proofs: Vec<Proof>,
-    /// Instances of the constraints that no function meets.
+    /// Whether no function meets the constraints.
+    pub is_conflict: bool,
+    /// Instances of them that show it, if a list does.
     pub conflict: Option<Vec<Example>>,
     /// The constraints that call no function and are false, if they can be assumed.
     pub assumable: Vec<usize>,
@@ -27,10 +29,10 @@ impl Clues {
 
     /// What a change to the constraints costs more while they are not known to be at fault.
     pub(super) fn doubt(&self) -> Cost {
-        match (&self.conflict, self.proofs.is_empty()) {
-            (Some(_), _) => 0.0,
-            (None, true) => 3.0,
-            (None, false) => 4.0,
+        match (self.is_conflict, self.proofs.is_empty()) {
+            (true, _) => 0.0,
+            (false, true) => 3.0,
+            (false, false) => 4.0,
         }
     }
 }

@@ -55,7 +55,7 @@ pub fn suspects(problem: &Problem, outline: &Outline, clues: &Clues) -> Vec<(usi
 /// Drops the example.
 pub fn without(outline: &Outline, position: usize) -> Edit {
     let span = outline.commands[outline.constraints[position].command].span;
-    let message = format!("Drop the example on line {}, which disagrees with the others.", outline.line(span));
+    let message = format!("Drop the example on line {}.", outline.line(span));
     let edit = Edit::new(RepairKind::Example, WRONG + 1.0, message, vec![(span, String::new())]);
     of_example(position, Edit { marks: vec![(span, "drop this".to_owned())], ..edit })
 }
@@ -110,8 +110,7 @@ pub fn corrections(
             .is_some_and(|it| !matches!(it.0, "=" | "and" | "or" | "exists" | "let" | "<" | "<=" | ">" | ">="))
     };
     if edits.is_empty() && is_truth(formula) {
-        let message =
-            format!("Line {} says the opposite of a solution of the other examples.", outline.line(formula.span));
+        let message = format!("Negate the example on line {}.", outline.line(formula.span));
         edits.push(Edit::new(RepairKind::Example, WRONG, message, vec![(formula.span, opposite)]));
     }
     edits.sort_by(|this, that| this.cost.total_cmp(&that.cost));
@@ -164,7 +163,9 @@ pub fn mistyped_inputs(outline: &Outline, clues: &Clues, position: usize) -> Vec
         for at in 0..letters.len().min(80) {
             let mut new = letters.clone();
             match part.kind {
-                SExprKind::Numeral(_) if at > 0 => new.swap(at - 1, at),
+                SExprKind::Numeral(_) | SExprKind::Decimal(_) if at > 0 && !letters[at - 1..=at].contains(&'.') => {
+                    new.swap(at - 1, at)
+                }
                 SExprKind::String(_) if let Some(pair) = LOOKALIKES.iter().find(|it| it.0 == letters[at]) => {
                     let is_digit =
                         |at: Option<usize>| at.and_then(|at| letters.get(at)).is_some_and(char::is_ascii_digit);
@@ -172,7 +173,7 @@ pub fn mistyped_inputs(outline: &Outline, clues: &Clues, position: usize) -> Vec
                 }
                 _ => {}
             }
-            if new != letters && new[0] != '0' {
+            if new != letters && (new[0] != '0' || letters[0] == '0') {
                 changes.push((MISTYPED + 1.0 + clues.doubt() / 2.0, vec![(part.span, new.into_iter().collect())]));
             }
         }

@@ -1,6 +1,7 @@
 //! Changes outside the grammar: to an example, an assumption, one token of a constraint, or a signature.
 
 mod assumptions;
+mod conditions;
 mod edit;
 mod examples;
 mod parameters;

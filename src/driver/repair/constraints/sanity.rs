@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::assumptions::samples;
 use super::edit::Clues;
 use crate::driver::questions::Questions;
 use crate::logic::{Example, Instance, Specification};
@@ -47,7 +48,10 @@ pub fn is_refuted_by(clues: &Clues, problem: &Sygus, changed: &Sygus, questions:
 /// Whether the assumptions of `changed` may never hold, or a constraint that asked something no longer does.
 pub fn is_vacuous(problem: &Sygus, changed: &Sygus, questions: [&mut Questions; 2]) -> bool {
     let ([before, after], [old, new]) = ([problem, changed].map(Specification::new), questions);
-    if new.satisfiable(&Term::and(changed.assumptions.iter().map(Term::expand))) != Sat::Sat {
+    let assumed = Term::and(changed.assumptions.iter().map(Term::expand));
+    // Solvers seldom find a model of a recursive definition.
+    let is_met = samples(changed, &changed.variables).any(|sample| assumed.holds(&sample) == Some(true));
+    if !is_met && new.satisfiable(&assumed) != Sat::Sat {
         return true;
     }
     let is_idle = |specification: &Specification, position: usize, questions: &mut Questions| {

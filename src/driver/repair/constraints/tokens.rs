@@ -8,7 +8,7 @@ use crate::driver::repair::found::{Cost, RepairKind};
 use crate::driver::repair::spelling::parts;
 use crate::problem::Sygus;
 use crate::read::{Outline, SExpr, SExprKind, Span};
-use crate::term::{IBig, OrderedMap, Set};
+use crate::term::{IBig, OrderedMap, Set, Term};
 
 /// Larger specifications are generated, and have no slips.
 const MAX_TOKENS: usize = 1_500;
@@ -16,11 +16,16 @@ const STRICTNESS: Cost = 1.5;
 const OFF_BY_ONE: Cost = 3.0;
 /// Such slips are tried only where the constraints are known to conflict, since elsewhere they pose another problem.
 const OTHER_MEANING: Cost = 4.5;
+/// A definition that the grammar calls too is a tool, and seldom a part of what is asked.
+const SHARED: Cost = 2.0;
 
 /// Pairs of operators of which either may be meant for the other.
 const CONFUSIONS: [(Cost, &str); 3] = [
     (STRICTNESS, "< <=, > >=, bvult bvule, bvugt bvuge, bvslt bvsle, bvsgt bvsge, str.< str.<="),
-    (OFF_BY_ONE, "bvult bvslt, bvule bvsle, bvugt bvsgt, bvuge bvsge, bvlshr bvashr, bvudiv bvsdiv, bvurem bvsrem"),
+    (
+        OFF_BY_ONE,
+        "bvult bvslt, bvule bvsle, bvugt bvsgt, bvuge bvsge, bvlshr bvashr, bvudiv bvsdiv, bvurem bvsrem, re.* re.+",
+    ),
     (OTHER_MEANING, "< >, <= >=, + -, bvadd bvsub, str.prefixof str.suffixof"),
 ];
 
@@ -42,15 +47,11 @@ pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
         let kind = if command.arguments_of("assume").is_some() { RepairKind::Assume } else { RepairKind::Constraint };
         let (variables, mut repeated) =
             (variables(outline, command), OrderedMap::<String, Vec<(Span, Slip)>>::default());
+        let doubt = clues.doubt() + if is_called_by_grammar(problem, command) { SHARED } else { 0.0 };
         for list in command.list().and_then(<[_]>::last).map(parts).unwrap_or_default() {
             let slips = slips(outline, list, &variables).into_iter();
-            for slip in slips.filter(|slip| slip.cost < OTHER_MEANING || clues.conflict.is_some()) {
-                edits.push(Edit::rewriting(
-                    outline,
-                    kind,
-                    slip.cost + clues.doubt(),
-                    vec![(list.span, slip.text.clone())],
-                ));
+            for slip in slips.filter(|slip| slip.cost < OTHER_MEANING || clues.is_conflict) {
+                edits.push(Edit::rewriting(outline, kind, slip.cost + doubt, vec![(list.span, slip.text.clone())]));
                 if let Some(name) = slip.name.clone() {
                     repeated.entry(name).or_default().push((list.span, slip));
                 }
@@ -59,7 +60,7 @@ pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
         let are_apart =
             |slips: &[(Span, Slip)]| slips.iter().tuple_windows().all(|(this, next)| this.0.end <= next.0.start);
         for slips in repeated.into_values().filter(|slips| (2..=4).contains(&slips.len()) && are_apart(slips)) {
-            let cost = slips[0].1.cost + clues.doubt() + 0.5;
+            let cost = slips[0].1.cost + doubt + 0.5;
             edits.push(Edit::rewriting(
                 outline,
                 kind,
@@ -95,14 +96,26 @@ fn relevant_commands<'o, 's>(problem: &Sygus, outline: &'o Outline<'s>, clues: &
     commands
 }
 
-/// The names that the command may use, each with its sort.
+fn is_called_by_grammar(problem: &Sygus, command: &SExpr) -> bool {
+    let name = command.arguments_of("define-fun").and_then(|parts| parts.first()?.symbol());
+    problem.templates().flat_map(Term::callees).any(|callee| Some(callee.name()) == name)
+}
+
+/// The variables and defined constants that the command may use, each a name that is followed at last by its sort.
 fn variables<'o, 's>(outline: &'o Outline<'s>, command: &'o SExpr<'s>) -> Vec<&'o [SExpr<'s>]> {
-    match command.application() {
+    let own: Vec<_> = match command.application() {
         Some(("define-fun" | "define-fun-rec", [_, params, ..])) => {
             params.list().unwrap_or_default().iter().filter_map(SExpr::list).collect()
         }
         _ => outline.commands.iter().filter_map(|command| command.arguments_of("declare-var")).collect(),
-    }
+    };
+    let constants = outline.commands.iter().filter_map(|other| match other.arguments_of("define-fun")? {
+        parts @ [_, params, _, _] if params.list()?.is_empty() && other.span.end <= command.span.start => {
+            Some(&parts[..3])
+        }
+        _ => None,
+    });
+    own.into_iter().chain(constants).collect()
 }
 
 fn slips(outline: &Outline, list: &SExpr, variables: &[&[SExpr]]) -> Vec<Slip> {
@@ -124,6 +137,12 @@ fn slips(outline: &Outline, list: &SExpr, variables: &[&[SExpr]]) -> Vec<Slip> {
             let is_idle = |new: &IBig| matches!(head, "+" | "-" | "*") && *new <= IBig::from(u8::from(head == "*"));
             let next = [&number - 1, &number + 1].into_iter().filter(|new| *new >= IBig::ZERO && !is_idle(new));
             next.for_each(|new| replace(OFF_BY_ONE, arg, &new.to_string(), true));
+        }
+        // A step that should move past a computed position, such as the middle of a range.
+        if outline.function(head).is_some() && arg.list().is_some() {
+            for sign in ["+", "-"] {
+                replace(OTHER_MEANING, arg, &format!("({sign} {} 1)", outline.text(arg.span)), false);
+            }
         }
         if let Some(own) = variables.iter().find(|variable| variable.first() == Some(arg)) {
             let others = variables.iter().filter(|other| other.last() == own.last() && !args.contains(&other[0]));

@@ -22,6 +22,8 @@ pub struct Candidate {
     pub is_representative: bool,
     /// Whether the start symbol reaches its nonterminal.
     pub is_reached: bool,
+    /// Whether it is a constant, for a nonterminal that only lists constants.
+    pub joins_menu: bool,
     /// Shared by the candidates that mend one slip which was made in several productions.
     pub slip: Option<String>,
     /// A written production that says nothing which this one does not.

@@ -4,18 +4,19 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
+use super::classes::character_classes;
 use super::layout::Layout;
 use super::operators::{RARE, Vocabulary};
 use crate::driver::repair::found::Cost;
 use crate::problem::Sygus;
-use crate::term::{Assignment, BitVec, IBig, Op, Sort, SortDeclaration, Term, Value};
+use crate::term::{BitVec, Op, Sort, SortDeclaration, Term, Value};
 
 /// Constants taken from the constraints, the commonest first. Examples alone may name thousands.
 const MAX_LITERALS: usize = 6;
 /// A constant that the constraints name.
 const NAMED: Cost = 3.0;
-/// A constant that follows from those of a list, or is next to a named one.
-const IMPLIED: Cost = 4.0;
+/// A constant that is next to a named one.
+const IMPLIED: Cost = 4.5;
 
 /// Constants for any nonterminal of their sort.
 pub fn constants(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<(Term, Cost)> {
@@ -79,46 +80,18 @@ fn literals(problem: &Sygus, parts: &[Term]) -> Vec<(Term, Cost)> {
     // Where numbers abound they are data, and none is likely to be the missing one.
     let abound = named.iter().filter(|it| *it.sort() != Sort::String).unique().count() > 4 * MAX_LITERALS;
     let named = commonest(named, if abound { RARE } else { NAMED });
-    named.chain(commonest(bounds, IMPLIED + 0.5)).chain(commonest(outputs, RARE - 1.0)).collect()
+    named.chain(commonest(bounds, IMPLIED)).chain(commonest(outputs, RARE - 1.0)).collect()
 }
 
 /// The runs of an output's characters that no input has, and the separators of both.
 fn pieces(output: &[u32], inputs: &[Term]) -> Vec<Term> {
-    let given = inputs.iter().filter_map(|input| input.literal()?.as_text()).flatten().copied().collect_vec();
+    let characters = |input: &Value| match input {
+        Value::Int(number) => number.to_string().chars().map(u32::from).collect(),
+        other => other.as_text().unwrap_or_default().to_vec(),
+    };
+    let given = inputs.iter().filter_map(Term::literal).flat_map(characters).collect_vec();
     let runs = output.split(|point| given.contains(point)).filter(|run| !run.is_empty());
     let is_separator = |point: &&u32| char::from_u32(**point).is_some_and(|c| !c.is_alphanumeric());
     let separators = output.iter().chain(&given).filter(is_separator).map(std::slice::from_ref);
     runs.chain(separators).unique().map(|piece| Term::constant(Value::String(piece.into()))).collect()
-}
-
-/// For each character of the constraints that no class of the grammar has: its usual range, or else itself.
-fn character_classes(problem: &Sygus, parts: &[Term]) -> Vec<(Term, Cost)> {
-    let is_class = |it: &Term| matches!(it.op(), Op::ReRange | Op::StrToRe) && !it.has_variables();
-    let known = problem.templates().flat_map(|template| template.expand().subterms()).filter(is_class).collect_vec();
-    let text = |c: char| Term::constant(Value::text(&c.to_string()));
-    let is_in = |c: char, class: &Term| text(c).binary(Op::StrInRe, class).holds(&Assignment::default()) == Some(true);
-    let points = parts.iter().filter_map(|part| part.literal()?.as_text()).flatten().unique();
-    let new = points.filter_map(|&point| char::from_u32(point)).filter(|&c| !known.iter().any(|class| is_in(c, class)));
-    let classes =
-        new.map(|c| match [('a', 'z'), ('A', 'Z'), ('0', '9')].into_iter().find(|it| (it.0..=it.1).contains(&c)) {
-            Some((first, last)) => text(first).binary(Op::ReRange, &text(last)),
-            None => Term::app(Op::StrToRe, [text(c)]),
-        });
-    let named = parts.iter().filter(|part| is_class(part)).cloned();
-    named.chain(classes).unique().take(2 * MAX_LITERALS).map(|class| (class, NAMED)).collect()
-}
-
-/// The numbers that a list of them suggests: the 15 of `5 10 20 25`, the 16 of `2 4 8`, the 400 of `4 100`.
-pub fn continuations(layout: &Layout, nonterminal: usize) -> Vec<(Term, Cost)> {
-    let numbers = layout.productions(nonterminal).iter().filter_map(|production| production.template.value());
-    let numbers = numbers.filter_map(|value| value.as_int().cloned()).sorted().dedup().collect_vec();
-    let [.., before, last] = &numbers[..] else { return Vec::new() };
-    let step = numbers.iter().tuple_windows().map(|(low, high)| high - low).min().unwrap_or_default();
-    let gaps = numbers.iter().tuple_windows().filter(|(low, high)| *high - *low == &step * 2);
-    let mut found = gaps.take(MAX_LITERALS).map(|(low, _)| (low + &step, 2.5)).collect_vec();
-    if layout.is_menu(nonterminal) {
-        found.extend([(last * 2 - before, IMPLIED), (last * 2, IMPLIED), (&numbers[0] - &step, IMPLIED + 1.0)]);
-        found.extend((*before > IBig::ONE).then(|| (last * before, IMPLIED + 0.25)));
-    }
-    found.into_iter().map(|(number, cost)| (Term::int(number), cost)).collect()
 }

@@ -23,6 +23,10 @@ const LATER_PLACE: Cost = 1.0;
 /// What operands cost that are unlike those of the productions around them.
 const RECURSION: Cost = 0.5;
 const CYCLE: Cost = 2.0;
+/// A nonterminal whose only production is a sum or the like was meant to keep that shape.
+const OTHER_SHAPE: Cost = 1.5;
+/// Whoever wants another constant lists it, and does not compute it.
+const ONLY_CONSTANTS: Cost = 1.5;
 
 pub struct Layout<'a> {
     pub function: usize,
@@ -131,6 +135,19 @@ impl<'a> Layout<'a> {
         !self.productions(nonterminal).is_empty() && self.productions(nonterminal).iter().all(is_constant)
     }
 
+    /// Whether the form multiplies or divides two terms that are no constants.
+    pub fn has_product(&self, form: &Term) -> bool {
+        let varies = |arg: &&Term| match *arg.op() {
+            Op::Hole(index) => index < self.grammar.nonterminals.len() && !self.is_menu(index),
+            _ => arg.has_variables(),
+        };
+        form.has_part(|part| match part.op() {
+            Op::Mul => part.args().iter().filter(varies).count() > 1,
+            Op::Div | Op::Mod | Op::RealDiv => part.args()[1..].iter().any(|arg| varies(&arg)),
+            _ => false,
+        })
+    }
+
     /// Where a leaf could stand: among leaves of its kind first, and of these the ones that others include.
     pub fn homes(&self, leaf: &Term) -> Vec<Placement> {
         let is_parameter = self.target.params.contains(leaf);
@@ -165,7 +182,9 @@ impl<'a> Layout<'a> {
         let top = |sort: &Sort| top(sort).map(|it| self.name(it));
         let targets = self.of_sort(symbol.sort()).sorted_by_key(|&own| self.is_menu(own));
         for (position, own) in targets.enumerate() {
-            let cost = LATER_PLACE * (position + 2 * usize::from(self.is_menu(own))) as Cost;
+            let is_template = matches!(self.productions(own), [only] if only.operands.len() > 1);
+            let cost = LATER_PLACE * (position + 2 * usize::from(self.is_menu(own))) as Cost
+                + if is_template { OTHER_SHAPE } else { 0.0 };
             let usual = |sort: &Sort| self.usual_operand(own, sort).or_else(|| top(sort));
             let itself = |sort: &Sort| (sort == symbol.sort()).then(|| self.name(own));
             let fits = |form: &Term| {
@@ -179,6 +198,13 @@ impl<'a> Layout<'a> {
                 None => {}
             }
             offer(own, cost + RECURSION, position == 0, &|_, sort| itself(sort).or_else(|| top(sort)));
+            // A test or a measure is most often of an input.
+            let tested = holes.first().map(Term::sort).filter(|&sort| position == 0 && sort != symbol.sort());
+            for holder in tested.into_iter().flat_map(|sort| self.of_sort(sort)).filter(|&it| self.has_parameter(it)) {
+                offer(own, cost + RECURSION, false, &|_, sort| {
+                    if Some(sort) == tested { Some(self.name(holder)) } else { usual(sort) }
+                });
+            }
             // Productions may name a parameter that no nonterminal yields.
             for param in self.target.params.iter().filter(|param| self.is_bare(param)) {
                 let Some(first) = holes.iter().position(|hole| hole.sort() == param.sort()) else { continue };
@@ -189,7 +215,15 @@ impl<'a> Layout<'a> {
         // What a layer at the bottom gets, all that include it get too.
         let bottom = self.of_sort(symbol.sort()).filter_map(|it| Some((self.depths.get(&it)?, it))).max();
         bottom.into_iter().for_each(|(_, bottom)| offer(bottom, CYCLE, true, &|_, sort| top(sort)));
+        for Placement { form, cost, .. } in &mut placements {
+            let is_listed = |arg: &Term| matches!(*arg.op(), Op::Hole(index) if self.is_menu(index));
+            *cost += if form.args().iter().all(is_listed) { ONLY_CONSTANTS } else { 0.0 };
+        }
         placements
+    }
+
+    fn has_parameter(&self, nonterminal: usize) -> bool {
+        self.productions(nonterminal).iter().any(|it| self.target.params.contains(&it.template))
     }
 
     fn is_bare(&self, param: &Term) -> bool {
@@ -249,7 +283,8 @@ impl<'a> Layout<'a> {
                 ..Addition::new(self.outline, self.place, self.place_of(nonterminal)?, text)
             },
             cost,
-            is_representative: is_widest,
+            is_representative: is_widest && !given_away.contains(form.op()),
+            joins_menu: self.is_menu(nonterminal) && !form.has_variables(),
             is_reached: self.reached.contains(&nonterminal),
             slip: None,
             replaces: None,

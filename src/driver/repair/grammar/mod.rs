@@ -1,10 +1,12 @@
 //! Changes to a grammar: which productions to try, how to write them, and which of them a solution needs.
 
 mod candidate;
+mod classes;
 mod constants;
 mod edit;
 mod layout;
 mod narrow;
+mod numbers;
 mod obstacles;
 mod operators;
 mod semgus;

@@ -3,21 +3,21 @@
 use itertools::Itertools;
 
 use super::layout::Layout;
+use super::numbers::with_numbers;
 use crate::driver::repair::found::Cost;
 use crate::problem::Sygus;
-use crate::term::{FunctionKind, IBig, Op, Set, Sort, SortDeclaration, Term};
+use crate::term::{Function, FunctionKind, Op, Set, Sort, SortDeclaration, Term};
 
 /// A definition that nothing uses was written for the grammar.
 pub const PREPARED: Cost = 1.0;
 /// The constraints compute with it.
-const COMPUTED: Cost = 2.5;
+pub const COMPUTED: Cost = 2.5;
 /// It is applied to a result in the constraints, or the grammar has one that is much like it.
-const SUGGESTED: Cost = 3.5;
-const USUAL: Cost = 5.0;
+pub const SUGGESTED: Cost = 3.5;
+pub const USUAL: Cost = 5.0;
 pub const RARE: Cost = 7.0;
-/// Operands are drawn from so many sorts, and fixed operands from so many numbers.
+/// Operands are drawn from so many sorts.
 const MAX_SORTS: usize = 6;
-const MAX_NUMBERS: usize = 3;
 
 /// Costs, numbers of operands, and names.
 const CATALOGUE: &[(Cost, usize, &str)] = &[
@@ -42,7 +42,7 @@ const CATALOGUE: &[(Cost, usize, &str)] = &[
 const SIBLINGS: &str = "< <=, > >=, < >, <= >=, = distinct, = xor, + -, div mod, and or, bvand bvor, bvadd bvsub, \
     bvlshr bvashr bvshl, bvult bvule, bvugt bvuge, bvslt bvsle, bvsgt bvsge, bvult bvslt, bvule bvsle, bvugt bvsgt, \
     bvuge bvsge, bvudiv bvsdiv, bvurem bvsrem, bvudiv bvurem, str.prefixof str.suffixof str.contains, \
-    str.replace str.replace_all, str.to_int str.from_int, str.to_lower str.to_upper, re.* re.+ re.opt, \
+    str.replace str.replace_all, str.from_int str.from_code, str.to_int str.to_code, str.to_lower str.to_upper, re.* re.+ re.opt, \
     seq.prefixof seq.suffixof, seq.replace seq.replace_all, set.union set.inter set.minus";
 
 fn named(name: &str) -> Option<Op> {
@@ -66,15 +66,22 @@ pub fn siblings(op: &Op) -> Vec<Op> {
 pub struct Vocabulary {
     /// Their subterms, with definitions unfolded and those of recursive ones.
     pub parts: Vec<Term>,
-    /// The definitions that they call. In a grammar, one of these would hand over the answer.
+    /// The definitions that they call.
     pub definitions: Set<Op>,
+    /// Those of them that get what a function to synthesize gets. In a grammar, one of these would hand over the answer.
+    answers: Set<Op>,
 }
 
 impl Vocabulary {
     pub fn of(problem: &Sygus) -> Vocabulary {
         let written = Term::and(problem.constraints.iter().chain(&problem.assumptions).cloned());
         let (mut definitions, mut pending, mut whole) = (Set::default(), vec![written.clone()], vec![written]);
+        let mut answers = Set::default();
         while let Some(term) = pending.pop() {
+            let calls = problem.calls_in(&term);
+            let asked: Set<_> = calls.iter().map(|call| (call.args(), call.sort())).collect();
+            let alike = term.subterms().into_iter().filter(|part| asked.contains(&(part.args(), part.sort())));
+            answers.extend(alike.map(|part| part.op().clone()));
             for callee in term.callees() {
                 let body = match &callee.kind {
                     FunctionKind::Defined { body, .. } => Some(body),
@@ -86,8 +93,14 @@ impl Vocabulary {
                 }
             }
         }
-        Vocabulary { parts: whole.iter().flat_map(|term| term.expand().subterms()).unique().collect(), definitions }
+        let parts = whole.iter().flat_map(|term| term.expand().subterms()).unique().collect();
+        Vocabulary { parts, definitions, answers }
     }
+}
+
+/// Whether the declared logic has one of these in its name.
+pub fn has_logic(problem: &Sygus, names: [&str; 2]) -> bool {
+    problem.logic.as_ref().is_some_and(|logic| names.iter().any(|name| logic.contains(name)))
 }
 
 /// `known` has the operators of the grammar.
@@ -105,7 +118,7 @@ pub fn operators(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary, know
     symbols.extend(definitions(problem, layout, vocabulary, known));
     symbols.extend(vocabulary.parts.iter().filter_map(|part| of_constraint(problem, part)));
     // cvc5 refuses a product of two terms in these logics.
-    if problem.logic.as_ref().is_some_and(|logic| logic.contains("LIA") || logic.contains("LRA")) {
+    if has_logic(problem, ["LIA", "LRA"]) {
         symbols.retain(|(symbol, _)| !matches!(symbol.op(), Op::Mul | Op::Div | Op::Mod | Op::RealDiv));
     }
     symbols.extend(with_numbers(problem, vocabulary));
@@ -164,7 +177,17 @@ fn definitions(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary, known:
         let is_new = |part: &Term| !part.is_variable() && !known.contains(part.op());
         let cost = match call.unfolded() {
             _ if call.args().is_empty() => COMPUTED,
-            _ if vocabulary.definitions.contains(call.op()) && !known.contains(call.op()) => return None,
+            _ if vocabulary.definitions.contains(call.op()) && !known.contains(call.op()) => {
+                let callee = call.callee()?;
+                let is_alike = |other: &Function| (&other.domain, &other.range) == (&callee.domain, &callee.range);
+                match () {
+                    _ if vocabulary.answers.contains(call.op()) => return None,
+                    // The grammar has `smaller`, and this is `larger`.
+                    _ if known.iter().any(|op| matches!(op, Op::Call(other) if is_alike(other))) => COMPUTED,
+                    _ if callee.range == Sort::Bool || is_alike(&layout.target.function) => return None,
+                    _ => USUAL,
+                }
+            }
             // Such a definition only says in other words what the grammar can say.
             Some(body) if !body.expand().has_part(is_new) && !known.contains(call.op()) => RARE,
             _ => PREPARED,
@@ -192,33 +215,6 @@ fn of_constraint(problem: &Sygus, part: &Term) -> Option<(Term, Cost)> {
         _ => COMPUTED,
     };
     Some((symbol, cost))
-}
-
-/// Products, quotients and remainders by a number, which every logic allows.
-fn with_numbers(problem: &Sygus, vocabulary: &Vocabulary) -> Vec<(Term, Cost)> {
-    let hole = Term::hole(0, Sort::Int);
-    let by = |op: Op, number: &Term| if op == Op::Mul { number.binary(op, &hole) } else { hole.binary(op, number) };
-    let is_number = |term: &&Term| term.as_int().is_some_and(|number| *number > IBig::ONE);
-    let general = vocabulary.parts.iter().filter(|part| part.has_variables());
-    let used = general.flat_map(|part| part.args().iter().filter(is_number).map(move |number| (part.op(), number)));
-    let used = used.unique().collect_vec();
-    let (two, own) = (Term::int(2), problem.templates().flat_map(Term::subterms).collect_vec());
-    let numbers = used.iter().map(|it| it.1).chain(own.iter().filter(is_number)).unique();
-    let numbers = numbers.sorted_by_key(|it| !own.contains(it) && used.iter().all(|use_| use_ != &(&Op::Mul, *it)));
-    let symbols = numbers.take(MAX_NUMBERS).chain([&two]).cartesian_product([Op::Div, Op::Mod, Op::Mul]);
-    let costs = symbols.map(|(number, op)| {
-        let is_used = |op: &Op| used.contains(&(op, number));
-        let cost = if is_used(&op) {
-            COMPUTED
-        } else if is_used(&Op::Mul) {
-            SUGGESTED
-        } else {
-            USUAL
-        };
-        (by(op, number), cost)
-    });
-    let exact = used.iter().filter(|it| matches!(it.0, Op::Div | Op::Mod)).take(MAX_NUMBERS);
-    costs.chain(exact.map(|&(op, number)| (by(op.clone(), number), COMPUTED))).collect()
 }
 
 /// Each `ite` that brings its own guard over `tested`, for a grammar that has no Boolean nonterminal.

@@ -53,6 +53,7 @@ pub fn of_semgus(problem: &Semgus, outline: &Outline) -> Choice {
                     is_representative: candidates.iter().all(|candidate| candidate.symbol != symbol),
                     symbol,
                     is_reached: true,
+                    joins_menu: false,
                     slip: None,
                     replaces: None,
                     meaning: None,

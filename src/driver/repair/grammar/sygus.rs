@@ -5,14 +5,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::candidate::{Candidate, Choice, ranked};
-use super::constants::{constants, continuations};
+use super::constants::constants;
 use super::layout::{Layout, MAX_TARGETS, Placement};
-use super::operators::{PREPARED, RARE, Vocabulary, operators};
-use super::variants::variants;
+use super::numbers::{continuations, whole};
+use super::operators::{PREPARED, RARE, Vocabulary, has_logic, operators};
+use super::variants::{Stock, variants};
 use crate::driver::repair::found::Cost;
 use crate::problem::Sygus;
 use crate::read::Outline;
-use crate::term::{Op, OrderedMap, Set, Sort, Term};
+use crate::term::{IBig, Op, OrderedMap, Set, Sort, Term};
 
 /// A grammar with more productions is generated, and its author made no slip in one of them.
 const MAX_HANDWRITTEN: usize = 150;
@@ -20,8 +21,12 @@ const MAX_HANDWRITTEN: usize = 150;
 const MISPLACED: Cost = 3.0;
 /// What an operator costs more if the grammar has it elsewhere, so that its author did not forget it.
 const KNOWN: Cost = 2.0;
-/// A production that another function's grammar has.
+/// A production or a number that another function's grammar has.
 const COPIED: Cost = 2.5;
+/// A leaf that is unlike those of its list.
+const STRANGER: Cost = 1.5;
+/// A product of two terms, where only that would make the declared logic nonlinear.
+const DECLARED: Cost = 2.0;
 /// The literal that a solution with any constants shows to be missing.
 const REVEALED: Cost = 4.5;
 
@@ -55,14 +60,25 @@ fn of_grammar(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<
     let signatures: Set<_> = parts.iter().map(signature).collect();
     let others: Set<_> = problem.templates().map(signature).collect();
     let forgotten = layout.target.params.iter().filter(|param| !parts.contains(*param)).collect_vec();
+    let has_product = layout.reached.iter().flat_map(|&index| layout.forms(index)).any(|it| layout.has_product(&it));
 
     let mut symbols = OrderedMap::<Term, Cost>::default();
     let params = layout.target.params.iter().map(|it| (it.clone(), if parts.contains(it) { MISPLACED } else { 0.0 }));
-    for (symbol, cost) in
-        params.chain(constants(problem, layout, vocabulary)).chain(operators(problem, layout, vocabulary, &known))
+    let numbers =
+        problem.templates().flat_map(Term::subterms).filter(|it| it.as_int().is_some() && !parts.contains(it));
+    let copied = numbers.unique().take(MAX_TARGETS / 2).map(|number| (number, COPIED));
+    for (symbol, cost) in params
+        .chain(copied)
+        .chain(constants(problem, layout, vocabulary))
+        .chain(operators(problem, layout, vocabulary, &known))
     {
         let is_plain = !symbol.args().is_empty() && symbol.args().iter().all(Term::is_variable);
         let cost = match () {
+            // A multiple of a term is not the product that it lacks.
+            _ if is_plain && *symbol.op() == Op::Mul && !has_product => {
+                let divides = problem.templates().any(|it| matches!(it.op(), Op::Div | Op::Mod));
+                if has_logic(problem, ["NIA", "NRA"]) && !divides { cost.min(DECLARED) } else { cost }
+            }
             _ if is_plain && signatures.contains(&signature(&symbol)) => cost.max(COPIED) + KNOWN,
             _ if is_plain && others.contains(&signature(&symbol)) => cost.min(COPIED),
             _ => cost,
@@ -80,6 +96,8 @@ fn of_grammar(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<
                 .form
                 .has_part(|part| matches!(*part.op(), Op::Hole(it) if productive.get(it) == Some(&false)));
             let revives = !productive[placement.nonterminal] && ends && symbol.literal().is_none() && cost < RARE;
+            let cost =
+                cost + if is_leaf && is_stranger(layout, placement.nonterminal, symbol) { STRANGER } else { 0.0 };
             Placement {
                 cost: placement.cost + if revives { cost.min(PREPARED + cost / 4.0) } else { cost },
                 ..placement
@@ -89,7 +107,8 @@ fn of_grammar(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<
     let placements = placed.chain(layout.order.iter().take(2 * MAX_TARGETS).flat_map(|&own| for_list(layout, own)));
     let mut candidates = placements.filter_map(|it| layout.candidate(&it, &vocabulary.definitions)).collect_vec();
     if layout.order.iter().map(|&own| layout.productions(own).len()).sum::<usize>() <= MAX_HANDWRITTEN {
-        candidates.extend(slips(problem, layout, vocabulary));
+        let is_linear = has_logic(problem, ["LIA", "LRA"]);
+        candidates.extend(slips(layout, &Stock { vocabulary, symbols: &symbols, is_linear }));
     }
     for candidate in &mut candidates {
         let template = candidate.meaning.as_ref().map(|meaning| &meaning.production.template);
@@ -98,6 +117,15 @@ fn of_grammar(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<
         }
     }
     candidates
+}
+
+/// Whether the leaf is a parameter, 0 or 1, and the nonterminal lists only particular numbers.
+fn is_stranger(layout: &Layout, nonterminal: usize, leaf: &Term) -> bool {
+    let is_particular =
+        |term: &Term| term.literal().and_then(whole).is_some_and(|it| !(IBig::ZERO..=IBig::ONE).contains(&it));
+    !is_particular(leaf)
+        && layout.is_menu(nonterminal)
+        && layout.productions(nonterminal).iter().all(|it| is_particular(&it.template))
 }
 
 fn signature(term: &Term) -> (Op, Vec<Sort>) {
@@ -121,18 +149,17 @@ fn for_list(layout: &Layout, own: usize) -> Vec<Placement> {
 }
 
 /// The variants of the written productions, and the leaves that only another nonterminal has.
-fn slips(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> Vec<Candidate> {
-    let is_linear = problem.logic.as_ref().is_some_and(|logic| logic.contains("LIA") || logic.contains("LRA"));
+fn slips(layout: &Layout, stock: &Stock) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     for &own in layout.order.iter().filter(|own| layout.reached.contains(*own)) {
         let candidate = |form, cost, is_widest| {
-            layout.candidate(&Placement { nonterminal: own, form, cost, is_widest }, &vocabulary.definitions)
+            layout.candidate(&Placement { nonterminal: own, form, cost, is_widest }, &stock.vocabulary.definitions)
         };
         // `(Variable S)` is written once and read as several.
         let written =
             layout.place_of(own).map(|it| &it.productions).filter(|it| it.len() == layout.productions(own).len());
         for (position, form) in layout.forms(own).enumerate() {
-            for variant in variants(layout, own, &form, is_linear) {
+            for variant in variants(layout, own, &form, stock) {
                 let replaces = written.filter(|_| variant.replaces).map(|spans| spans[position]);
                 let slip = variant.slip.map(|slip| format!("{} {slip}", layout.function));
                 candidates.extend(candidate(variant.form, variant.cost, false).map(|it| Candidate {

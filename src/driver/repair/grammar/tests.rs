@@ -51,12 +51,36 @@ fn each_kind_of_slip_is_among_the_first_candidates() {
             "S: (store S K K)",
         ),
         ("(a (Set Int))", "(Set Int)", "(S (Set Int) (a (set.union S S)))", "S: (set.minus S S)"),
+        ("(x Int)", "Int", "(S Int ((div x K))) (K Int (2 4 8))", "K: 16"),
+        ("(x Int)", "Bool", "(S Bool ((<= x K))) (K Int (0 256))", "K: 255"),
+        ("(x Real)", "Real", "(S Real (x (* 0.8 S)))", "S: (* 1.25 S)"),
+        ("(s String)", "String", "(S String (s (str.substr S 0 K))) (K Int (0 1 (+ K K)))", "S: (str.substr S K K)"),
         ("(s String)", "String", "(S String ((str.at s K))) (K Int (0 1 (- K K)))", "K: (str.len s)"),
     ];
     for (params, sort, rules, wanted) in cases {
         let rules = rules.replace('S', "Start").replace("Startet", "Set").replace("Starttring", "String");
         let offered = offered(&format!("(synth-fun f ({params}) {sort} ({rules}))"));
         assert!(offered.iter().take(20).any(|it| it.replace("Start", "S") == wanted), "{wanted} in {offered:?}");
+    }
+}
+
+#[test]
+fn the_constraints_suggest_what_a_production_should_have() {
+    let helpers = "(define-fun low ((a Int) (b Int)) Int (ite (< a b) a b)) (define-fun high ((a Int) (b Int)) Int (ite (< a b) b a))";
+    let cases = [
+        ("ALL", "Int", "x (mod S 4)", "(= (mod (f x) 24) 1)", "(mod S 24)"),
+        ("ALL", "Int", "x 0 (low S S)", "(= (f x) (high x 0))", "(high S S)"),
+        ("NIA", "Int", "x (* 2 S)", "(> (f x) 0)", "(* S S)"),
+        ("ALL", "RegLan", "(re.range \"A\" \"F\") (re.* S)", "(str.in_re \"G\" (f x))", "(re.range \"A\" \"G\")"),
+        ("ALL", "RegLan", "(re.range \"a\" \"f\") (re.* S)", "(str.in_re \"C\" (f x))", "(re.range \"A\" \"F\")"),
+    ];
+    for (logic, sort, productions, constraint, wanted) in cases {
+        let offered = offered(&format!(
+            "(set-logic {logic}) {} (synth-fun f ((x Int)) {sort} ((S {sort})) ((S {sort} ({productions}))))
+             (declare-var x Int) (constraint {constraint})",
+            if productions.contains("low") { helpers } else { "" }
+        ));
+        assert!(offered.iter().take(6).any(|it| *it == format!("S: {wanted}")), "{wanted} in {offered:?}");
     }
 }
 

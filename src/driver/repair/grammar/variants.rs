@@ -1,16 +1,17 @@
 //! Productions that are one slip away from a written one.
 //!
-//! `(store h I V)` may have been meant as `(store H I V)`, `(bvslt R R)` as `(bvult R R)`, and `(+ (* C i) C)` may lack
-//! the summand `(* C n)`.
+//! `(store h I V)` may have been meant as `(store H I V)`, `(bvslt R R)` as `(bvult R R)` and `(mod I 4)` as `(mod I 8)`,
+//! and `(+ (* C i) C)` may lack the summand `(* C n)`.
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
 
 use super::layout::{Layout, MAX_TARGETS};
-use super::operators::siblings;
+use super::numbers::in_place_of;
+use super::operators::{Vocabulary, siblings};
 use crate::driver::repair::found::Cost;
-use crate::term::{Op, Printer, Term};
+use crate::term::{Op, OrderedMap, Printer, Term};
 
 /// Larger productions are generated, and have no slips.
 const MAX_SIZE: u32 = 40;
@@ -25,8 +26,17 @@ pub struct Variant {
     pub replaces: bool,
 }
 
+/// What a variant may be made of.
+pub struct Stock<'a> {
+    pub vocabulary: &'a Vocabulary,
+    /// The leaves and operators that the grammar may have left out, each with its cost.
+    pub symbols: &'a OrderedMap<Term, Cost>,
+    /// Whether the logic forbids a product of two terms.
+    pub is_linear: bool,
+}
+
 /// The variants of a production of `own`, which has this form.
-pub fn variants(layout: &Layout, own: usize, form: &Term, is_linear: bool) -> Vec<Variant> {
+pub fn variants(layout: &Layout, own: usize, form: &Term, stock: &Stock) -> Vec<Variant> {
     if form.args().is_empty() || form.size() > MAX_SIZE || form.has_part(|part| !part.op().bound().is_empty()) {
         return Vec::new();
     }
@@ -46,7 +56,7 @@ pub fn variants(layout: &Layout, own: usize, form: &Term, is_linear: bool) -> Ve
     }
     for old in form.subterms().iter().filter(|part| !part.args().is_empty()).map(Term::op).unique() {
         let slip = |new: &Op| [old, new].map(sign_or_name).join(" ");
-        for new in siblings(old).into_iter().chain(neighbours(old)) {
+        for (new, cost) in other_operators(layout, own, old, stock) {
             let changed = |part: &Term| {
                 let is_mirrored = part.as_inequality(true).is_some() && part.args().iter().all_equal();
                 let is_idle = is_mirrored
@@ -55,14 +65,37 @@ pub fn variants(layout: &Layout, own: usize, form: &Term, is_linear: bool) -> Ve
                     (part.op() == old && !is_idle).then(|| Term::try_app(new.clone(), part.args().to_vec()).ok());
                 applied.flatten().into_iter().filter(|it| it.sort() == part.sort()).collect()
             };
-            let cost = if is_lookalike(old, &new) || is_next_field(old, &new) { 3.0 } else { 4.0 };
             let forms = rewritten(form, &changed).into_iter();
             variants.extend(forms.map(|form| Variant { form, cost, slip: Some(slip(&new)), replaces: false }));
         }
     }
+    for part in form.subterms() {
+        for (position, old) in part.args().iter().enumerate().filter(|(_, arg)| arg.literal().is_some()) {
+            let nonterminals =
+                other_operands(layout, own, old).into_iter().map(|(new, cost, is_wider)| (new, cost + 0.5, is_wider));
+            let literals = in_place_of(part.op(), old, stock.vocabulary, stock.symbols).into_iter();
+            let others = nonterminals.chain(literals.map(|(new, cost)| (new, cost, false)));
+            for (new, cost, replaces) in others.filter(|_| !matches!(part.op(), Op::ReRange | Op::ConstArray(_))) {
+                let args = [&part.args()[..position], &[new], &part.args()[position + 1..]].concat();
+                let changed = |own: &Term| {
+                    Term::try_app(part.op().clone(), args.clone()).into_iter().filter(|_| *own == part).collect()
+                };
+                variants.extend(rewritten(form, &changed).into_iter().map(|form| Variant {
+                    form,
+                    cost,
+                    slip: None,
+                    replaces,
+                }));
+            }
+        }
+    }
+    // Whoever writes a template has to guess how long it must be.
+    let cost = if layout.productions(own).len() == 1 { 2.0 } else { 3.0 };
     let longer = rewritten(form, &|part| longer(layout, own, part));
-    variants.extend(longer.into_iter().map(|form| Variant { form, cost: 3.0, slip: None, replaces: true }));
-    variants.retain(|variant| !is_linear || !has_product(layout, &variant.form) || has_product(layout, form));
+    variants.extend(longer.into_iter().map(|form| Variant { form, cost, slip: None, replaces: true }));
+    let repeats_input = |part: &Term| matches!(part.args(), [this, that] if this == that && *part.op() != Op::Mul && layout.target.params.contains(this));
+    variants.retain(|variant| !variant.form.has_part(repeats_input) || form.has_part(repeats_input));
+    variants.retain(|variant| !stock.is_linear || !layout.has_product(&variant.form) || layout.has_product(form));
     variants
 }
 
@@ -75,7 +108,27 @@ fn rewritten(form: &Term, change: &dyn Fn(&Term) -> Vec<Term>) -> Vec<Term> {
     change(form).into_iter().chain(inner).collect()
 }
 
-/// What else could stand for a parameter or a nonterminal, its cost, and whether it allows all that the old one does.
+/// What else could stand for an operator: one like it, another function of the file, or a test of the same list.
+fn other_operators(layout: &Layout, own: usize, old: &Op, stock: &Stock) -> Vec<(Op, Cost)> {
+    let alike = siblings(old).into_iter().chain(neighbours(old)).map(|new| {
+        let cost = match () {
+            _ if is_next_field(old, &new) => 2.5,
+            _ if is_lookalike(old, &new) => 3.0,
+            _ if layout.forms(own).any(|form| *form.op() == new) => 4.0,
+            _ if stock.vocabulary.parts.iter().any(|part| *part.op() == new && part.has_variables()) => 3.0,
+            _ => 3.5,
+        };
+        (new, cost)
+    });
+    let is_call = |op: &Op| matches!(op, Op::Call(_));
+    let functions = stock.symbols.iter().filter(|(symbol, _)| is_call(old) && is_call(symbol.op()));
+    let functions = functions.map(|(symbol, cost)| (symbol.op().clone(), cost.clamp(1.5, 4.5) - 0.5));
+    let tests = layout.forms(own).filter(|form| *old == Op::Eq && form.as_inequality(true).is_some());
+    let all = alike.chain(functions).chain(tests.map(|test| (test.op().clone(), 3.5)));
+    all.filter(|(new, _)| new != old).unique_by(|(new, _)| new.clone()).collect()
+}
+
+/// What else could stand for a leaf or a nonterminal, its cost, and whether it allows all that the old one does.
 fn other_operands(layout: &Layout, own: usize, old: &Term) -> Vec<(Term, Cost, bool)> {
     let nonterminals = layout.of_sort(old.sort()).filter(|&index| layout.name(index) != *old).take(MAX_TARGETS / 2);
     let nonterminals = nonterminals.map(|index| {
@@ -174,17 +227,4 @@ fn polynomial(layout: &Layout, sum: &Term) -> Option<(Term, Vec<Vec<usize>>)> {
         params.map(|factor| layout.target.params.iter().position(|param| param == factor)).sorted().collect()
     });
     Some((coefficient.clone(), monomials.collect::<Option<_>>()?))
-}
-
-/// Whether it multiplies or divides two terms that are no constants.
-fn has_product(layout: &Layout, form: &Term) -> bool {
-    let varies = |arg: &&Term| match *arg.op() {
-        Op::Hole(index) => index < layout.grammar.nonterminals.len() && !layout.is_menu(index),
-        _ => arg.has_variables(),
-    };
-    form.has_part(|part| match part.op() {
-        Op::Mul => part.args().iter().filter(varies).count() > 1,
-        Op::Div | Op::Mod | Op::RealDiv => part.args()[1..].iter().any(|arg| varies(&arg)),
-        _ => false,
-    })
 }
