@@ -20,6 +20,12 @@ pub fn overrun() -> Vec<String> {
     vec!["Undecided: the time ran out.".to_owned(), "You could:".to_owned(), format!("  - {MORE_TIME}")]
 }
 
+/// A number of nodes up to which no term is a solution, if one is worth telling.
+pub fn refuted_nodes(problem: &Problem, settings: &Settings) -> Option<usize> {
+    // The time limit is past by now, so the count has a moment of its own.
+    Some(refuted_size(problem, settings, &Budget::new(Some(COUNTING)))).filter(|&size| size >= LEAST_TELLING_SIZE)
+}
+
 /// Why there is no answer, what was tried and what to do next.
 pub fn undecided(
     problem: &Problem,
@@ -46,10 +52,9 @@ pub fn undecided(
         ProblemKind::Triple(triple) => (!triple.nonterminals.is_empty(), !triple.invariants.is_empty(), true),
     };
     if !is_triple {
-        // The time limit is past by now, so the count has a moment of its own.
-        let known = match refuted_size(problem, settings, &Budget::new(Some(COUNTING))) {
-            0..LEAST_TELLING_SIZE => "No solution was found".to_owned(),
-            size => format!("No term of up to {size} nodes is a solution"),
+        let known = match refuted_nodes(problem, settings) {
+            None => "No solution was found".to_owned(),
+            Some(size) => format!("No term of up to {size} nodes is a solution"),
         };
         lines.push(format!("{known}, but the problem is not proved infeasible."));
     }

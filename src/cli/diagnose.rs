@@ -61,7 +61,11 @@ impl Case<'_> {
         let answer = Answer::of(self.problem, decision, self.wants.json);
         match &decision.outcome {
             Outcome::Proved { proof, argument, .. } => return self.report_proof(proof, *argument, answer, findings),
-            Outcome::Undecided { .. } => self.send(answer.with_repairs(&findings)),
+            Outcome::Undecided { .. } if self.wants.json => {
+                let answer = answer.with_repairs(&findings);
+                self.reporter.send(Event::Fallback(answer.clone(), Vec::new()));
+                self.send(answer.with("no_solution_up_to", advice::refuted_nodes(self.problem, self.settings)));
+            }
             _ => self.send(answer),
         }
         self.explain_other(decision, &findings);

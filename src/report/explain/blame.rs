@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::alphabet;
 use super::cause::{Cause, Kind};
-use super::grammar::{CONSTANT, Live, title};
+use super::grammar::{CONSTANT, Live, is_zero, title};
 use super::limit::{Limit, ROOM};
 use super::shape::Shape;
-use super::traits::most_telling;
+use super::traits::{most_telling, vocabulary};
 use crate::driver::{Argument, Diagnosis};
 use crate::problem::Sygus;
 use crate::report::math::{math, symbol};
@@ -15,6 +16,7 @@ use crate::term::Sort;
 
 /// A longer list of terms says less than what they have in common.
 const MAX_LISTED_WIDTH: usize = 100;
+const PROPORTIONAL: &str = "linear terms without a constant part";
 
 pub fn of_grammars(problem: &Sygus, diagnosis: &Diagnosis) -> Cause {
     let limits = (0..problem.functions.len()).filter_map(|function| Limit::new(problem, function, diagnosis));
@@ -110,13 +112,14 @@ impl Limit<'_> {
             .iter()
             .map(|term| math(term, ROOM).split(CONSTANT).map(|it| it.trim_start_matches('′')).join(CONSTANT));
         let (constants, mut shown): (Vec<_>, Vec<_>) = shown.unique().partition(|term| term == CONSTANT);
-        if width(&listed(&shown)) > MAX_LISTED_WIDTH {
+        if width(&listed(&shown)) > MAX_LISTED_WIDTH || shown.iter().any(|term| term.contains('…')) {
             return None;
         }
         let is_one = matches!((&shown[..], &constants[..]), ([only], []) if !only.contains(CONSTANT));
         let noun = match shown.len() {
             0 => "",
             _ if is_one => "the term ",
+            _ if shown.iter().all(|term| term.contains(CONSTANT)) => "terms of the form ",
             _ => "the terms ",
         };
         shown.extend(constants.iter().map(|_| "constants".to_owned()));
@@ -129,24 +132,40 @@ impl Limit<'_> {
     fn only_lists_values(&self) -> bool {
         match &self.shape {
             Shape::Listed | Shape::Other => {
-                matches!(self.argument, None | Some(Argument::FewValues | Argument::Template))
+                use Argument::{FewValues, Measure, Parts, Template, Words};
+                matches!(self.argument, None | Some(FewValues | Template | Parts | Words | Measure))
             }
+            Shape::Values(_) if self.target.function.range == Sort::Bool => true,
             Shape::Values(values) => width(&values.iter().map(|value| math(value, ROOM)).join(", ")) > 2 * ROOM,
             _ => false,
         }
     }
 
     fn by_traits(&self, problem: &Sygus) -> Option<Cause> {
-        let (kind, words) = most_telling(problem, self.live.as_ref()?);
+        let live = self.live.as_ref()?;
+        let (kind, words) = match alphabet::limit(live, self.triple, &self.inputs) {
+            Some(words) => (Some(Kind::Words), words),
+            // On one input, it is not its conditions that hold it back.
+            None if matches!(self.shape, Shape::Values(_)) && self.target.function.range == Sort::Bool => {
+                (None, vocabulary(live))
+            }
+            None => most_telling(problem, live),
+        };
         let is_table = !matches!(self.shape, Shape::Other) || self.argument == Some(Argument::FewValues);
-        let kind = kind.unwrap_or(if is_table { Kind::FewValues } else { Kind::Other });
-        let kind = if self.argument == Some(Argument::Template) { Kind::Template } else { kind };
+        let kind = match self.argument {
+            Some(Argument::Template) => Kind::Template,
+            Some(Argument::Parts) => Kind::MissingPiece,
+            Some(Argument::Words) => Kind::Words,
+            Some(Argument::Measure) => Kind::Measure,
+            _ => kind.unwrap_or(if is_table { Kind::FewValues } else { Kind::Other }),
+        };
         Some(Cause::new(kind, format!("{} {words}, and no term of it meets the constraints.", self.grammar)))
     }
 
     /// A limit of the whole grammar, where the summary only restates it. The proof shows that it is in the way.
     fn by_text(&self) -> Option<Cause> {
         let (is_formula, lanes) = (self.target.function.range == Sort::Bool, self.inputs.len());
+        let is_at_zero = lanes > 0 && self.inputs.iter().flatten().all(is_zero);
         let (kind, what) = match self.shape {
             // If it is also of bounded size, that is likelier to be in the way.
             Shape::Listed | Shape::Other
@@ -154,9 +173,17 @@ impl Limit<'_> {
             {
                 return None;
             }
-            Shape::Linear(_) | Shape::Listed | Shape::Other if lanes > 2 && self.live.as_ref()?.is_linear() => {
+            Shape::Linear(_) | Shape::Listed | Shape::Other | Shape::Like(Argument::Congruence)
+                if lanes > 2 && self.live.as_ref()?.is_linear() =>
+            {
                 let is_proportional = self.live.as_ref()?.has_no_constant_part();
-                (Kind::Linear, if is_proportional { "linear terms without a constant part" } else { "linear terms" })
+                (Kind::Linear, if is_proportional { PROPORTIONAL } else { "linear terms" })
+            }
+            Shape::Linear(None) | Shape::Other
+                if (is_at_zero || matches!(self.shape, Shape::Linear(_)))
+                    && self.live.as_ref()?.has_no_constant_part() =>
+            {
+                (Kind::Linear, PROPORTIONAL)
             }
             Shape::Ordered(_) | Shape::Listed if lanes > 1 && is_formula && self.live.as_ref()?.is_monotone() => {
                 (Kind::Monotone, "increasing terms, made by `and` and `or`")

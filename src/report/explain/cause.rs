@@ -85,7 +85,7 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Affine | Argument::ModularAffine => {
             (Kind::Linear, "has only terms whose values are linearly related")
         }
-        Argument::Convex => (Kind::Convex, "has only terms that cannot bend the other way"),
+        Argument::Convex => (Kind::Convex, "has only terms that bend one way, like a minimum or a maximum,"),
         Argument::Enclosed => {
             (Kind::Convex, "can only put bounds on a few sums, and no such bounds meet the constraints")
         }

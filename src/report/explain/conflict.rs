@@ -7,8 +7,7 @@ use super::excerpt::Mark;
 use super::page::Page;
 use super::story::{PLAIN_NEED, Story};
 use super::trace;
-use crate::check::proof::Proof;
-use crate::driver::{Conflict, Diagnosis, calls_function};
+use crate::driver::{Argument, Conflict, Diagnosis, calls_function};
 use crate::logic::{Example, Specification};
 use crate::problem::Sygus;
 use crate::read::Outline;
@@ -60,14 +59,23 @@ pub fn cause(problem: &Sygus, conflict: &Conflict) -> Cause {
     Cause { constraints, ..Cause::whole(kind, sentence) }
 }
 
-pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proof, conflict: &Conflict, cause: &Cause) {
+pub fn explain(
+    page: &mut Page,
+    problem: &Sygus,
+    outline: &Outline,
+    diagnosis: &Diagnosis,
+    conflict: &Conflict,
+    cause: &Cause,
+) {
     let specification = Specification::new(problem);
     let instance = specification.instantiate(&conflict.examples);
     page.say(&cause.sentence, 2);
     if let (Kind::UnsafeSystem, Some(run)) = (cause.kind, &conflict.run) {
         trace::explain(page, problem, run);
+    } else if diagnosis.argument == Some(Argument::Pigeonhole) && !conflict.has_instances() {
+        page.say("  A function would have to give different inputs different results, and there are more inputs than results.", 1);
     } else if cause.kind == Kind::ConflictingConstraints {
-        let mut story = Story::new(&specification, proof, &instance);
+        let mut story = Story::new(&specification, &diagnosis.proof, &instance);
         let mut needs = Vec::new();
         for example in &conflict.examples {
             let place = outline.constraints.get(example.constraints[0]);
@@ -86,7 +94,7 @@ pub fn explain(page: &mut Page, problem: &Sygus, outline: &Outline, proof: &Proo
     }
 }
 
-/// Two instances of one constraint that make the same calls, and differ in a variable that no call gets.
+/// Two instances of one constraint that make the same calls, perhaps as they differ in a variable that no call gets.
 fn unseen(problem: &Sygus, specification: &Specification, conflict: &Conflict) -> Option<String> {
     let ([this, that], &[position]) = (conflict.examples.as_slice(), conflict.constraints().as_slice()) else {
         return None;
@@ -100,7 +108,19 @@ fn unseen(problem: &Sygus, specification: &Specification, conflict: &Conflict) -
         this.values.iter().filter(|pair| mentioned.contains(&pair.0) && !that.values.contains(pair)).collect_vec();
     let is_unseen = !this.has_points() && !differing.is_empty() && differing.iter().all(|it| !passed.contains(&it.0));
     let names = series(differing.iter().map(|(variable, _)| variable), ROOM);
-    is_unseen.then(|| format!("  {name} is not given {names}: pass it as an argument, or constrain it by `assume`."))
+    let inputs = |example: &Example| {
+        let lanes = specification.instantiate(std::slice::from_ref(example)).lanes;
+        lanes.into_iter().flatten().map(|lane| lane.inputs).collect_vec()
+    };
+    match () {
+        _ if is_unseen => {
+            Some(format!("  {name} is not given {names}: pass it as an argument, or constrain it by `assume`."))
+        }
+        _ if !this.has_points() && inputs(this) == inputs(that) => {
+            Some(format!("  {name} gets the same arguments both times, so it may lack a parameter."))
+        }
+        _ => None,
+    }
 }
 
 /// The constraint that fails although every call in it is true.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::logic::strongly_connected;
 use crate::problem::{Grammar, Operand, Production, Sygus, SynthFun};
 use crate::report::math::symbol;
-use crate::term::{Op, OrderedSet, Set, Sort, Term, Value};
+use crate::term::{Op, OrderedSet, Set, Term, Value};
 
 /// More terms than this are not listed.
 const MAX_LISTED: usize = 48;
@@ -92,26 +92,87 @@ impl<'a> Live<'a> {
         groups.any(|group| group.len() > 1 || uses[group[0]].contains(&group[0]))
     }
 
+    /// For each nonterminal, whether all its productions pass the test, which is told of which others that holds.
+    fn throughout(&self, test: impl Fn(&Production, &[bool]) -> bool) -> Vec<bool> {
+        let (mut holds, mut has_changed) = (vec![true; self.productive.len()], true);
+        while std::mem::take(&mut has_changed) {
+            for &index in self.used.iter().rev() {
+                if holds[index] && !self.productions(index).all(|production| test(production, &holds)) {
+                    (holds[index], has_changed) = (false, true);
+                }
+            }
+        }
+        holds
+    }
+
+    /// Whether some production is, or has, a `(Constant S)`.
+    pub fn has_any_constant(&self) -> bool {
+        self.used_productions().any(|it| it.nonterminals().count() < it.operands.len())
+    }
+
     /// Whether every term is a sum of multiples of the parameters and a number.
     pub fn is_linear(&self) -> bool {
-        let is_linear = |part: &Term| match part.op() {
-            _ if part.is_variable() || !part.has_variables() => *part.sort() != Sort::Bool,
-            Op::Add | Op::Sub | Op::BvAdd | Op::BvSub | Op::BvNeg | Op::BvNot => true,
-            Op::Mul | Op::BvMul => part.args().iter().filter(|arg| arg.has_variables()).count() == 1,
-            _ => false,
+        let is_fixed = |part: &Term, production: &Production, fixed: &[bool]| {
+            part.free_variables().iter().all(|variable| match operand(production, variable) {
+                Some(Operand::Nonterminal(index)) => fixed[*index],
+                other => other.is_some(),
+            })
         };
-        self.templates().all(|template| template.subterms().iter().all(is_linear))
+        let fixed = self.throughout(|production, fixed| is_fixed(&production.template, production, fixed));
+        self.used_productions().all(|production| {
+            let varies = |part: &&Term| !is_fixed(part, production, &fixed);
+            production.template.expand().subterms().iter().filter(varies).all(|part| match (part.op(), part.args()) {
+                _ if part.is_variable() => part.sort().is_numeric() || part.sort().width().is_some(),
+                (Op::Add | Op::Sub | Op::BvAdd | Op::BvSub | Op::BvNeg | Op::BvNot, _) => true,
+                (Op::Mul | Op::BvMul, factors) => factors.iter().filter(varies).count() == 1,
+                (Op::RealDiv, [_, divisor]) => divisor.literal().is_some() && !is_zero(divisor),
+                _ => false,
+            })
+        })
     }
 
     /// Whether it is linear, and every term is 0 where all parameters are.
     pub fn has_no_constant_part(&self) -> bool {
-        let zero = |term: &Term| Value::default_of(term.sort());
-        let vanishes = |template: Term| {
-            let zeros = template.free_variables().into_iter().filter_map(|it| Some((it.clone(), zero(&it)?))).collect();
-            template.evaluate(&zeros).is_some_and(|value| Some(value) == zero(&template))
+        let vanishing = |production: &Production, vanishing: &[bool]| {
+            let (template, mut zeros) = (production.template.expand(), Set::default());
+            // Operands come before what is made of them.
+            for part in template.subterms().into_iter().sorted_by_key(Term::depth) {
+                let mut args = part.args().iter().map(|arg| zeros.contains(arg));
+                let vanishes = match part.op() {
+                    _ if let Some(Operand::Nonterminal(index)) = operand(production, &part) => vanishing[*index],
+                    Op::Add | Op::Sub | Op::BvAdd | Op::BvSub | Op::BvNeg => args.all(|it| it),
+                    Op::Mul | Op::BvMul => args.any(|it| it),
+                    Op::RealDiv => args.eq([true, false]) && part.args()[1].literal().is_some(),
+                    _ => self.target.params.contains(&part) || is_zero(&part),
+                };
+                zeros.extend(vanishes.then_some(part));
+            }
+            zeros.contains(&template)
         };
-        let has_any = self.used_productions().any(|it| it.nonterminals().count() < it.operands.len());
-        !has_any && self.is_linear() && self.templates().all(vanishes)
+        self.is_linear() && self.throughout(vanishing)[0]
+    }
+
+    /// Whether no term has the operator twice.
+    pub fn has_at_most_one(&self, op: &Op) -> bool {
+        // A definition may hide more of it.
+        let is_plain = |it: &Production| {
+            !it.template.callees().iter().any(|callee| {
+                callee
+                    .call(callee.domain.iter().map(|sort| Term::fresh("x", sort.clone())))
+                    .expand()
+                    .has_part(|part| part.op() == op)
+            })
+        };
+        let has = |it: &Production| it.template.has_part(|part| part.op() == op);
+        let none = self.throughout(|it, none| !has(it) && it.nonterminals().all(|operand| none[operand]));
+        let one = self.throughout(|it, one| {
+            let own = usize::from(it.template.op() == op);
+            let is_inside = it.template.args().iter().any(|arg| arg.has_part(|part| part.op() == op));
+            !is_inside
+                && it.nonterminals().all(|operand| one[operand])
+                && own + it.nonterminals().filter(|&operand| !none[operand]).count() <= 1
+        });
+        one[0] && self.used_productions().all(is_plain)
     }
 
     /// Whether every term is made of parameters and constants by `and` and `or` alone.
@@ -147,4 +208,13 @@ impl<'a> Live<'a> {
         open.pop();
         (terms.len() <= MAX_LISTED).then(|| terms.into_iter().collect())
     }
+}
+
+/// What the part stands for, if it is a hole of the production.
+fn operand<'p>(production: &'p Production, part: &Term) -> Option<&'p Operand> {
+    if let Op::Hole(hole) = *part.op() { production.operands.get(hole) } else { None }
+}
+
+pub fn is_zero(term: &Term) -> bool {
+    term.literal().is_some_and(|value| Some(value) == Value::default_of(term.sort()).as_ref())
 }

@@ -9,7 +9,7 @@ use super::shape::{self, Shape};
 use crate::driver::{Argument, Diagnosis};
 use crate::logic::Owner;
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
-use crate::report::math::{argument, symbol, valuation};
+use crate::report::math::{arguments, symbol, valuation};
 use crate::report::text::width;
 use crate::term::{Assignment, Op, Term};
 
@@ -25,12 +25,13 @@ pub struct Limit<'a> {
     pub grammar: String,
     /// For each lane. There are none if the proof is about all inputs at once.
     pub inputs: Vec<Vec<Term>>,
+    pub triple: &'a Triple,
     pub shape: Shape,
     pub argument: Option<Argument>,
 }
 
 impl<'a> Limit<'a> {
-    pub fn new(problem: &'a Sygus, function: usize, diagnosis: &Diagnosis) -> Option<Self> {
+    pub fn new(problem: &'a Sygus, function: usize, diagnosis: &'a Diagnosis) -> Option<Self> {
         let (target, start, proof) = (&problem.functions[function], problem.start_of(function), &diagnosis.proof);
         target.grammar.as_ref()?;
         let (live, triple, summary) = (Live::new(problem, target), proof.triple(), proof.summary_of(start));
@@ -49,7 +50,15 @@ impl<'a> Limit<'a> {
             Some(summary) if is_concrete => shape::of(summary, lanes, &wanted(triple, start)),
             _ => Shape::Other,
         };
-        Some(Limit { target, grammar: title(problem, target), live, inputs, shape, argument: diagnosis.argument })
+        Some(Limit {
+            target,
+            grammar: title(problem, target),
+            live,
+            inputs,
+            triple,
+            shape,
+            argument: diagnosis.argument,
+        })
     }
 
     pub fn cannot_tell(&self, kind: Kind, lead: &str, pairs: &[(usize, usize)]) -> Cause {
@@ -71,7 +80,7 @@ impl<'a> Limit<'a> {
 
     /// `f(1, 2)`, unless that is too long.
     pub fn call(&self, lane: usize) -> Option<String> {
-        let arguments = self.inputs[lane].iter().map(|input| argument(input, ROOM)).join(", ");
+        let arguments = arguments(&self.inputs[lane], 2 * ROOM).join(", ");
         (width(&arguments) <= ROOM).then(|| format!("{}({arguments})", symbol(self.target.function.name())))
     }
 

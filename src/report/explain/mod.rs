@@ -1,5 +1,6 @@
 //! A few lines that tell a person why an answer holds, and what to change.
 
+mod alphabet;
 mod blame;
 mod cause;
 mod conflict;
@@ -70,7 +71,7 @@ pub fn proof(problem: &Problem, outline: &Outline, diagnosis: &Diagnosis, length
     }
     match (&problem.kind, &cause, &diagnosis.fault) {
         (ProblemKind::Sygus(sygus), Some(cause), Fault::Constraints(conflict)) => {
-            conflict::explain(&mut page, sygus, outline, &diagnosis.proof, conflict, cause);
+            conflict::explain(&mut page, sygus, outline, diagnosis, conflict, cause);
         }
         (ProblemKind::Sygus(sygus), Some(cause), _) => sygus::explain(&mut page, sygus, outline, diagnosis, cause),
         (_, Some(cause), _) => relational::semgus(&mut page, &diagnosis.proof, cause),

@@ -140,6 +140,9 @@ pub fn explains(summary: &Term) -> bool {
                 && atom.args().iter().all(is_value)
                 && atom.args().iter().any(|it| it.value().is_some())
     };
+    if matches!((summary.op(), summary.args()), (Op::Not, [all]) if *all.op() == Op::And) {
+        return false;
+    }
     let (mut atoms, mut pending) = (Vec::new(), vec![summary]);
     while let Some(part) = pending.pop().filter(|_| atoms.len() <= MAX_ATOMS) {
         if matches!(part.op(), Op::And | Op::Or | Op::Not | Op::Implies) {
@@ -150,6 +153,7 @@ pub fn explains(summary: &Term) -> bool {
     }
     let is_plain = match summary.op() {
         Op::Not => false,
+        _ if is_value(summary) => false,
         Op::Implies => atoms.len() <= 3,
         _ => atoms.len() == 1,
     };

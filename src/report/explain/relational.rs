@@ -31,16 +31,25 @@ pub(super) fn cause(problem: &Semgus, diagnosis: &Diagnosis) -> Cause {
         return Cause { constraints: constraints.collect(), ..Cause::whole(Kind::ConflictingConstraints, sentence) };
     }
     let examples = these_examples(triple.results.first().map_or(1, Vec::len));
-    let cause = match diagnosis.argument.filter(|&it| it != Argument::FewValues).and_then(in_general) {
-        Some((kind, what)) => Cause::new(kind, format!("The grammar {what} on {examples}.")),
-        None => Cause::new(Kind::Other, format!("The grammar {}, and no term of it meets {examples}.", limit(problem))),
+    let (unused, limit) = limit(problem);
+    let lead = unused.map(|names| format!("leaves out {names}"));
+    let general = diagnosis.argument.filter(|&it| it != Argument::FewValues).and_then(in_general);
+    let cause = match (general, lead) {
+        (Some((kind, what)), None) => Cause::new(kind, format!("The grammar {what} on {examples}.")),
+        (Some((kind, what)), Some(lead)) if kind != Kind::Measure => {
+            Cause::new(kind, format!("The grammar {lead}, and {what} on {examples}."))
+        }
+        (general, lead) => {
+            let (kind, limit) = (general.map_or(Kind::Other, |it| it.0), lead.unwrap_or(limit));
+            Cause::new(kind, format!("The grammar {limit}, and no term of it meets {examples}."))
+        }
     };
     let kind = if diagnosis.argument == Some(Argument::FewValues) { Kind::FewValues } else { cause.kind };
     Cause { kind, function: Some(problem.name.clone()), ..cause }
 }
 
-/// What the grammar's text shows that it cannot do.
-fn limit(problem: &Semgus) -> String {
+/// The constructors that the grammar leaves out, and what else its text shows that it cannot do.
+fn limit(problem: &Semgus) -> (Option<String>, String) {
     let all = &problem.nonterminals;
     let children =
         |index: usize| all[index].productions.iter().flat_map(|it| it.children.iter().copied()).collect_vec();
@@ -56,11 +65,9 @@ fn limit(problem: &Semgus) -> String {
     let names = |constructors: Vec<(String, bool)>| short_list(&constructors.into_iter().map(|it| it.0).collect_vec());
     let is_recursive =
         strongly_connected(&uses).iter().any(|group| group.len() > 1 || uses[group[0]].contains(&group[0]));
-    match () {
-        _ if !unused.is_empty() => format!("leaves out {}", names(unused)),
-        _ if !is_recursive => "bounds the size of its terms".to_owned(),
-        _ => format!("has only {}", names(used)),
-    }
+    let limit =
+        if is_recursive { format!("has only {}", names(used)) } else { "bounds the size of its terms".to_owned() };
+    ((!unused.is_empty()).then(|| names(unused)), limit)
 }
 
 pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
@@ -79,8 +86,6 @@ pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
     let is_idle = |fact: &Term| matches!((fact.op(), fact.args()), (Op::Eq, [_, other]) if is_own(other));
     let facts = facts.iter().filter(|fact| !is_idle(fact)).cloned();
     let by_lane = facts.into_group_map_by(|fact| lane_of(fact).unwrap_or(lanes - 1));
-    let needs = (by_lane.into_iter().sorted_by_key(|(lane, _)| *lane))
-        .map(|(_, facts)| Fact::new("The constraints need a run with".to_owned(), tidy(&Term::and(facts))));
     if triple.nonterminals.is_empty() {
         return;
     }
@@ -91,11 +96,27 @@ pub(super) fn semgus(page: &mut Page, proof: &Proof, cause: &Cause) {
         facts.truncate(2);
         facts.retain(|fact| explains(&fact.formula));
     }
+    let needs = by_lane.into_iter().sorted_by_key(|(lane, _)| *lane).map(|(_, own)| {
+        let need = tidy(&Term::and(own));
+        Fact::new(
+            "The constraints need a run with".to_owned(),
+            if facts.is_empty() { without_index(&need) } else { need },
+        )
+    });
     page.state(&needs.collect_vec(), page.left().saturating_sub((2 * facts.len()).clamp(1, 4)).max(2), "example");
     if !has_summaries {
         page.say("  The rules of the semantics allow no such run.", 1);
     }
     page.state(&facts, page.left(), "nonterminal");
+}
+
+/// `x` for `x[2]`, if all variables are of one lane. The index is only there for summaries to refer to.
+fn without_index(fact: &Term) -> Term {
+    let variables = fact.free_variables().into_iter().collect_vec();
+    let names = variables.iter().map(|it| it.name()?.rsplit_once('[')).collect::<Option<Vec<_>>>();
+    let Some(names) = names.filter(|names| names.iter().map(|it| it.1).all_equal()) else { return fact.clone() };
+    let plain = names.iter().zip(&variables).map(|((name, _), it)| Term::fresh(name, it.sort().clone()));
+    fact.instantiate(&variables, &plain.collect_vec())
 }
 
 /// A premise that only repeats what is `given` of the examples is left out.

@@ -34,13 +34,20 @@ pub fn explain(page: &mut Page, problem: &Problem, outline: &Outline, diagnosis:
         }
         _ if cause.kind == Kind::ConflictingConstraints => {
             let what = if cause.constraints.len() > 1 { "one of them" } else { "it" };
-            page.say(&format!("Weaken or drop {what}."), 1);
+            let has_values = matches!(&diagnosis.fault, Fault::Constraints(it) if it.examples.iter().any(|it| !it.values.is_empty()));
+            match has_values {
+                true => page.say(
+                    &format!("If such values cannot occur, rule them out with `assume`. If they can, weaken {what}."),
+                    1,
+                ),
+                false => page.say(&format!("Correct or drop {what}."), 1),
+            }
         }
         _ if !not_enough.is_empty() => page.say(&insufficient(&not_enough, outline), 2),
         _ if matches!(problem.kind, ProblemKind::Semgus(_))
             && outline.functions.iter().all(|it| it.nonterminals.is_empty()) =>
         {
-            page.say("There is no grammar to widen: a solution needs a new constructor, or other constraints.", 1);
+            page.say("No constructor is left out, so a solution needs a new constructor, other semantics or other constraints.", 1);
         }
         _ => {}
     }

@@ -20,6 +20,11 @@ impl Limit<'_> {
             {
                 in_general(argument).map(|(kind, what)| Cause::whole(kind, format!("{grammar} {what}.")))?
             }
+            _ if let Some(argument @ (Argument::Enclosed | Argument::LinearFarOut | Argument::PeriodicFarOut)) =
+                self.argument =>
+            {
+                in_general(argument).map(|(kind, what)| Cause::new(kind, format!("{grammar} {what}.")))?
+            }
             Shape::Equal(pairs) => {
                 let seen = self.live.as_ref().map(Live::seen).unwrap_or_default();
                 let value =
@@ -59,6 +64,9 @@ impl Limit<'_> {
             Shape::Only(character, pieces) => {
                 let pieces = series(pieces, ROOM).replace("\" and \"", "\" or \"");
                 whole(Kind::WholeStrings, format!("can make {} only as a part of {pieces}", math(character, ROOM)))
+            }
+            Shape::Avoids(verb, piece) => {
+                whole(Kind::MissingPiece, format!("makes nothing that {verb} {}", math(piece, ROOM)))
             }
             Shape::Ordered(pairs) if let Some(cause) = self.ordered(pairs) => cause,
             _ if self.argument == Some(Argument::Convex) && is_formula => Cause::new(

@@ -29,6 +29,8 @@ pub enum Shape {
     Congruent(IBig),
     /// If the only lane has the character, it has one of these strings whole.
     Only(Term, Vec<Term>),
+    /// The only lane is nothing that "contains", "begins with" or "ends with" this piece.
+    Avoids(&'static str, Term),
     /// The only lane is in one of several intervals.
     Gaps,
     /// Each lane is one of this many linear functions.
@@ -126,7 +128,9 @@ fn of_one_lane(facts: &[Term], lane: &Term) -> Option<Shape> {
             Some(Shape::AsMany(this.args()[0].clone(), that.args()[0].clone()))
         }
         _ if cases.iter().flat_map(Term::conjuncts).all(is_interval) => Some(Shape::Gaps),
-        _ => whole_strings(fact, lane).or_else(|| of_one_fact(fact, std::slice::from_ref(lane))),
+        _ => whole_strings(fact, lane)
+            .or_else(|| avoided(fact, lane))
+            .or_else(|| of_one_fact(fact, std::slice::from_ref(lane))),
     }
 }
 
@@ -222,6 +226,18 @@ fn whole_strings(fact: &Term, lane: &Term) -> Option<Shape> {
     };
     let (Op::Implies, [premise, conclusion]) = (fact.op(), fact.args()) else { return None };
     Some(Shape::Only(piece(premise)?, conclusion.disjuncts().iter().map(piece).collect::<Option<_>>()?))
+}
+
+fn avoided(fact: &Term, lane: &Term) -> Option<Shape> {
+    let (Op::Not, [test], None) = (fact.op(), fact.args(), missing_character(fact)) else { return None };
+    let name = if let Op::Theory(op) = test.op() { op.name() } else { test.op().name()? };
+    let (verb, subject, piece) = match (name.split_once('.')?.1, test.args()) {
+        ("contains", [subject, piece]) => ("contains", subject, piece),
+        ("prefixof", [piece, subject]) => ("begins with", subject, piece),
+        ("suffixof", [piece, subject]) => ("ends with", subject, piece),
+        _ => return None,
+    };
+    (subject == lane && !piece.has_variables()).then(|| Shape::Avoids(verb, piece.clone()))
 }
 
 fn is_linear_equation(fact: &Term) -> bool {

@@ -9,7 +9,7 @@ use super::page::{Fact, room, says_something};
 use crate::check::proof::Proof;
 use crate::logic::{Example, Instance, Lane, Owner, Specification, entry_at, lane_index};
 use crate::problem::{Lanes, Program, Sygus, SynthFun, Triple};
-use crate::report::math::{argument, math, primed, symbol, tidy, valuation};
+use crate::report::math::{self, math, primed, symbol, tidy, valuation};
 use crate::report::text::{abridged, listed, width};
 use crate::term::{Function, FunctionKind, Op, OrderedMap, OrderedSet, Set, Sort, Substitution, Term};
 
@@ -86,7 +86,8 @@ impl<'a> Story<'a> {
         let (plain, mut needs): (Vec<Fact>, Vec<Fact>) =
             needs.partition(|need| need.lead == PLAIN_NEED && need.tail.is_empty());
         if !plain.is_empty() {
-            needs.push(Fact::new(PLAIN_NEED.to_owned(), Term::and(plain.into_iter().map(|need| need.formula))));
+            let all = Term::and(plain.into_iter().map(|need| need.formula));
+            needs.push(Fact::new(PLAIN_NEED.to_owned(), needs::propagated(&all)));
         }
         needs
     }
@@ -131,8 +132,7 @@ impl<'a> Story<'a> {
             .values
             .iter()
             .filter(|(known, value)| known != value && (!known.is_variable() || worth_telling.contains(known)));
-        let place =
-            [valuation(values.map(|(known, value)| (known, value)), 40, room(1))].into_iter().chain(definitions);
+        let place = [setting(&values.collect_vec())].into_iter().chain(definitions);
         let place = place.filter(|part| !part.is_empty()).join(", ");
         let lead = match place.as_str() {
             "" => PLAIN_NEED.to_owned(),
@@ -164,7 +164,7 @@ impl<'a> Story<'a> {
     /// What each nonterminal can yield, as a fact about its terms' values on the examples' inputs.
     pub fn yields(&mut self, instance: &Instance) -> Vec<Fact> {
         let letter = self.unused(&["e", "t", "g", "h"]);
-        let targets = self.sygus.nonterminals().map(|(target, _)| target).collect_vec();
+        let (targets, nonterminals): (Vec<_>, Vec<_>) = self.sygus.nonterminals().unzip();
         let entries = self.triple.variables.iter().filter(|variable| variable.before == variable.now);
         let open = entries.flat_map(|variable| &variable.now).filter(|entry| entry.is_variable()).collect_vec();
         let open: Substitution = (open.into_iter())
@@ -189,7 +189,10 @@ impl<'a> Story<'a> {
             };
             let free = formula.free_variables().into_iter().filter(|variable| open.values().any(|own| own == variable));
             let free = free.map(|variable| variable.to_string()).collect_vec();
-            let name = symbol(&self.triple.nonterminals[index].name);
+            let name = match self.sygus.functions.len() {
+                1 => symbol(&self.triple.nonterminals[index].name),
+                _ => format!("{} of {}", symbol(&nonterminals[index].name), symbol(targets[index].function.name())),
+            };
             let lead = match formula.as_bool() {
                 Some(_) => format!("{name} has no finite term, so its summary is"),
                 None if facts.is_empty() => format!("But for every term {letter} of {name},"),
@@ -253,8 +256,18 @@ impl<'a> Story<'a> {
     }
 }
 
+/// `x = 1, y = 2`. Of many truth values only the true ones are named.
+fn setting(values: &[&(Term, Term)]) -> String {
+    let with = |truth: bool| values.iter().filter(move |it| it.1.as_bool() == Some(truth));
+    let (on, off) = (with(true).map(|it| math(&it.0, 40)).collect_vec(), with(false).count());
+    match !on.is_empty() && off > 2 && on.len() + off == values.len() {
+        true => format!("{} = true and the rest false", on.join(" = ")),
+        false => valuation(values.iter().map(|(known, value)| (known, value)), 40, room(1)),
+    }
+}
+
 fn arguments(inputs: &[Term]) -> String {
-    abridged(&inputs.iter().map(|input| argument(input, 40)).collect_vec(), ", ", 60)
+    abridged(&math::arguments(inputs, (72 / inputs.len().max(1)).max(40)), ", ", 60)
 }
 
 /// Whether the fact only says that two calls agree where their inputs do, which goes without saying.

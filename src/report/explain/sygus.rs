@@ -28,15 +28,21 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
     let instance = specification.instantiate(proof.examples());
     let mut story = Story::new(&specification, proof, &instance);
     let (mut shapes, mut yields) = (story.shapes(), story.yields(&instance));
-    if cause.is_whole && !page.is_whole {
+    // These summaries only spell out once more what the sentence says.
+    let is_told = cause.is_whole
+        || matches!(
+            diagnosis.argument,
+            Some(Argument::Words | Argument::Template | Argument::LinearFarOut | Argument::PeriodicFarOut)
+        );
+    if is_told && !page.is_whole {
         (shapes, yields) = Default::default();
-    } else if !page.is_whole && matches!(diagnosis.argument, Some(Argument::Parts | Argument::Words)) {
+    } else if !page.is_whole && diagnosis.argument == Some(Argument::Parts) {
         // These summaries list many facts, and the shortest is the nearest to what is missing.
         let facts = yields
             .iter()
             .flat_map(|it| it.formula.conjuncts().into_iter().map(|fact| Fact::new(it.lead.clone(), fact)));
         let empty = Term::constant(Value::text(""));
-        let facts = facts.filter(|fact| !fact.formula.has_part(|part| *part == empty));
+        let facts = facts.filter(|fact| explains(&fact.formula) && !fact.formula.has_part(|part| *part == empty));
         (shapes, yields) = (Vec::new(), facts.min_by_key(|fact| fact.formula.size()).into_iter().collect());
     } else if !page.is_whole {
         // What the other nonterminals yield is a step of the proof, and no part of the cause.
@@ -44,7 +50,7 @@ pub(super) fn explain(page: &mut Page, sygus: &Sygus, outline: &Outline, diagnos
         yields.truncate(if shapes.is_empty() { starts } else { 2 });
         yields.retain(|fact| explains(&fact.formula));
         // The cause has said as much.
-        shapes.retain(|_| !matches!(cause.kind, Kind::FewTerms | Kind::Template));
+        shapes.retain(|_| cause.kind != Kind::FewTerms);
     }
     let remarks = remarks(sygus, cause, diagnosis.repair().is_some());
     let for_grammar = shapes.len().min(2) + (2 * yields.len()).min(2) + remarks.len().min(1);

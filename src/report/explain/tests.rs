@@ -1,7 +1,8 @@
 //! Explanations without a repair, which no run can be made to give without counting on the clock.
 
+use super::grammar::Live;
 use super::shape::{self, Shape};
-use super::{Cause, Length, proof};
+use super::{Cause, Length, needs, proof};
 use crate::budget::Budget;
 use crate::driver::tests::grammars::{BIT_VECTORS, BOOLEANS, Grammar, INTEGERS};
 use crate::driver::{Diagnosis, Outcome, Patience, Settings, decide};
@@ -73,7 +74,7 @@ fn what_is_said_of_random_problems_survives_a_trial() {
             continue;
         };
         let outline = Outline::new(&source, 0);
-        let diagnosis = Diagnosis::new(&proof, argument, &outline, &settings, &Budget::of_steps(300), Patience::Moment);
+        let diagnosis = Diagnosis::new(&proof, argument, &outline, &settings, &Budget::of_steps(300), Patience::Full);
         for addition in diagnosis.findings.not_enough().iter().take(2) {
             let start = addition.list.start + 1;
             let wider = problem_from_text(&format!("{}{} {}", &text[..start], addition.production, &text[start..]));
@@ -90,4 +91,41 @@ fn what_is_said_of_random_problems_survives_a_trial() {
         }
     }
     assert!(tried.iter().all(|&count| count > 0), "{tried:?}");
+}
+
+#[test]
+fn what_is_read_off_a_grammar_holds_of_all_its_terms() {
+    // Whether it is linear, has no constant part, and has at most one `ite`.
+    let cases = [
+        ("x (* K S) (+ S S)", [true, true, true]),
+        ("x K (* K S)", [true, false, true]),
+        ("x (/ S 2.0) (* (+ K K) S)", [true, true, true]),
+        ("x (/ S 0.0)", [false, false, true]),
+        ("x (/ S K)", [false, false, true]),
+        ("x (* T S)", [false, false, true]),
+        ("x (ite (< x K) K T)", [false, false, true]),
+        ("x (ite (< x K) S T)", [false, false, false]),
+        ("(+ U U)", [false, false, false]),
+        ("(hidden U)", [false, false, false]),
+    ];
+    for (productions, expected) in cases {
+        let problem = problem_from_text(&format!(
+            "(define-fun hidden ((a Real)) Real (ite (< a 0.0) 0.0 a))
+             (synth-fun f ((x Real)) Real ((S Real) (T Real) (U Real) (K Real))
+               ((S Real ({productions})) (T Real (K x)) (U Real ((ite (< x K) K K))) (K Real ((Constant Real)))))"
+        ));
+        let sygus = problem.as_sygus().unwrap();
+        let live = Live::new(sygus, &sygus.functions[0]).unwrap();
+        let found = [live.is_linear(), live.has_no_constant_part(), live.has_at_most_one(&Op::Ite)];
+        assert_eq!(found, expected, "{productions}");
+    }
+}
+
+#[test]
+fn what_is_needed_is_propagated_unless_it_cannot_be() {
+    let [a, b] = ["a", "b"].map(|name| Term::fresh(name, Sort::Bool));
+    let chain = [a.clone(), a.implies(&b)];
+    assert_eq!(needs::propagated(&Term::and(chain.clone())), Term::and([a, b.clone()]));
+    let contradiction = Term::and(chain.into_iter().chain([b.negated()]));
+    assert_eq!(needs::propagated(&contradiction), contradiction);
 }

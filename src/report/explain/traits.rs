@@ -15,7 +15,11 @@ const UNSIGNED: [Op; 4] = [Op::BvUlt, Op::BvUle, Op::BvUgt, Op::BvUge];
 
 /// Words that follow "The grammar", the most telling that are true. They have a kind of their own if they bound its size.
 pub fn most_telling(problem: &Sygus, live: &Live) -> (Option<Kind>, String) {
-    let bounded = || shape(live).or_else(|| depth(live)).map(|words| (Some(Kind::FewTerms), words));
+    let bounded = || {
+        let words = shape(live).map(|words| (Some(Kind::FewTerms), words));
+        let kind = || (!live.is_recursive()).then_some(Kind::FewTerms);
+        words.or_else(|| single_use(live).or_else(|| depth(live)).map(|words| (kind(), words)))
+    };
     let words = signedness(problem, live).or_else(|| blind_conditions(live)).or_else(|| algebra(live));
     words.map(|words| (None, words)).or_else(bounded).unwrap_or_else(|| (None, vocabulary(live)))
 }
@@ -69,15 +73,33 @@ fn algebra(live: &Live) -> Option<String> {
         }
         _ if within(&[Op::And, Op::Or]) => "has only increasing terms, made by `and` and `or`",
         _ if within(&[Op::Xor, Op::Not]) && used.contains(&Op::Xor) => "has only parities, made by `xor` and `not`",
+        // With other constants, it may be one of those that it lacks.
+        _ if live.is_recursive() && live.has_any_constant() && !live.seen().is_empty() && live.is_linear() => {
+            "has only linear terms"
+        }
         _ => return None,
     };
     Some(words.to_owned())
 }
 
+/// An operator of the start symbol that could be nested but is not.
+fn single_use(live: &Live) -> Option<String> {
+    let templates = live.productions(0).map(|production| &production.template);
+    let mut nestable = templates.filter(|it| matches!(it.op(), Op::Store | Op::Ite) && it.has_variables());
+    let op = nestable.find(|it| live.has_at_most_one(it.op()))?.op();
+    Some(format!("can use `{}` only once", Printer::verbatim().operator(op)))
+}
+
 /// The only production of the start symbol, with the choices for its first nonterminal that lists constants.
 fn shape(live: &Live) -> Option<String> {
-    let only =
-        live.productions(0).exactly_one().ok().filter(|it| it.template.args().len() > 1 && it.operands.len() > 1)?;
+    let mut only = live.productions(0).exactly_one().ok()?;
+    // Live productions lead to finite terms, so such a chain ends.
+    while let (true, [Operand::Nonterminal(next)]) = (only.template.is_variable(), &only.operands[..]) {
+        only = live.productions(*next).exactly_one().ok()?;
+    }
+    if only.template.args().len() < 2 || only.operands.len() < 2 {
+        return None;
+    }
     let name = |index: usize| symbol(&live.grammar.nonterminals[index].name);
     let text = only.template.show_with(|hole| match &only.operands[hole] {
         Operand::Nonterminal(index) => name(*index),
@@ -101,7 +123,7 @@ fn depth(live: &Live) -> Option<String> {
     fn below(live: &Live, production: &Production, part: &Term, known: &mut Map<usize, usize>) -> usize {
         match *part.op() {
             Op::Hole(hole) if let Operand::Nonterminal(index) = production.operands[hole] => of(live, index, known),
-            _ if !part.has_variables() => 0,
+            _ if !part.has_variables() || is_negated_input(live, part) => 0,
             _ => part.args().iter().map(|arg| 1 + below(live, production, arg, known)).max().unwrap_or(0),
         }
     }
@@ -111,20 +133,31 @@ fn depth(live: &Live) -> Option<String> {
     }
     let is_circuit = live.used_productions().all(|it| !it.template.has_part(|part| *part.sort() != Sort::Bool));
     let depth = counted(of(live, 0, &mut Map::default()), if is_circuit { "gate" } else { "operator" });
-    Some(format!("has only terms that are at most {depth} deep"))
+    let negates = live.used_productions().any(|it| it.template.has_part(|part| is_negated_input(live, part)));
+    Some(format!(
+        "has only terms that are at most {depth} deep{}",
+        if negates { ", apart from a `not` on an input" } else { "" }
+    ))
 }
 
-fn vocabulary(live: &Live) -> String {
-    let names = operators(live).iter().map(|op| format!("`{}`", Printer::verbatim().operator(op))).collect_vec();
+fn is_negated_input(live: &Live, part: &Term) -> bool {
+    matches!((part.op(), part.args()), (Op::Not, [input]) if live.target.params.contains(input))
+}
+
+pub fn vocabulary(live: &Live) -> String {
+    let name = |op: &Op| match op {
+        Op::ReLoop(least, most) if least == most => format!("`(_ re.^ {most})`"),
+        _ => format!("`{}`", Printer::verbatim().operator(op)),
+    };
+    let names = operators(live).iter().map(name).collect_vec();
     let parts = live.used_productions().flat_map(|production| {
         let is_closed = |part: &&Term| !part.has_variables();
         let open = production.template.subterms().into_iter().filter(Term::has_variables).collect_vec();
         open.iter().flat_map(Term::args).chain([&production.template]).filter(is_closed).cloned().collect_vec()
     });
     let constants = parts.unique().map(|constant| math(&constant, ROOM / 2)).collect_vec();
-    let has_any = live.used_productions().any(|it| it.nonterminals().count() < it.operands.len());
     let constants = match constants.len() {
-        _ if has_any || width(&listed(&constants)) > ROOM => String::new(),
+        _ if live.has_any_constant() || width(&listed(&constants)) > ROOM => String::new(),
         0 => " and no constant".to_owned(),
         1 => format!(" and the constant {}", constants[0]),
         _ => format!(" and the constants {}", listed(&constants)),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::table::Table;
-use super::{Level, Notation, Phrase, SHORTEST, argument};
+use super::{Level, Notation, Phrase, SHORTEST, arguments};
 use crate::report::text::{abridged, width};
 use crate::term::{IBig, Map, Op, Set, Term};
 
@@ -18,7 +18,7 @@ fn bound(formula: &Term) -> Option<(&Term, &Term, bool)> {
 }
 
 fn cell(entry: &Option<Term>) -> String {
-    entry.as_ref().map_or_else(|| "_".to_owned(), |literal| argument(literal, SHORTEST))
+    entry.as_ref().map_or_else(|| "_".to_owned(), |literal| arguments(std::slice::from_ref(literal), SHORTEST).concat())
 }
 
 impl Notation {

@@ -49,9 +49,10 @@ pub fn math(term: &Term, room: usize) -> String {
     Notation::default().show(term, room)
 }
 
-/// An argument of a call. Truth values are letters there, since circuits have many.
-pub fn argument(term: &Term, room: usize) -> String {
-    term.as_bool().map_or_else(|| math(term, room), |truth| if truth { "T" } else { "F" }.to_owned())
+/// The arguments of a call. If all are truth values they are letters, since circuits have many.
+pub fn arguments(terms: &[Term], each: usize) -> Vec<String> {
+    let letters = terms.iter().map(|term| Some(if term.as_bool()? { "T" } else { "F" }.to_owned()));
+    letters.collect::<Option<_>>().unwrap_or_else(|| terms.iter().map(|term| math(term, each)).collect())
 }
 
 /// `x = 1, y = 2` in about `room` characters, of which a name or a value gets at most `each`.
@@ -123,6 +124,9 @@ impl Notation {
             (Op::Eq, [left, right]) => self.equation(left, right, true),
             (Op::Add, parts) => self.sum(parts),
             (Op::Sub | Op::BvNeg, [only]) => (format!("-{}", self.at(Level::Prefix, only)), Level::Product),
+            (Op::Mul, [sign, only]) if *sign == Term::int(-1) => {
+                (format!("-{}", self.at(Level::Prefix, only)), Level::Product)
+            }
             (Op::BvNot, [only]) => (format!("~{}", self.at(Level::Prefix, only)), Level::Prefix),
             (Op::Abs, [only]) => (format!("|{}|", self.at(Level::Binder, only)), Level::Atom),
             (Op::ToReal, [only]) => self.phrase(only),
@@ -149,7 +153,10 @@ impl Notation {
             (op, []) => (self.head(op), Level::Atom),
             (op @ Op::Call(_), parts) if parts.iter().all(|part| part.as_bool().is_some()) => {
                 let head = self.head(op);
-                (format!("{head}({})", self.each(parts, ", ", |_, part| argument(part, SHORTEST))), Level::Atom)
+                (
+                    format!("{head}({})", self.each(&arguments(parts, SHORTEST), ", ", |_, letter| letter.clone())),
+                    Level::Atom,
+                )
             }
             (op, parts) => (format!("{}({})", self.head(op), self.joined(Level::Binder, parts, ", ")), Level::Atom),
         }

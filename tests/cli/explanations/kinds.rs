@@ -50,6 +50,27 @@ fn a_missing_precondition_is_assumed() {
 }
 
 #[test]
+fn a_missing_bound_is_a_constant_of_the_file() {
+    let text = "(synth-fun pad ((used Int)) Int ((S Int)) ((S Int (used 80 (- S S)))))
+(declare-var used Int)
+(constraint (and (>= (pad used) 0) (= (+ used (pad used)) 80)))
+(check-synth)";
+    repairs(text, "assume", &[("used Int)\n", "used Int)\n(assume (<= used 80))\n")]);
+}
+
+#[test]
+fn an_assumption_joins_one_that_is_recursive() {
+    let text = "(declare-datatype Stack ((none) (pile (top Int) (below Stack))))
+(define-fun-rec positive ((s Stack)) Bool (or ((_ is none) s) (and (> (top s) 0) (positive (below s)))))
+(synth-fun peek ((s Stack)) Int ((N Int)) ((N Int ((top s)))))
+(declare-var s Stack)
+(assume (positive s))
+(constraint (= s (pile (peek s) (below s))))
+(check-synth)";
+    repairs(text, "assume", &[("(positive s))\n", "(positive s))\n(assume ((_ is pile) s))\n")]);
+}
+
+#[test]
 fn a_variable_that_decides_becomes_a_parameter() {
     let text = "(synth-fun total ((net Int)) Int ((S Int)) ((S Int (net (+ S S)))))
 (declare-var net Int) (declare-var tax Int) (constraint (= (total net) (+ net tax))) (check-synth)";
@@ -63,6 +84,19 @@ fn a_strict_comparison_is_made_weak() {
     let text = "(synth-fun cap ((x Int)) Int ((S Int) (B Bool)) ((S Int (x 9 (ite B S S))) (B Bool ((< S S)))))
 (declare-var x Int) (constraint (< (cap x) 9)) (constraint (=> (< x 10) (= (cap x) x))) (check-synth)";
     repairs(text, "constraint", &[("(< (cap", "(<= (cap")]);
+}
+
+#[test]
+fn one_input_too_many_for_a_code_is_a_slip_in_the_assumption() {
+    let text = "(synth-fun pack ((x Int)) Int ((S Int)) ((S Int (x))))
+(synth-fun unpack ((c Int)) Int ((S Int)) ((S Int (c))))
+(declare-var x Int) (assume (and (<= 0 x) (<= x 1000)))
+(constraint (and (<= 0 (pack x)) (< (pack x) 1000) (= (unpack (pack x)) x))) (check-synth)";
+    let sandbox = Sandbox::with(text);
+    sandbox
+        .run("--engines contradiction --repair --timeout 3 p.sl")
+        .says("more inputs than results")
+        .says("(< x 1000)");
 }
 
 #[test]
@@ -80,6 +114,7 @@ fn an_undecided_problem_gets_repairs_and_stays_undecided() {
     let sandbox = Sandbox::with(EVEN);
     let answer = sandbox.run("--json --repair --engines pieces p.sl").exits(1).json();
     assert_eq!([&answer["verdict"], &answer["repairs"][0]["message"]], ["unknown", "Add 1 to S."]);
+    assert!(answer["no_solution_up_to"].as_u64().is_some_and(|nodes| nodes > 3), "{answer}");
     sandbox.run("--repair --engines pieces p.sl").answers("fail", 1).says("not proved infeasible").says("add 1 here");
     // The search for repairs may come upon a solution that needs none.
     Sandbox::with(SOLVABLE).run("--repair --engines pieces p.sl").exits(0).prints("define-fun").never_says("add ");

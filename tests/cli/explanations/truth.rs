@@ -40,7 +40,7 @@ fn a_table_gives_way_to_what_the_grammar_cannot_do() {
             "(synth-fun f ((a Bool) (b Bool) (c Bool)) Bool ((T Bool) (M Bool) (L Bool))
                ((T Bool (M (and M M) (or M M))) (M Bool (L (and L L) (or L L))) (L Bool (a b c (not a) (not b) (not c)))))
              (declare-var a Bool) (declare-var b Bool) (declare-var c Bool) (constraint (= (f a b c) (xor a b c)))",
-            "at most 3 gates deep",
+            "at most 2 gates deep, apart from a `not` on an input",
         ),
         (
             "(synth-fun f ((a (_ BitVec 4)) (b (_ BitVec 4))) (_ BitVec 4) ((W (_ BitVec 4)) (B Bool))
