@@ -28,7 +28,6 @@ pub use weighed::Weighed;
 
 use crate::logic::Example;
 pub use crate::problem::Tree;
-pub use crate::resolution::{Conjecture as Goal, Resolver as Prover};
 use crate::smt::SolverError;
 use crate::term::{Set, Term};
 

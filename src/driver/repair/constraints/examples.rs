@@ -6,12 +6,13 @@ use itertools::Itertools;
 
 use super::edit::{Clues, Edit};
 use crate::budget::Budget;
-use crate::check::solution::{Goal, Prover, Solution, with_bodies};
+use crate::check::solution::{Solution, with_bodies};
 use crate::driver::repair::found::{Cost, RepairKind};
 use crate::driver::repair::recheck::tree_in;
 use crate::driver::repair::spelling::{brief, parts, written};
 use crate::problem::{Problem, ProblemKind, Semgus, Sygus};
 use crate::read::{self, Outline, SExpr, SExprKind, Scope, Span};
+use crate::resolution::{Conjecture, Resolver};
 use crate::term::{Op, Set, Sort, Term, Value};
 
 /// Of trying the others without one example.
@@ -140,16 +141,16 @@ fn outputs(problem: &Sygus, position: usize, bodies: &[Term]) -> Vec<(Value, Val
 
 /// For each argument of a relation in the example, the last first: its value, and one for which the solution fits.
 fn results(problem: &Semgus, position: usize, solution: &Solution, budget: &Budget) -> Option<Vec<(Value, Value)>> {
-    let (tree, prover, constraint) =
-        (tree_in(problem, solution)?, Prover::new(problem), &problem.constraints[position]);
+    let (tree, resolver, constraint) =
+        (tree_in(problem, solution)?, Resolver::new(problem), &problem.constraints[position]);
     let call = constraint.subterms().into_iter().find(|part| problem.applied_by(part).is_some())?;
     let inputs = problem.relations[problem.applied_by(&call)?].inputs.clone().unwrap_or_default();
     let pairs = (0..call.args().len()).rev().filter(|at| !inputs.contains(at)).filter_map(|at| {
         let (mut args, unknown) = (call.args().to_vec(), Term::fresh("result", call.args()[at].sort().clone()));
         let stated = std::mem::replace(&mut args[at], unknown.clone()).value()?;
         let asking = constraint.replace(&mut [(call.clone(), call.with_args(args))].into_iter().collect(), |_| true);
-        let goal = Goal::over(problem, &[unknown], &asking)?;
-        Some((stated, prover.first_value(&goal, &tree, RUN_LIMITS.0, &mut { RUN_LIMITS.1 }, budget)?))
+        let conjecture = Conjecture::over(problem, &[unknown], &asking)?;
+        Some((stated, resolver.first_value(&conjecture, &tree, RUN_LIMITS.0, &mut { RUN_LIMITS.1 }, budget)?))
     });
     Some(pairs.collect())
 }
