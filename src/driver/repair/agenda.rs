@@ -121,7 +121,9 @@ impl Agenda {
 
     pub fn add_again(&mut self, trial: Trial) {
         self.undecided += u32::from(trial.turns == 0);
-        let rank = f64::from(self.undecided) * if trial.cost <= FAVOURITE { 0.4 } else { 1.0 };
+        // Without a sound example, the provers would most often have shown the others to be infeasible still.
+        let is_favourite = trial.cost <= FAVOURITE || matches!(trial.change, Change::LeaveOut(_));
+        let rank = f64::from(self.undecided) * if is_favourite { 0.4 } else { 1.0 };
         let due = if trial.turns == 0 { rank } else { trial.due } * PATIENCE;
         self.waiting.push(Trial { turns: trial.turns + 1, due, ..trial });
     }

@@ -268,7 +268,9 @@ pub fn primed(wishes: &[&str], is_free: impl FnMut(&String) -> bool) -> String {
 /// A name as the user wrote it. Our own names have indices, which need no bars here.
 pub fn symbol(name: &str) -> String {
     // The readers mark what a theory names with a bar.
-    let name = name.strip_prefix('|').unwrap_or(name);
+    if let Some(name) = name.strip_prefix('|') {
+        return clipped(name, SHORTEST);
+    }
     let needs_bars = name.is_empty() || name.contains(|c: char| c.is_whitespace() || "(),\"".contains(c));
     clipped(&if needs_bars { quote(name) } else { name.into() }, SHORTEST)
 }

@@ -58,6 +58,13 @@ fn a_table_gives_way_to_what_the_grammar_cannot_do() {
 }
 
 #[test]
+fn a_field_of_a_tuple_is_named_as_the_file_names_it() {
+    let text = "(synth-fun f () (Tuple Int Int)) (constraint (> ((_ tuple.select 0) f) 1))
+                (constraint (< ((_ tuple.select 0) f) 1)) (check-synth)";
+    Sandbox::with(text).run("p.sl").says("needs (_ tuple.select 0)(f) ");
+}
+
+#[test]
 fn a_constraint_that_becomes_false_is_shown_as_it_was() {
     let text = "(synth-fun rank ((w Int)) Int) (declare-var w Int) (declare-var h Int) (assume (>= h 0))
                 (constraint (< (rank (- w h)) (rank w))) (check-synth)";

@@ -23,7 +23,9 @@ pub fn simple(problem: &Sygus, variables: &[Term]) -> Vec<(Term, Cost)> {
             (*term.sort() != Sort::Bool).then(|| offer(cost, op, &[term, &zero]));
         });
     }
-    for [this, that] in measures.iter().take(MAX_PAIRED).array_combinations().filter(|[a, b]| a.sort() == b.sort()) {
+    // A length bounds an index, but the size of a set seldom bounds anything.
+    let paired = measures.iter().filter(|it| !matches!(it.op(), Op::Theory(op) if op.name() == "set.card"));
+    for [this, that] in paired.take(MAX_PAIRED).array_combinations().filter(|[a, b]| a.sort() == b.sort()) {
         if *this.sort() == Sort::Bool {
             offer(0.5, Op::Not, &[&this.binary(Op::And, that)]);
             continue;
