@@ -2,6 +2,8 @@
 
 use crate::support::{Run, Sandbox, bench};
 
+const CHOICE: &str = "(ite (= (bvand a 1) 1) b c)";
+
 fn without(sandbox: &Sandbox, names: &str, flags: &str) -> Run {
     Run::of(sandbox.command(&format!("{flags} p.sl")).env("WULDO_SYGUS_WITHOUT", names))
 }
@@ -21,13 +23,14 @@ fn a_method_that_is_switched_off_leaves_the_problem_to_another() {
 #[test]
 fn a_law_counts_as_used_if_it_shows_in_the_solution() {
     let sandbox = Sandbox::with(
-        "(synth-fun f ((x Int) (y Int)) Int ((S Int)) ((S Int (x y (- S S) (* S S) (div S S)))))
-         (declare-var x Int) (declare-var y Int) (assume (> y 0))
-         (constraint (= (f x y) (mod x y))) (check-synth)",
+        "(define-sort W () (_ BitVec 8))
+         (synth-fun f ((x W) (y W) (z W)) W ((S W)) ((S W (x y z #x01 (bvand S S) (bvadd S S) (bvmul S S)))))
+         (declare-var x W) (declare-var y W) (declare-var z W)
+         (constraint (= (f x y z) (ite (= (bvand x #x01) #x01) y z))) (check-synth)",
     );
-    let run = without(&sandbox, "enumeration,pointwise,linear-fit", "--engines search");
-    run.exits(0).says("used: Int (mod a b)\n").never_says("used: Int (+ a b)");
-    without(&sandbox, "Int (mod a b)", "--engines search").exits(0).never_says("used: Int (mod a b)");
+    let run = without(&sandbox, "enumeration,pointwise", "--engines search");
+    run.exits(0).says(&format!("used: {CHOICE} = (bvadd (bvmul ")).never_says("used: (ite (= a b) c d)");
+    without(&sandbox, &format!("enumeration,pointwise,{CHOICE}"), "--engines search").answers("fail", 1);
 }
 
 #[test]
@@ -43,5 +46,5 @@ fn the_papers_method_runs_without_help() {
 fn an_unknown_name_lists_the_switches() {
     let sandbox = Sandbox::with("(synth-fun f () Int ((S Int)) ((S Int (0)))) (constraint (= f 0)) (check-synth)");
     let run = without(&sandbox, "typo", "--engines search");
-    run.says("`typo` is none of these").says("switch: enumeration\n").says("switch: Int (mod a b)\n");
+    run.says("`typo` is none of these").says("switch: enumeration\n").says("switch: (bvshl a 1) = (bvadd a a)\n");
 }

@@ -11,8 +11,6 @@ use crate::budget::Budget;
 
 /// Only a grammar with hardly any choices gets this far.
 const MAX_TERM_SIZE: usize = 2_000;
-/// Ways in which [`Bank::extend`] uses an entry in one place of a rule.
-const EXTENSIONS: usize = 128;
 /// Choices of children that may be tried for each term that is allowed, and between two looks at the clock.
 const STEPS_PER_TERM: usize = 16;
 
@@ -25,34 +23,6 @@ impl<W: Copy + Default + Hash> Bank<W> {
         let mut filler = Filler::new(bank, rules, limits, budget, judge);
         let ending = filler.fill();
         (filler.bank, ending)
-    }
-
-    /// Goes on breadth first and without regard to size, extending each entry by the smallest ones.
-    pub fn extend(self, rules: &[Rule], terms: usize, budget: &Budget, judge: impl Judge<W>) -> Self {
-        let smallest = |nonterminal| self.entries(nonterminal).take(EXTENSIONS).collect_vec();
-        let smallest = (0..self.levels.len()).map(smallest).collect_vec();
-        let mut filler = Filler::new(self, rules, Limits::complete(terms), budget, judge);
-        // The next entry for rules with one child, and for the others. The former lead to the first
-        // rule, so they go ahead.
-        let mut next = [0, 0];
-        while let Some(queue) = next.iter().position(|&entry| (entry as usize) < filler.bank.len()) {
-            let entry = next[queue];
-            let nonterminal = rules[filler.bank.rule(entry)].nonterminal;
-            for (index, rule) in rules.iter().enumerate().filter(|(_, it)| (it.children.len() == 1) == (queue == 0)) {
-                for place in rule.children.iter().positions(|&child| child == nonterminal) {
-                    let mut pools = rule.children.iter().map(|&child| smallest[child].as_slice()).collect_vec();
-                    pools[place] = std::slice::from_ref(&entry);
-                    for children in pools.into_iter().multi_cartesian_product().take(EXTENSIONS) {
-                        (filler.children, filler.width_left) = (children.into_iter().copied().collect(), usize::MAX);
-                        if filler.is_spent() || filler.offer(index, MAX_TERM_SIZE).is_break() {
-                            return filler.bank;
-                        }
-                    }
-                }
-            }
-            next[queue] += 1;
-        }
-        filler.bank
     }
 }
 

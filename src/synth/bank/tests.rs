@@ -32,11 +32,3 @@ fn each_signature_comes_once_and_in_order_of_size() {
         assert_eq!((actual, candidates), (ending, expected));
     }
 }
-
-#[test]
-fn extension_reaches_terms_beyond_the_enumerated_sizes() {
-    let (mut early, mut late, budget) = (Vec::new(), Vec::new(), Budget::default());
-    let (bank, _) = Bank::fill(&rules(), Limits::complete(20), &budget, judge(1_000, 90, &mut early));
-    bank.extend(&rules(), 2_000, &budget, judge(1_000, 90, &mut late));
-    assert!(early.len() < 10 && late.last() == Some(&90), "{early:?} {late:?}");
-}

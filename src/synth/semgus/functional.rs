@@ -3,7 +3,6 @@
 //! Terms are run on the inputs of a few constraints, and of those that agree only the smallest is kept:
 //! at x = 2, `x + x` hides `x * x` until a candidate fails a constraint with another x.
 
-use std::cell::Cell;
 use std::ops::ControlFlow::{Break, Continue};
 use std::rc::Rc;
 
@@ -26,9 +25,9 @@ use crate::synth::values::ValueId;
 use crate::term::{Op, OrderedSet, Term, Value};
 
 /// The orders of a round, each with the runs on one probe that a unit of effort pays for.
-const ORDERS: [(Order, usize); 3] = [(Order::Narrow, 3_000), (Order::BySize, 24_000), (Order::Extending, 12_000)];
+const ORDERS: &[(Order, usize)] = &[(Order::Narrow, 3_000), (Order::BySize, 24_000)];
 /// The same where a program is a list of instructions.
-const LIST_ORDERS: [(Order, usize); 3] = [(Order::Listing, 48_000), (Order::Narrow, 1_000), (Order::BySize, 8_000)];
+const LIST_ORDERS: &[(Order, usize)] = &[(Order::Listing, 48_000), (Order::Narrow, 1_000), (Order::BySize, 8_000)];
 /// How often more instances of the universal constraints are drawn, when a term passes all and yet fails its check.
 const MAX_REDRAWS: usize = 6;
 /// The checker may need a solver, so it may refuse only as many terms as the square root of the work over this.
@@ -40,7 +39,7 @@ const CLIMBING_SHARE: usize = 4;
 /// Random states on which statements must also agree.
 const STATES: usize = 3;
 const LIST_STATES: usize = 12;
-/// Terms that are enumerated as parts for extensions.
+/// Terms that are enumerated as parts for lists.
 const SMALL_TERMS: usize = 400;
 /// Tests that tell terms apart at the start. Each one more slows every run.
 const FIRST_TESTS: usize = 4;
@@ -57,7 +56,7 @@ pub struct Functional<'a> {
     enumerator: Enumerator<'a>,
     sampler: Sampler,
     lessons: Lessons,
-    orders: [(Order, usize); 3],
+    orders: &'static [(Order, usize)],
     redraws_left: usize,
 }
 
@@ -69,16 +68,14 @@ struct Enumerator<'a> {
     tests: Vec<Test>,
 }
 
-/// Statements that agree on the start states may differ later on. The orders that ignore this miss
-/// programs, but reach larger ones.
+/// Statements that agree on the start states may differ later on. The narrow order ignores this, and so misses
+/// programs, but reaches larger ones.
 #[derive(Clone, Copy, PartialEq)]
 enum Order {
     /// Smallest first, comparing terms on random states too, and then on from the partial solutions.
     BySize,
     /// A few terms of each size, compared on the start states.
     Narrow,
-    /// Small terms as by size, and then extensions that give a variable new values.
-    Extending,
     /// Small terms as by size, and then lists of those.
     Listing,
 }
@@ -88,7 +85,6 @@ impl Order {
         match self {
             Order::BySize => Switch::SemgusBySize,
             Order::Narrow => Switch::SemgusNarrow,
-            Order::Extending => Switch::SemgusExtending,
             Order::Listing => Switch::SemgusLists,
         }
     }
@@ -117,7 +113,7 @@ impl<'a> Functional<'a> {
     }
 
     pub fn round(&mut self, checker: &mut SemgusChecker, effort: usize) -> Option<Solution> {
-        self.orders.into_iter().find_map(|(order, work)| {
+        self.orders.iter().find_map(|&(order, work)| {
             loop {
                 let refused = self.lessons.refused.len();
                 let found =
@@ -205,18 +201,17 @@ impl Enumerator<'_> {
         let states = match order {
             Order::Narrow => 0,
             Order::Listing => LIST_STATES,
-            _ => STATES,
+            Order::BySize => STATES,
         };
         let mut probes = self.probes(&examples, states, sampler);
         let terms = work / (probes.count() + 1);
         let limits = match order {
             Order::BySize => Limits::complete(terms),
             Order::Narrow => Limits { terms, width: work / WORK_PER_WIDTH },
-            Order::Extending | Order::Listing => Limits::complete(terms.min(SMALL_TERMS)),
+            Order::Listing => Limits::complete(terms.min(SMALL_TERMS)),
         };
-        let (mut found, is_extending) = (None, Cell::new(false));
-        let mut judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
-            probes.is_coarse = is_extending.get();
+        let mut found = None;
+        let judge = |bank: &Bank, rule: usize, children: &[Entry], signature: &mut Vec<ValueId>| {
             if probes.values.is_full() {
                 return Fate::Stop;
             } else if rule > 0 {
@@ -227,11 +222,8 @@ impl Enumerator<'_> {
             found = is_new.then_some(children[0]);
             if is_new { Fate::Stop } else { Fate::Drop }
         };
-        let (mut bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, &mut judge);
-        if order == Order::Extending && ending == Ending::Cut {
-            is_extending.set(true);
-            bank = bank.extend(&self.language.rules, terms, self.budget, judge);
-        } else if order == Order::Listing && ending != Ending::Stopped {
+        let (mut bank, ending) = Bank::fill(&self.language.rules, limits, self.budget, judge);
+        if order == Order::Listing && ending != Ending::Stopped {
             found = lists::shortest(self.language, &mut probes, &mut bank, &examples, work, self.budget);
         } else if order == Order::BySize && ending == Ending::Cut && climbs {
             let mut trials = Trials::new(self.problem, self.language, &mut probes, &examples)?;

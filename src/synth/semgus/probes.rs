@@ -10,7 +10,7 @@ use super::grammar::Language;
 use crate::problem::{Semgus, Subject};
 use crate::synth::bank::{Bank, Entry};
 use crate::synth::values::{ValueId, ValueTable};
-use crate::term::{OrderedSet, Set, Value};
+use crate::term::{OrderedSet, Value};
 
 /// A loop passes on new inputs without end, and each probe lengthens every signature.
 const MAX_PROBES: usize = 1_024;
@@ -32,11 +32,6 @@ pub struct Probes<'a> {
     required: Vec<usize>,
     /// Turns of loops that one probe may take.
     pub turns: usize,
-    /// Whether terms are run on the required probes alone, and of use only if some one output takes
-    /// values there that it never took before.
-    pub is_coarse: bool,
-    /// Those values, with the relation and the position of the output.
-    columns: Set<(usize, usize, Values)>,
     turns_left: usize,
     nodes_left: usize,
     /// The probe that children are most likely called on.
@@ -61,8 +56,6 @@ impl<'a> Probes<'a> {
             inputs: vec![OrderedSet::default(); routines.modes.len()],
             required: Vec::new(),
             turns: 0,
-            is_coarse: false,
-            columns: Set::default(),
             turns_left: 0,
             nodes_left: 0,
             hint: 0,
@@ -122,31 +115,22 @@ impl<'a> Probes<'a> {
             signature.extend(bank.signature(children[0]));
             return true;
         };
-        let (relations, mut is_useful) = (&self.problem.relations, !self.is_coarse);
+        let relations = &self.problem.relations;
         for relation in (0..relations.len()).filter(|&relation| relations[relation].term_type == term_type) {
-            let (first, width) = (signature.len(), self.routines.modes[relation].outputs.len());
+            let width = self.routines.modes[relation].outputs.len();
             for probe in 0..self.inputs[relation].len() {
                 self.refuel();
                 self.hint = probe;
                 let (start, inputs) = (signature.len(), Values::from_slice(&self.inputs[relation][probe]));
-                let ends = self.is_run(relation, probe)
-                    && self.node(relation, Node { bank, rule, children }, &inputs, signature);
+                let ends = self.node(relation, Node { bank, rule, children }, &inputs, signature);
                 if !ends && probe < self.required[relation] && self.turns_left == 0 {
                     return false;
                 }
                 signature.resize(start + width, ValueTable::UNKNOWN);
                 signature.push(ends.into());
             }
-            for output in 0..if self.is_coarse { width } else { 0 } {
-                let column = signature[first..].chunks(width + 1).take(self.required[relation]).map(|row| row[output]);
-                is_useful |= self.columns.insert((relation, output, column.collect()));
-            }
         }
-        is_useful
-    }
-
-    fn is_run(&self, relation: usize, probe: usize) -> bool {
-        !self.is_coarse || probe < self.required[relation]
+        true
     }
 
     /// What the entry yields on any inputs.
@@ -209,7 +193,7 @@ impl<'a> Probes<'a> {
         let probes = &self.inputs[relation];
         let is_hinted = probes.get_index(self.hint).is_some_and(|probe| probe.as_slice() == inputs);
         let probe = if is_hinted { Some(self.hint) } else { probes.get_index_of(inputs) };
-        let Some(probe) = probe.filter(|&probe| self.is_run(relation, probe)) else {
+        let Some(probe) = probe else {
             return self.node(
                 relation,
                 Node { bank, rule: bank.rule(entry), children: bank.children(entry) },

@@ -44,15 +44,4 @@ impl Examples {
         }
         examples
     }
-
-    /// For each input of the only function its tests, if no test relates two inputs.
-    pub fn pointwise(&self) -> Option<Vec<Vec<&Test>>> {
-        let ([inputs], []) = (self.inputs.as_slice(), self.nested.as_slice()) else { return None };
-        let mut tests = vec![Vec::new(); inputs.len()];
-        for test in &self.tests {
-            let [(_, lane)] = test.places.as_slice() else { return None };
-            tests[*lane].push(test);
-        }
-        Some(tests)
-    }
 }

@@ -156,9 +156,6 @@ impl Methods<'_> {
             }
             by_syntax(oracle, effort)?;
             if effort == DERIVING_EFFORT {
-                if let Some(pointwise) = pointwise {
-                    Switch::LearnedConstants.find(|| pointwise.learn_constants(spellers.of(0), oracle.budget));
-                }
                 Switch::DerivedOperators.find(|| spellers.derive());
             }
             if let Some(pointwise) = pointwise {

@@ -163,35 +163,6 @@ fn a_ration_of_conditionals_may_have_single_inequalities_for_guards_or_be_split_
 }
 
 #[test]
-fn examples_are_fitted_within_a_ration_of_additions() {
-    let apart = [(130, 1700), (210, 1900), (150, 2300), (1900, 170), (2700, 110), (1300, 230)];
-    let level = [(130, 7), (211, 7), (159, 7), (1900, 170), (27, 1100), (1300, 2300), (999, 3)];
-    // The first three inputs take the first multiples of u, w and 1. Both sums together would exceed the ration.
-    for (step, leaves, guard, inputs, multiples) in [
-        ("@ (+ @ N0)", "u w 0 1 (ite C N0 N0)", "<=", &apart[..], [[7, 9, 3], [11, 4, 5]]),
-        ("(+ N0 @) @", "(ite C N0 N0) 7 0 w u", ">", &apart, [[6, 9, 35], [11, 3, 14]]),
-        ("@ (+ @ N0)", "(ite C N0 N0) 7 w u", "<", &apart, [[6, 9, 35], [11, 7, 14]]),
-        ("(+ @ N0) @", "5 w 0 3 (ite C N0 N0) u", ">=", &apart, [[6, 9, 13], [11, 3, 11]]),
-        ("@ (+ @ N0)", "(+ u 2) (* 3 w) 0 (ite C N0 N0)", "<", &apart, [[6, 27, 12], [11, 9, 22]]),
-        ("@ (+ @ N0)", "u w 0 7 (ite C N0 N0)", "=", &level, [[6, 9, 35], [11, 3, 14]]),
-    ] {
-        let names = (0..=20).rev().map(|level| format!("(N{level} Int)")).join(" ");
-        let rules = |level: u32| format!("(N{level} Int ({}))", step.replace('@', &format!("N{}", level - 1)));
-        let examples = inputs.iter().enumerate().map(|(position, (u, w))| {
-            let [a, b, c] = multiples[usize::from(position >= 3)];
-            format!("(constraint (= (g {u} {w}) {}))", a * u + b * w + c)
-        });
-        let response = solved(&format!(
-            "(synth-fun g ((u Int) (w Int)) Int ({names} (C Bool))
-               ({} (N0 Int ({leaves})) (C Bool (({guard} N0 N0))))) {}",
-            (1..=20).rev().map(rules).join(" "),
-            examples.format(" ")
-        ));
-        assert!(response.contains("ite"), "{response}");
-    }
-}
-
-#[test]
 fn functions_without_a_grammar_are_found() {
     let names = (0..9).map(|index| format!("x{index}")).collect_vec();
     let call = format!("(f {})", names.join(" "));
@@ -203,6 +174,15 @@ fn functions_without_a_grammar_are_found() {
         names.iter().map(|name| format!("(= {call} {name})")).join(" "),
     ));
     assert_eq!(response.matches("ite").count(), 8, "{response}");
+}
+
+#[test]
+fn cvc5_finds_a_real_between_bounds_where_there_is_no_grammar() {
+    let response = solved(
+        "(synth-fun f ((x Real) (y Real)) Real) (declare-var x Real) (declare-var y Real)
+         (constraint (=> (< x y) (< (+ (* 21.0 x) (* 14.0 y)) (* 35.0 (f x y)) (+ (* 20.0 x) (* 15.0 y)))))",
+    );
+    assert!(response.contains("(define-fun f "), "{response}");
 }
 
 #[test]

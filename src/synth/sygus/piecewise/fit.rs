@@ -96,14 +96,6 @@ impl Fitter<'_> {
         linear
     }
 
-    fn summands(&self, unknown: &Unknown, model: &Substitution) -> Vec<Term> {
-        let copies = self.generators.iter().zip(&unknown.0).map(|(Generator { term, .. }, coefficient)| {
-            let times = model.get(coefficient).and_then(|it| isize::try_from(it.as_int()?).ok()).unwrap_or(0);
-            vec![if times < 0 { Term::app(Op::Sub, [term.clone()]).fold() } else { term.clone() }; times.unsigned_abs()]
-        });
-        copies.concat()
-    }
-
     /// Decision lists whose sum passes all tests, with no coefficient above `bound`.
     pub fn lists(&mut self, layout: ListLayout, bound: u32) -> Option<Vec<Vec<Case>>> {
         let mut facts = self.examples.tests.iter().map(|test| test.formula.clone()).collect_vec();
@@ -137,30 +129,5 @@ impl Fitter<'_> {
             pieces.iter().enumerate().map(case).collect()
         });
         Some(cases.collect())
-    }
-
-    /// Leaves and their negations whose sum passes the tests on `lanes`: nearly the fewest, and at most `limit`.
-    pub fn shortest(&mut self, lanes: &LaneSet, limit: u32) -> Option<Vec<Term>> {
-        let tests = self.examples.pointwise()?;
-        let mut facts = Vec::new();
-        let piece = self.unknown(limit, false, &mut facts);
-        for lane in lanes.ones() {
-            facts.push(self.examples.inputs[0][lane].equals(&self.value_on(&piece, lane)));
-            facts.extend(tests[lane].iter().map(|test| test.formula.clone()));
-        }
-        let length = Term::sum(piece.0.iter().map(|coefficient| Term::app(Op::Abs, [coefficient.clone()])));
-        let (mut best, mut too_few, mut enough) = (None, 0, limit);
-        let mut tried = limit;
-        while tried > too_few {
-            match self.model([&facts[..], &[length.binary(Op::Le, &Term::int(tried))]].concat()) {
-                Some(model) => {
-                    enough = length.substitute(&model).fold().as_int().and_then(|used| u32::try_from(used).ok())?;
-                    best = Some(self.summands(&piece, &model));
-                }
-                None => too_few = tried,
-            }
-            tried = too_few.midpoint(enough);
-        }
-        best
     }
 }

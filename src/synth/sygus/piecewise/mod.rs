@@ -5,7 +5,6 @@
 
 mod fit;
 mod inequalities;
-mod rationed;
 
 use std::ops::ControlFlow::Continue;
 use std::time::Duration;
@@ -13,7 +12,6 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use self::fit::{Case, Fitter, Generator, ListLayout, generators};
-use self::rationed::Rationed;
 use super::Step;
 use super::decision::{Guards, cover, union};
 use super::examples::Examples;
@@ -32,12 +30,9 @@ const UNRATIONED_EFFORT: usize = 256;
 /// A query costs more than an example does, so each candidate should bring several.
 const COUNTEREXAMPLES: usize = 4;
 /// A grammar that has sums of so many summands is taken to have all.
-const LONG_SUM: u32 = 256;
+const LONG_SUM: usize = 256;
 /// The time for a query, for the square root of the effort.
 const QUERY_MILLIS: u64 = 40;
-/// Random trees that are tried within a ration, for each unit of effort and at most.
-const ATTEMPTS: usize = 4;
-const MAX_ATTEMPTS: usize = 256;
 /// Coefficients are first sought below the first bound, and so on.
 const BOUNDS: [u32; 3] = [2, 24, 2_000];
 
@@ -47,23 +42,20 @@ pub struct Piecewise {
     layouts: Vec<ListLayout>,
     /// The comparisons that guards may use.
     relations: &'static [Op],
-    /// The most summands that a sum can have, if the grammar limits them.
-    longest_sum: Option<u32>,
     session: Session,
     lessons: Lessons,
 }
 
 impl Piecewise {
-    /// `None` unless there is one function, whose grammar adds integers.
+    /// `None` unless there is one function, whose grammar has sums of any length.
     pub fn new(oracle: &Oracle) -> Option<Piecewise> {
         let [target] = oracle.problem.functions.as_slice() else { return None };
         let (Some(grammar), Sort::Int) = (&target.grammar, &target.function.range) else { return None };
         let mut speller = Speller::new(grammar, &target.params, oracle.session(), oracle.budget);
         let generators = generators(&mut speller);
         let unit = generators.first()?.term.clone();
-        let mut has_sum = |count: u32| speller.spell(&Term::sum(vec![unit.clone(); count as usize])).is_some();
-        let longest_sum = (2..=LONG_SUM).find(|&count| !has_sum(count)).map(|count| count - 1);
-        if longest_sum == Some(1) {
+        let has_sum = |count: usize| speller.spell(&Term::sum(vec![unit.clone(); count])).is_some();
+        if !(2..=LONG_SUM).all(has_sum) {
             return None;
         }
         let layouts = layouts(&mut speller, &unit);
@@ -71,7 +63,7 @@ impl Piecewise {
             oracle.problem.templates().any(|it| it.expand().has_part(|it| it.as_inequality(true).is_some()));
         let relations: &[Op] = if has_order { &[Op::Le, Op::Ge] } else { &[Op::Eq] };
         let lessons = Lessons::new(oracle.closed_constraints().into_iter().take(MAX_LANES).collect());
-        Some(Piecewise { speller, generators, layouts, relations, longest_sum, session: oracle.session(), lessons })
+        Some(Piecewise { speller, generators, layouts, relations, session: oracle.session(), lessons })
     }
 
     pub fn round(&mut self, oracle: &mut Oracle, effort: usize, candidates: usize) -> Step {
@@ -100,13 +92,6 @@ impl Piecewise {
             time,
         };
         let single = ListLayout { lists: 1, pieces: 1, linear_guards: false };
-        if let Some(limit) = self.longest_sum {
-            return Switch::Rationed.find(|| {
-                let mut sums = Rationed::new(fitter, limit, oracle.budget)?;
-                let mut attempts = (0..MAX_ATTEMPTS.min(ATTEMPTS * effort)).take_while(|_| !oracle.budget.is_over());
-                attempts.find_map(|_| self.speller.spell(&sums.propose(&mut oracle.sampler.rng)?))
-            });
-        }
         // With enough pieces anything fits the examples, but it would not carry over to other inputs.
         let is_examples = oracle.has_only_examples();
         let is_due = |layout: &ListLayout| is_examples && (layout.pieces < MAX_PIECES || effort >= UNRATIONED_EFFORT);

@@ -4,15 +4,12 @@
 //! the one that gives the largest, and a large solution waits a few rounds for a smaller one to turn up.
 
 mod conditional;
-mod decompose;
 mod deduce;
 mod goal;
-mod last_resorts;
 mod operators;
 mod points;
 mod positions;
 mod shrink;
-mod span;
 mod strings;
 mod task;
 #[cfg(test)]
@@ -37,7 +34,7 @@ use crate::budget::Budget;
 use crate::check::solution::Solution;
 use crate::domains::cegis;
 use crate::switches::Switch;
-use crate::synth::column::{Kind, is_small};
+use crate::synth::column::Kind;
 use crate::term::{Sort, Term};
 
 /// Steps of one bank, for each unit of effort.
@@ -49,8 +46,10 @@ const CANDIDATES: usize = 24;
 const WIDE_WINDOW: usize = 8;
 const NARROW_WINDOW: usize = 32;
 const TEXT_WINDOW: usize = 4;
-/// From this effort on, the methods run whose solutions nobody would write by hand.
+/// From this effort on a lookup table will do, which nobody would write by hand but which shows that there is a solution.
 const LAST_RESORT: usize = 64;
+/// Its bank gets this part of the steps, since it needs small terms only.
+const TABLE_SHARE: usize = 4;
 /// The nodes that a solution may have in the round before that.
 const MODERATE: usize = 160;
 /// Until the next effort, a solution's nodes times the points may not exceed this, or its check would take seconds.
@@ -61,8 +60,6 @@ const COUNTEREXAMPLES: usize = 8;
 const WINDOW_GROWTH: usize = 4;
 /// Wrong guesses after which a solution is left as it is.
 const SHRINKING_TRIES: usize = 3;
-/// Constants that are taken from the bank, where the grammar has none.
-const LEARNED_CONSTANTS: usize = 4;
 
 /// The points on which terms without conditionals are sought. Some that a term fails join them.
 type Window = cegis::Lessons<Term, usize>;
@@ -138,16 +135,15 @@ impl Pointwise {
         let is_over = |found: &Option<Term>, size: usize| found.as_ref().is_none_or(|term| term.size() as usize > size);
         let smaller = |this: Option<Term>, that: Option<Term>| this.into_iter().chain(that).min_by_key(Term::size);
         if effort > 1 && is_over(&found, READABLE as usize) {
-            found = smaller(found, Switch::Decomposition.find(|| decompose::solve(task, &mut operators)));
-        }
-        if effort > 1 && is_over(&found, READABLE as usize) {
             // Integers are short to spell, so a table of them is no last resort.
             let builds_constants = effort >= DERIVING_EFFORT && self.language.sorts.contains(&Sort::Int);
             let learner = TreeLearner::new(task, &mut operators, &self.conditionals, builds_constants);
             found = smaller(found, Switch::DecisionTrees.find(|| learner?.learn()));
         }
         if effort >= LAST_RESORT && is_over(&found, allowed) {
-            found = smaller(found, last_resorts::solve(task, &mut operators, &self.conditionals));
+            let task = Task { steps: task.steps / TABLE_SHARE, ..task };
+            let learner = TreeLearner::new(task, &mut operators, &self.conditionals, true);
+            found = smaller(found, Switch::LookupTable.find(|| learner?.learn()));
         }
         let found = found.map(|term| match self.points.is_complete && term.size() > READABLE {
             true if term.size() as usize / 2 <= allowed => shrink::shrink(term, task, &mut operators, self.is_free),
@@ -155,21 +151,6 @@ impl Pointwise {
         });
         self.window = window;
         found.filter(|term| term.size() as usize <= allowed)
-    }
-
-    /// Lets the speller use the integers that the grammar has only as terms that are constant on the points. `None` if it needs none.
-    pub fn learn_constants(&self, speller: &mut Speller, budget: &Budget) -> Option<()> {
-        if !self.language.sorts.contains(&Sort::String) || speller.can_say(&Term::int(1)) {
-            return None;
-        }
-        let mut lanes = self.points.all_lanes();
-        let (bank, _) = self.task(DERIVING_EFFORT, budget).enumerate(&self.language, &mut lanes, false);
-        let entries = self.language.sorts.iter().positions(|sort| *sort == Sort::Int).flat_map(|it| bank.entries(it));
-        let constants = entries.filter_map(|it| Some((*bank.signature(it).iter().all_equal_value().ok()?, it)));
-        for (number, entry) in constants.filter(|(word, _)| is_small(*word)).take(LEARNED_CONSTANTS) {
-            speller.learn_constant(Term::int(number as i64), self.language.term(&bank, entry));
-        }
-        Some(())
     }
 
     /// A solution with a smaller body than this one, if one is found and confirmed in `patience`.

@@ -21,11 +21,6 @@ impl Operator {
     pub fn apply(&self, args: &[Term]) -> Term {
         fill(&self.template, &self.holes, args)
     }
-
-    /// Joins terms with a binary operator in a balanced tree, since a derived one may repeat its operands.
-    pub fn join(&self, terms: Vec<Term>) -> Option<Term> {
-        terms.into_iter().tree_reduce(|left, right| self.apply(&[left, right]))
-    }
 }
 
 /// A language with its speller.
@@ -72,11 +67,6 @@ impl<'a> Operators<'a> {
             }
         }
         self.known.entry(nonterminal).or_insert(operators.into()).clone()
-    }
-
-    /// The binary operator, if the nonterminal is closed under it.
-    pub fn closed(&mut self, nonterminal: usize, op: &Op) -> Option<Operator> {
-        self.of(nonterminal).iter().find(|it| it.op == *op && it.operands == [nonterminal; 2]).cloned()
     }
 
     /// An equivalent term that the nonterminal derives.

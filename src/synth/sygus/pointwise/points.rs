@@ -122,17 +122,6 @@ impl Points {
         self.needs.get_index(point).expect("the point exists").0
     }
 
-    /// The same inputs, with the given values in place of false and true.
-    pub fn encoded(&self, values: &[Value; 2]) -> Option<Points> {
-        let result = Term::fresh("result", values[0].sort());
-        let needs = values.each_ref().map(|it| Rc::new(Need::new(result.equals(&Term::constant(it.clone())), &result)));
-        let encode = |(input, need): (&Vec<Value>, &Rc<Need>)| {
-            Some((input.clone(), needs[usize::from(need.value.as_ref()?.as_bool()?)].clone()))
-        };
-        let needs = self.needs.iter().map(encode).collect::<Option<_>>()?;
-        Some(Points { params: self.params.clone(), result, needs, is_complete: self.is_complete })
-    }
-
     /// A lane for each of these points.
     pub fn lanes(&self, points: &[usize]) -> PointColumns {
         let (mut words, kind) = (Words::new(), Kind::of(self.result.sort()));

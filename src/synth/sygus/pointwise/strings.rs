@@ -1,7 +1,7 @@
 //! Backward deduction for strings (witness functions, as in FlashFill, Duet and Synthphonia).
 //!
-//! A goal is cut from a string that holds it, split at a prefix or a separator, or reached by a chain of
-//! `str.replace`s: "Dr. Ann" is "Dr." and " " and the part of "Ann Lee" before its first space.
+//! A goal is cut from a string that holds it, or split at a prefix or a separator: "Dr. Ann" is "Dr." and " " and the
+//! part of "Ann Lee" before its first space.
 
 use std::cmp::Reverse;
 
@@ -11,25 +11,18 @@ use super::deduce::Deducer;
 use super::goal::ColumnGoal;
 use super::operators::Operator;
 use super::positions::{ANY, FAR, Interval};
-use crate::switches::Switch;
 use crate::synth::column::{Kind, Word, find};
-use crate::term::{Op, Sort, Term};
+use crate::term::{Op, Term};
 
 /// Concatenations are nested so deep, and then deeper: few parts make a solution that carries over.
 const DEPTHS: [usize; 4] = [1, 2, 5, 16];
 /// Strings that a goal is cut from, and the entries among which they are sought.
 const SOURCES: usize = 3;
 const SOURCE_REACH: usize = 4_000;
-/// The smallest entries, mostly literals, that may be separators and operands of `str.replace`.
+/// The smallest entries, mostly literals, that may be separators.
 const SMALL: usize = 40;
 /// Ways to split a goal at a prefix, at a separator and at a suffix.
 const SPLITS: [usize; 3] = [2, 3, 1];
-/// Entries from which a chain of replacements may start, chains that are followed, and their greatest length.
-const CHAIN_STARTS: usize = 200;
-const CHAIN_WIDTH: usize = 3;
-const CHAIN_LENGTH: usize = 12;
-/// What an edit distance counts for.
-const DISTANCE_STEPS: usize = 8;
 
 /// A lane that matters, with its string.
 type Text = (usize, Vec<u32>);
@@ -40,12 +33,7 @@ type Place = fn(&[u32], &[u32]) -> Option<usize>;
 
 impl Deducer<'_, '_> {
     pub(super) fn text(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
-        let (shallow, deep) = DEPTHS.split_at(DEPTHS.len() / 2);
-        let pieced =
-            |this: &mut Self, depths: &[usize]| depths.iter().find_map(|&it| this.pieced(nonterminal, goal, it));
-        pieced(self, shallow)
-            .or_else(|| Switch::DeductionOfReplacements.find(|| self.rewritten(nonterminal, goal)))
-            .or_else(|| pieced(self, deep))
+        DEPTHS.into_iter().find_map(|depth| self.pieced(nonterminal, goal, depth))
     }
 
     fn texts(&self, goal: &ColumnGoal) -> Texts {
@@ -179,70 +167,5 @@ impl Deducer<'_, '_> {
             self.operators.spell(&longest, numbers)?,
         ]);
         self.operators.speller.spell_as(&whole, cut.operands[0])
-    }
-
-    /// Beam search for replacements that each bring a term nearer to the goal, by edit distance.
-    fn rewritten(&mut self, nonterminal: usize, goal: &ColumnGoal) -> Option<Term> {
-        let (replace, texts) = (self.operator(nonterminal, Op::StrReplace, 3)?, self.texts(goal));
-        let &[inner, olds, news] = replace.operands.as_array()?;
-        let starts =
-            self.scan(inner, CHAIN_STARTS).map(|(entry, column)| (self.distance(column, &texts), entry, column));
-        let starts = starts.k_smallest(CHAIN_WIDTH).collect_vec();
-        let mut beam =
-            starts.into_iter().map(|(distance, it, column)| (distance, self.term(it), column.to_vec())).collect_vec();
-        let [olds, news] = [olds, news].map(|it| self.operands(it, goal.lanes));
-        let operation = Term::app(Op::StrReplace, (0..3).map(|hole| Term::hole(hole, Sort::String)));
-        for _ in 0..if inner == nonterminal { CHAIN_LENGTH } else { 1 } {
-            let mut next = Vec::new();
-            for ((distance, term, column), old) in beam.iter().cartesian_product(&olds) {
-                let words = &self.lanes.words;
-                let occurs = |(lane, text): &Text| {
-                    words.texts.get(column[*lane]) != text
-                        && find(words.texts.get(column[*lane]), words.texts.get(old.1[*lane])).is_some()
-                };
-                if !texts.iter().any(occurs) {
-                    continue;
-                }
-                for new in &news {
-                    let mut result = Vec::new();
-                    self.lanes.words.apply(&operation, &[column, &old.1, &new.1], goal.lanes, &mut result)?;
-                    // The difference in length is a lower bound, and much cheaper.
-                    let gap =
-                        |(lane, text): &Text| self.lanes.words.texts.get(result[*lane]).len().abs_diff(text.len());
-                    if texts.iter().map(gap).sum::<usize>() < *distance {
-                        self.spend(DISTANCE_STEPS)?;
-                        let nearer = Some(self.distance(&result, &texts)).filter(|nearer| nearer < distance);
-                        next.extend(nearer.map(|nearer| (nearer, [term, &old.0, &new.0], result)));
-                    }
-                }
-            }
-            let best = next.into_iter().sorted_by_key(|it| it.0).unique_by(|it| it.2.clone()).take(CHAIN_WIDTH);
-            beam = best
-                .map(|(distance, args, column)| (distance, replace.apply(&args.map(Term::clone)), column))
-                .collect();
-            if let (0, term, _) = beam.first()? {
-                return Some(term.clone());
-            }
-        }
-        None
-    }
-
-    /// The leaves of the nonterminal and the empty string, with their columns.
-    fn operands(&mut self, nonterminal: usize, lanes: usize) -> Vec<(Term, Vec<Word>)> {
-        let (bank, empty) = (self.bank, vec![self.lanes.words.texts.add(&[]); lanes]);
-        let leaves = bank.entries(nonterminal).take(SMALL).filter(|&entry| bank.children(entry).len() < 2);
-        let entries = leaves.chain(bank.find(nonterminal, &empty)).unique();
-        entries.map(|entry| (self.term(entry), bank.signature(entry).to_vec())).collect()
-    }
-
-    fn distance(&self, column: &[Word], texts: &Texts) -> usize {
-        let on_lane = |(lane, text): &Text| {
-            let this = self.lanes.words.texts.get(column[*lane]);
-            let before = this.iter().zip(text).take_while(|(a, b)| a == b).count();
-            let (this, that) = (&this[before..], &text[before..]);
-            let after = this.iter().rev().zip(that.iter().rev()).take_while(|(a, b)| a == b).count();
-            strsim::generic_levenshtein(&this[..this.len() - after].to_vec(), &that[..that.len() - after].to_vec())
-        };
-        texts.iter().map(on_lane).sum()
     }
 }

@@ -17,7 +17,6 @@ fn found(text: &str, effort: usize, method: Method) -> Option<Term> {
         let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let (pointwise, speller) = (Pointwise::new(&mut oracle, &language).expect("it is pointwise"), spellers.of(0));
         assert!(pointwise.points.is_complete);
-        pointwise.learn_constants(speller, &budget);
         speller.derive();
         let term =
             method(&pointwise, pointwise.task(effort, &budget), &mut Operators::new(&pointwise.language, speller))?;
@@ -80,14 +79,6 @@ fn strings(productions: &str, examples: &[(&str, &str)]) -> String {
     )
 }
 
-/// A function of six truth values that must equal the formula.
-fn circuit(names: &str, rules: &str, formula: &str) -> String {
-    let params = "abcdeg".chars().map(|name| format!("({name} Bool)")).join(" ");
-    let names = names.split(' ').map(|name| format!("({name} Bool)")).join(" ");
-    let variables = "abcdeg".chars().map(|name| format!("(declare-var {name} Bool)")).join(" ");
-    format!("(synth-fun f ({params}) Bool ({names}) ({rules})) {variables} (constraint (= (f a b c d e g) {formula}))")
-}
-
 const ALL_BITS: &str = "(bvnot S) (up S) (down S) (bvand S S) (bvor S S) (bvxor S S) (bvadd S S)";
 
 #[test]
@@ -113,13 +104,6 @@ fn strings_are_cut_at_separators_and_joined() {
         let term = deduced(&strings(cuts, &examples), 4).expect("it is a few cuts");
         assert!(term.contains("str.indexof") && term.matches("str.substr").count() <= 3, "{term}");
     }
-}
-
-#[test]
-fn replacements_are_chained() {
-    let examples = [("[12;7;300]", "12/7/300"), ("[5;81;9]", "5/81/9"), ("[640;0;22]", "640/0/22")];
-    let term = deduced(&strings("\"\" \"[\" \"]\" \";\" \"/\" (str.replace T T T)", &examples), 1);
-    assert_eq!(term.map(|term| term.matches("str.replace").count()), Some(4));
 }
 
 #[test]
@@ -157,57 +141,6 @@ fn a_lookup_table_builds_its_constants() {
     let text = words("(up S) (bvxor S S) (if1 S S S)", 4, scrambled);
     assert_eq!(tree(&text, 1, false), None);
     assert_eq!(tree(&text, 1, true).map(|term| term.to_string().matches("if1").count()), Some(3));
-}
-
-#[test]
-fn any_examples_are_in_the_span_of_enough_terms() {
-    let over_bits: Method = &|_, task, operators| span::over_bits(task, operators);
-    let modulo_power: Method = &|_, task, operators| span::modulo_power(task, operators);
-    assert!(found(&words("(up S) (down S) (bvand S S) (bvxor S S)", 5, scrambled), 16, over_bits).is_some());
-    for productions in ["(up S) (down S) (bvadd S S)", "(up S) (down S) (bvand S S) (bvnot S)"] {
-        assert!(found(&words(productions, 5, scrambled), 4, modulo_power).is_some(), "{productions}");
-    }
-    let last_resort: Method = &|it, task, operators| last_resorts::solve(task, operators, &it.conditionals);
-    let by_sums = found(&words("(down S) (bvor S S) (bvxor S S) (bvadd S S)", 5, scrambled), 64, last_resort);
-    assert!(by_sums.is_some_and(|term| term.size() < 5_000));
-    // Without a shift to the right, the lowest bit of the result depends on that of the input alone.
-    for method in [over_bits, modulo_power] {
-        assert_eq!(found(&words("(up S) (bvand S S) (bvxor S S)", 8, scrambled), 4, method), None);
-    }
-}
-
-#[test]
-fn each_level_of_a_circuit_has_its_span() {
-    let rules = "(S Bool ((xor S S) (or T T) T)) (T Bool ((xor T T) (or U U) U a b)) (U Bool (true (xor U U) c d e g))";
-    let over_bits: Method = &|_, task, operators| span::over_bits(task, operators);
-    assert!(found(&circuit("S T U", rules, "(xor (and a b) (and c d (not e) g))"), 16, over_bits).is_some());
-    assert_eq!(found(&circuit("S T U", rules, "(and a b c)"), 16, over_bits), None);
-}
-
-#[test]
-fn a_circuit_is_decomposed_to_fit_its_depth() {
-    let level = |name: &str, below: &str, leaves: &str| {
-        format!(
-            "({name} Bool ((not {below}) (and {below} {below}) (or {below} {below}) (xor {below} {below}) {leaves}))"
-        )
-    };
-    let rules = [level("S", "T", ""), level("T", "U", ""), level("U", "V", "a"), level("V", "W", "b c")].join(" ");
-    let method: Method = &|_, task, operators| decompose::solve(task, operators);
-    for formula in ["(and a (not (xor b (xor c (xor d (or e g))))))", "(xor a (ite b (xor d e (and d g)) (and d g)))"] {
-        assert!(
-            found(&circuit("S T U V W", &format!("{rules} (W Bool (d e g))"), formula), 4, method).is_some(),
-            "{formula}"
-        );
-    }
-}
-
-#[test]
-fn a_formula_without_connectives_is_one_comparison() {
-    let text = "(define-sort W () (_ BitVec 3)) (declare-var x W) (declare-var y W)
-        (synth-fun f ((x W) (y W)) Bool ((B Bool) (S W))
-          ((B Bool ((bvult S S))) (S W (x y #b001 (bvneg S) (bvnot S) (bvand S S) (bvor S S) (bvlshr S S)))))
-        (constraint (= (f x y) (= (bvurem (bvmul x y) #b011) #b001)))";
-    assert!(found(text, 4, &|_, task, operators| last_resorts::as_comparison(task, operators)).is_some());
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Derived operators and constants: finds a term for each that the grammar lacks once, and then uses it as a
 //! production.
 //!
-//! Small ones are enumerated over two placeholders, as `(- a (- (- x x) b))` for `(+ a b)`. The others follow
-//! from these by known laws, until nothing gets shorter.
+//! Small ones are enumerated over two placeholders, as `(bvadd a a)` for `(bvshl a 1)`. The others follow from these
+//! by known laws, until nothing gets shorter.
 
 use itertools::Itertools;
 

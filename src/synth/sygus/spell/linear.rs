@@ -48,7 +48,7 @@ impl Leaves {
         leaves
     }
 
-    pub fn add(&mut self, leaf: &Term) {
+    fn add(&mut self, leaf: &Term) {
         if *leaf.sort() == Sort::Int {
             let form = Linear::of(&leaf.expand());
             self.forms.extend((form != Linear::default()).then(|| (leaf.clone(), form)));

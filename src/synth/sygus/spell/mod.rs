@@ -121,13 +121,6 @@ impl Speller {
         self.automaton.states(term, &mut self.as_read).contains_key(&0)
     }
 
-    /// From now on, a literal may be spelled as this term of the grammar.
-    pub fn learn_constant(&mut self, literal: Term, spelling: Term) {
-        self.leaves.add(&literal);
-        self.define(literal, spelling);
-        self.forget();
-    }
-
     fn define(&mut self, pattern: Term, body: Term) {
         let holes = holes_of(&pattern);
         if !pattern.is_variable() && holes_of(&body).iter().all(|hole| holes.contains(hole)) {
