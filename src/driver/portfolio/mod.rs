@@ -188,8 +188,13 @@ impl Race<'_> {
         let cores = thread::available_parallelism().map_or(0, usize::from).clamp(*CORES.start(), *CORES.end());
         let mut others = Vec::new();
         let mut balance = |state: &mut State| {
-            let opened = state.schedule.balance(true).into_iter();
-            others.extend(opened.map(|(desk, switch)| threads::spawn(scope, move || self.serve(desk, &switch, None))));
+            for (desk, switch) in state.schedule.balance(true) {
+                let Some(thread) = threads::try_spawn(scope, move || self.serve(desk, &switch, None)) else {
+                    state.schedule.close_from(desk);
+                    break;
+                };
+                others.push(thread);
+            }
             self.changed.notify_all();
         };
         let mut state = self.state();

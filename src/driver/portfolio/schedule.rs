@@ -44,6 +44,7 @@ struct Desk<T> {
 
 pub struct Schedule<T> {
     cores: usize,
+    most_desks: usize,
     waiting: Vec<(Account, T)>,
     desks: Vec<Desk<T>>,
 }
@@ -63,7 +64,7 @@ impl<T> Desk<T> {
 impl<T> Schedule<T> {
     /// It assigns nothing until it is given cores.
     pub fn new() -> Schedule<T> {
-        Schedule { cores: 0, waiting: Vec::new(), desks: Vec::new() }
+        Schedule { cores: 0, most_desks: MAX_DESKS, waiting: Vec::new(), desks: Vec::new() }
     }
 
     pub fn set_cores(&mut self, cores: usize) {
@@ -78,6 +79,12 @@ impl<T> Schedule<T> {
         let switch = Switch::default();
         self.desks.push(Desk { switch: switch.clone(), round: None, next: None });
         (self.desks.len() - 1, switch)
+    }
+
+    /// Takes back this desk and the later ones, for which the system has no threads.
+    pub fn close_from(&mut self, desk: usize) {
+        self.most_desks = desk;
+        self.waiting.extend(self.desks.drain(desk..).filter_map(|desk| desk.account().zip(desk.next)));
     }
 
     /// Begins a round at a free desk.
@@ -111,7 +118,7 @@ impl<T> Schedule<T> {
         let mut opened = Vec::new();
         loop {
             let free = self.desks.iter().position(|desk| desk.round.is_none());
-            let has_room = free.is_some() || (may_open && self.desks.len() < MAX_DESKS);
+            let has_room = free.is_some() || (may_open && self.desks.len() < self.most_desks);
             let waiting = self.waiting.iter().enumerate().filter(|_| has_room);
             let waiting = waiting.map(|(at, (account, _))| (*account, Candidate::Waiting(at)));
             let paused = self.rounds(true).map(|(at, account)| (account, Candidate::Paused(at)));
@@ -190,5 +197,9 @@ mod tests {
         });
         assert_eq!(opened.sum::<usize>(), MAX_DESKS);
         assert_eq!(schedule.rounds(false).count(), 2);
+
+        schedule.close_from(3);
+        assert!(schedule.balance(true).is_empty());
+        assert_eq!((schedule.rounds(false).count(), schedule.rounds(true).count(), schedule.waiting.len()), (2, 1, 17));
     }
 }

@@ -7,7 +7,7 @@ use std::{env, fs, thread};
 
 use tempfile::TempDir;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Switch};
 use crate::problem::Sygus;
 use crate::smt::{Horn, Sat, Session, SolverError, SolverKind, Solvers, Synthesis};
 use crate::term::{Op, Sort, Term};
@@ -251,5 +251,25 @@ fn no_solver_survives_when_we_are_killed() {
     assert!(stand_in.processes().iter().all(|process| is_running(process)));
     victim.kill().unwrap();
     victim.wait().unwrap();
+    stand_in.assert_gone();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_solver_stops_while_its_budget_is_paused_and_still_ends_with_it() {
+    let (stand_in, root, switch) = (StandIn::new(HANGING), Budget::on_the_clock(), Switch::default());
+    thread::scope(|scope| {
+        let query = scope.spawn(|| stand_in.session(&root.under(&switch)).check(None));
+        let status = format!("/proc/{}/stat", stand_in.processes()[0]);
+        let is_stopped = || fs::read_to_string(&status).unwrap().contains(") T ");
+        switch.pause();
+        wait_until(is_stopped);
+        switch.resume();
+        wait_until(|| !is_stopped());
+        switch.pause();
+        wait_until(is_stopped);
+        root.cancel();
+        assert_eq!(query.join().unwrap(), Err(SolverError::OutOfTime));
+    });
     stand_in.assert_gone();
 }
