@@ -116,7 +116,7 @@ impl Solver {
 
     /// Values of `variables` under which `formula` holds.
     pub fn find_model(&mut self, formula: &Term, variables: &[Term]) -> Answered<Found> {
-        match self.ask_first(formula, variables, self.head_start())? {
+        match self.ask_first(formula, variables, self.head_start(formula))? {
             // The other solver may have a model that we can express.
             (Sat::Sat, Found::Unknown) => match self.race(formula, variables)? {
                 Found::Unsat => Ok(Found::Unknown),
@@ -140,7 +140,7 @@ impl Solver {
                 continue;
             }
             let batch = &formulas[done..formulas.len().min(done + SERIES_BATCH)];
-            let Some((offset, verdict)) = self.session.check_each(batch, Some(self.head_start()))? else {
+            let Some((offset, verdict)) = self.session.check_each(batch, Some(self.head_start(&batch[0])))? else {
                 done += batch.len();
                 continue;
             };
@@ -176,15 +176,18 @@ impl Solver {
         Ok(refuted)
     }
 
-    fn head_start(&self) -> Duration {
-        self.patience.map_or(self.head_start, |patience| patience.min(self.head_start))
+    fn head_start(&self, formula: &Term) -> Duration {
+        // Bit-blasting takes either solver a while, and cvc5 would have to begin again.
+        let has_bits = || formula.has_part(|part| part.sort().width().is_some());
+        let head_start = if self.head_start == HEAD_START && has_bits() { LONG_HEAD_START } else { self.head_start };
+        self.patience.map_or(head_start, |patience| patience.min(head_start))
     }
 
     /// Gives the query to each solver that there is, and takes the first answer.
     fn race(&mut self, formula: &Term, variables: &[Term]) -> Answered<Found> {
         let with_cvc5 = self.solvers.has(SolverKind::Cvc5);
         let with_z3 = self.solvers.has(SolverKind::Z3) && (!with_cvc5 || self.session.suits_z3(formula));
-        if self.patience.is_some_and(|patience| patience <= self.head_start()) && !with_z3 {
+        if self.patience.is_some_and(|patience| patience <= self.head_start(formula)) && !with_z3 {
             return Ok(Found::Unknown);
         }
         let (solvers, sorts, budget) = (&self.solvers, &self.sorts, self.budget.child(self.patience));

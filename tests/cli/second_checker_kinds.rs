@@ -202,7 +202,7 @@ fn forged_summaries_of_whole_functions_are_invalid() {
     };
     let evidence = |body: &str| {
         format!(
-            ";@ (example (0) (0 :every) (1 :every))\n;@ (summary 0 Q)\n;@ (instances 0 (0) (1 (0 0) (0 1)) (2) (3) (4))
+            ";@ (example (0) (0 :every) (1 :every))\n;@ (summary 0 Q)\n;@ (instances 0 (0) (1 (0 0) (0 1)) (2) (3) (4) (5))
 ;@ (instances 1 (0))\n(define-fun Q ((e (Array Int (Array Int Int)))) Bool {body})"
         )
     };
