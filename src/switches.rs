@@ -37,7 +37,6 @@ pub enum Switch {
     Cvc5,
     Sketches,
     LinearFit,
-    DecisionLists,
     Houdini,
     HoudiniWithGuesses,
     TestRuns,
@@ -50,7 +49,6 @@ pub enum Switch {
     SemgusPartialSolutions,
     SemgusPatterns,
     SemgusResolution,
-    SemgusWalk,
     TripleRuns,
     TripleUnrolling,
     // The help that the engine `sygus` gets beyond the paper's method.

@@ -141,11 +141,11 @@ impl<'a, W: Copy + Default + Hash, J: Judge<W>> Filler<'a, W, J> {
 /// For each nonterminal that the first rule can use, the least size of what stands around it there.
 /// A term is built only when the whole terms that hold it are due.
 fn context_sizes(rules: &[Rule], count: usize) -> Vec<Option<usize>> {
-    let (least, mut contexts) = (least_measures(rules, count, usize::saturating_add), vec![None; count]);
+    let (least, mut contexts) = (least_sizes(rules, count), vec![None; count]);
     let mut changed = rules.first().is_some_and(|first| lower(&mut contexts[first.nonterminal], Some(0)));
     while std::mem::take(&mut changed) {
         for rule in rules {
-            let size = rule.measure(&least, usize::saturating_add);
+            let size = rule.size(&least);
             let Some((context, size)) = contexts[rule.nonterminal].zip(size) else { continue };
             for &child in &rule.children {
                 changed |= lower(&mut contexts[child], least[child].map(|own| context + size - own));
@@ -155,13 +155,13 @@ fn context_sizes(rules: &[Rule], count: usize) -> Vec<Option<usize>> {
     contexts
 }
 
-/// For each nonterminal, the least [`Rule::measure`] of its terms.
-pub fn least_measures(rules: &[Rule], count: usize, join: fn(usize, usize) -> usize) -> Vec<Option<usize>> {
+/// For each nonterminal, the size of its smallest term.
+fn least_sizes(rules: &[Rule], count: usize) -> Vec<Option<usize>> {
     let (mut least, mut changed) = (vec![None; count], true);
     while std::mem::take(&mut changed) {
         for rule in rules.iter().chain(rules.iter().rev()) {
-            let measure = rule.measure(&least, join);
-            changed |= lower(&mut least[rule.nonterminal], measure);
+            let size = rule.size(&least);
+            changed |= lower(&mut least[rule.nonterminal], size);
         }
     }
     least

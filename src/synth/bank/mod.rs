@@ -11,7 +11,6 @@ use std::collections::hash_map::Entry::Vacant;
 use std::hash::{BuildHasher, Hash};
 
 pub use climb::Examiner;
-pub use filler::least_measures;
 use rustc_hash::FxBuildHasher;
 
 use super::values::ValueId;
@@ -32,9 +31,9 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// One more than the joined measures of the children: a size if they are added, a height for the larger.
-    pub fn measure(&self, measures: &[Option<usize>], join: fn(usize, usize) -> usize) -> Option<usize> {
-        Some(1 + self.children.iter().try_fold(0, |all, &child| Some(join(all, measures[child]?)))?)
+    /// Of its term, given a size for each nonterminal.
+    fn size(&self, sizes: &[Option<usize>]) -> Option<usize> {
+        self.children.iter().try_fold(1usize, |all, &child| Some(all.saturating_add(sizes[child]?)))
     }
 }
 
@@ -48,10 +47,6 @@ pub struct Derivation {
 impl Derivation {
     pub fn of_entry<W: Copy + Hash>(bank: &Bank<W>, entry: Entry) -> Derivation {
         bank.build(entry, &|rule, children| Derivation { rule, children })
-    }
-
-    pub fn size(&self) -> usize {
-        1 + self.children.iter().map(Derivation::size).sum::<usize>()
     }
 
     /// Builds its term from the leaves up.

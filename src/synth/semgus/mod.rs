@@ -29,7 +29,7 @@ pub fn semgus(problem: &Semgus, solvers: &Solvers, seed: u64, budget: &Budget) -
     let language = Language::new(problem);
     let mut checker = SemgusChecker::new(problem, solvers, budget);
     let mut functional = Functional::new(problem, &language, seed, budget);
-    let mut relational = Relational::new(problem, &language, seed, budget);
+    let mut relational = Relational::new(problem, &language, budget);
     let matching = Matching::new(problem, &language);
     let share = if functional.is_some() || matching.is_some() { RELATIONAL_SHARE } else { 1 };
     EFFORTS.into_iter().take_while(|_| !budget.is_over()).find_map(|effort| {

@@ -10,9 +10,9 @@ mod examples;
 mod hoist;
 mod invariant;
 mod language;
+mod linear_fit;
 mod matching;
 mod oracle;
-mod piecewise;
 mod pointwise;
 mod sketch;
 mod spell;
@@ -26,9 +26,9 @@ use std::time::Duration;
 
 use self::enumerate::Enumerator;
 use self::invariant::{Controls, Invariants};
+use self::linear_fit::LinearFit;
 use self::matching::Matching;
 use self::oracle::Oracle;
-use self::piecewise::Piecewise;
 use self::pointwise::Pointwise;
 use self::sketch::Sketcher;
 use self::spellers::Spellers;
@@ -138,7 +138,7 @@ impl Methods<'_> {
         by_syntax(oracle, 1)?;
         let language = spellers.language(|sort| oracle.sampler.constants(sort));
         let mut enumerator = Enumerator::new(oracle, language.clone());
-        let (mut invariants, mut piecewise, mut sketcher) = (Invariants::new(oracle), None, None);
+        let (mut invariants, mut linear_fit, mut sketcher) = (Invariants::new(oracle), None, None);
         let sketching_effort = Sketcher::first_effort(oracle, spellers);
         if let Some(invariants) = &mut invariants
             && spellers.given(0).is_none()
@@ -173,8 +173,8 @@ impl Methods<'_> {
             if effort > 1 {
                 let share = if pointwise.is_some() { ENUMERATION_SHARE } else { 1 };
                 Switch::Enumeration.step(|| enumerator.round(oracle, effort / share))?;
-                if let Some(piecewise) = piecewise.get_or_insert_with(|| Piecewise::new(oracle)) {
-                    piecewise.round(oracle, effort, if sketcher.is_some() { effort / 2 } else { usize::MAX })?;
+                if let Some(linear_fit) = linear_fit.get_or_insert_with(|| LinearFit::new(oracle)) {
+                    linear_fit.round(oracle, effort, if sketcher.is_some() { effort / 2 } else { usize::MAX })?;
                 }
             }
             if let Some(invariants) = &mut invariants {

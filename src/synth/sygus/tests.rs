@@ -138,31 +138,6 @@ fn a_specification_is_solved_by_cases_within_a_ration_of_conditionals() {
 }
 
 #[test]
-fn examples_are_fitted_within_a_ration_of_conditionals() {
-    let outputs = |x: i32, y: i32| if (x + y) % 3 == 0 { 13 * x + 9 } else { 11 * y + 2 * x + 17 };
-    let examples = (1..9).map(|x| format!("(constraint (= (f {x} {0}) {1}))", x * x % 11, outputs(x, x * x % 11)));
-    let response = solved(&format!("{} {}", rationed_conditionals(1), examples.format(" ")));
-    assert_eq!(response.matches("ite").count(), 1, "{response}");
-}
-
-#[test]
-fn a_ration_of_conditionals_may_have_single_inequalities_for_guards_or_be_split_over_a_sum() {
-    let by_side: fn(i32, i32) -> i32 = |x, y| if 2 * x <= y + 5 { 13 * x + 9 } else { 11 * y + 2 * x + 17 };
-    let in_two_parts = |x, y| (if x % 2 == 1 { 13 * x + 9 } else { 5 * y }) + if x % 3 > 0 { 7 * y + 3 } else { 17 };
-    for (start, connectives, output, conditionals) in
-        [("T", "", by_side, 1), ("T (+ T T)", "(and B B) (or B B) (not B)", in_two_parts, 2)]
-    {
-        let examples = (1..13).map(|x| format!("(constraint (= (f {x} {}) {}))", x * x % 23, output(x, x * x % 23)));
-        let response = solved(&format!(
-            "(synth-fun f ((x Int) (y Int)) Int ((S Int) (T Int) (L Int) (B Bool))
-               ((S Int ({start})) (T Int (L (ite B L L))) (L Int (x y 0 1 (+ L L))) (B Bool ((<= L L) {connectives})))) {}",
-            examples.format(" ")
-        ));
-        assert_eq!(response.matches("ite").count(), conditionals, "{response}");
-    }
-}
-
-#[test]
 fn functions_without_a_grammar_are_found() {
     let names = (0..9).map(|index| format!("x{index}")).collect_vec();
     let call = format!("(f {})", names.join(" "));
