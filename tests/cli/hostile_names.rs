@@ -214,7 +214,8 @@ fn said_to_solvers(text: &str, options: &str) -> String {
 #[test]
 fn no_name_reaches_a_session_a_synthesis_query_or_a_certificate() {
     // The other engines need no solver for these.
-    let said = ["", "--engines hull"].map(|options| UNREALIZABLE.map(|text| said_to_solvers(text, options)).concat()).concat();
+    let said =
+        ["", "--engines hull"].map(|options| UNREALIZABLE.map(|text| said_to_solvers(text, options)).concat()).concat();
     assert!(["(declare-datatypes ((s0 0))", "(declare-sort s0 0)", "(echo "].iter().all(|part| said.contains(part)));
     assert!(said_to_solvers(ODD, "--engines sygus").contains("(synth-fun f"));
 }

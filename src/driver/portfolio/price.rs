@@ -23,14 +23,15 @@ impl Price {
         let is_sygus = matches!(problem.kind, ProblemKind::Sygus(_));
         let (rate, usual, late_rate, fee) = match name {
             Search if problem.is_triple() => (4, 100, 16, 0),
-            Search => (1, 150, 3, 0),
+            Search => (1, 80, 3, 0),
             // These are made only for problems that they suit, and are then nearly exact.
-            Views | Templates | Unrolling => (4, 1_500, 12, 0),
-            Far => (4, 400, 16, 0),
-            Counting | Threshold | Linear => (3, 2_000, 8, 40),
-            Contradiction => (4, 150, 24, 0),
+            Views | Templates => (2, 700, 8, 0),
+            Unrolling => (3, 1_000, 12, 0),
+            Far => (3, 400, 16, 0),
+            Counting | Threshold | Linear => (2, 2_000, 8, 40),
+            Contradiction => (4, 100, 12, 0),
             Indistinguishable | Finite | Table => (4, 50, 24, 0),
-            Range | Affine | Bits | Pieces | Monotone | Convex => (8, 30, 64, 0),
+            Range | Affine | Bits | Pieces | Monotone | Convex => (8, 30, 32, 0),
             // On an expression grammar, those above find sooner nearly all that these would.
             Learned | Bounds if is_sygus => (16, 300, 48, 320),
             Horn | Hull | Sygus if is_sygus => (64, 300, 128, 640),

@@ -12,7 +12,7 @@ use crate::budget::Switch;
 /// Each round under way keeps a thread and its solvers.
 const MAX_DESKS: usize = 16;
 /// A round is paused only if it would lead even without this much of its time, or an eighth. So switches become rare.
-const MIN_SLICE: Duration = Duration::from_millis(15);
+const MIN_SLICE: Duration = Duration::from_millis(20);
 
 /// What an engine has had, and how dear more time is.
 #[derive(Clone, Copy)]

@@ -101,7 +101,7 @@ fn prove(lane_problem: &LaneProblem, worker: &mut Worker, examples: Vec<Example>
     };
     is_contradictory(worker, &examples)?;
     // A long chain needs nearly all its links, and trying each would take the time of the proof.
-    let until = worker.budget().now() + allowance(2);
+    let until = worker.budget().now() + allowance(1);
     let (examples, ()) =
         shrink(examples, (), |fewer| (worker.budget().now() < until).then(|| is_contradictory(worker, fewer))?);
     lane_problem.conclude(worker, &examples, lane_problem.trivial_summaries())
