@@ -1,4 +1,6 @@
-//! Identities that give doubling and conditionals on bit-vectors by other operators. They hold at every width from 2 on.
+//! Identities that give one operator in terms of others. They hold at every width from 2 on.
+
+use itertools::Itertools;
 
 use crate::switches::is_on;
 use crate::term::{BitVec, IBig, Op, Sort, Term, Value};
@@ -6,7 +8,15 @@ use crate::term::{BitVec, IBig, Op, Sort, Term, Value};
 /// A term and others that equal it. The letters stand for any terms, and `top` for the width less 1.
 type Law = (&'static str, &'static [&'static str]);
 
-const LAWS: &[Law] = &[
+const INTEGERS: &[Law] = &[
+    ("(+ a b)", &["(- a (- 0 b))"]),
+    ("(- a b)", &["(+ a (- b))"]),
+    ("(- a)", &["(- 0 a)"]),
+    ("(ite (< a 0) b 0)", &[]),
+    ("(ite (< a 0) b c)", &["(+ c (ite (< a 0) (- b c) 0))"]),
+];
+
+const BIT_VECTORS: &[Law] = &[
     ("(bvshl a 1)", &["(bvadd a a)"]),
     // The two masks of the lowest bit, and the conditional that they make.
     (
@@ -36,35 +46,46 @@ pub struct Side {
 
 /// Each term over holes of the sort, with its equals, but for those that are switched off.
 pub fn laws(sort: &Sort) -> Vec<(Side, Vec<Side>)> {
-    let laws =
-        sort.width().filter(|&width| width >= 2).into_iter().flat_map(all_laws).filter(|(head, _)| is_on(&head.name));
+    let laws = all_laws(sort).filter(|(head, _)| is_on(&head.name));
     laws.map(|(head, bodies)| (head, bodies.into_iter().filter(|body| is_on(&body.name)).collect())).collect()
 }
 
 pub fn law_names() -> Vec<String> {
-    all_laws(2).flat_map(|(head, bodies)| [head].into_iter().chain(bodies)).map(|side| side.name).collect()
+    let laws = [Sort::Int, Sort::BitVec(2)].iter().flat_map(all_laws).collect_vec();
+    laws.into_iter().flat_map(|(head, bodies)| [head].into_iter().chain(bodies)).map(|side| side.name).collect()
 }
 
-fn all_laws(width: u32) -> impl Iterator<Item = (Side, Vec<Side>)> {
-    let read = move |name: String, text: &str| {
-        let spaced = text.replace('(', "( ").replace(')', " )");
-        Side { name, term: term(&mut spaced.split_whitespace(), width).expect("a law is a term") }
+fn all_laws(sort: &Sort) -> impl Iterator<Item = (Side, Vec<Side>)> {
+    let (kind, laws) = match sort {
+        Sort::Int => ("Int", INTEGERS),
+        Sort::BitVec(2..) => ("BitVec", BIT_VECTORS),
+        _ => ("", &[][..]),
     };
-    LAWS.iter().map(move |&(head, bodies)| {
-        (read(head.to_owned(), head), bodies.iter().map(|body| read(format!("{head} = {body}"), body)).collect())
+    let read = move |prefix: &str, text: &str| {
+        let spaced = text.replace('(', "( ").replace(')', " )");
+        let term = term(&mut spaced.split_whitespace(), sort).expect("a law is a term");
+        Side { name: format!("{prefix} {}", text.split_whitespace().join(" ")), term }
+    };
+    laws.iter().map(move |(head, bodies)| {
+        let head = read(kind, head);
+        let bodies = bodies.iter().map(|body| read(&format!("{} =", head.name), body)).collect();
+        (head, bodies)
     })
 }
 
 /// The next term, or `None` at a closing parenthesis.
-fn term<'a>(tokens: &mut impl Iterator<Item = &'a str>, width: u32) -> Option<Term> {
-    let number = |number: IBig| Term::constant(Value::BitVec(BitVec::from_signed(width, number)));
+fn term<'a>(tokens: &mut impl Iterator<Item = &'a str>, sort: &Sort) -> Option<Term> {
+    let number = |number: IBig| match sort.width() {
+        Some(width) => Term::constant(Value::BitVec(BitVec::from_signed(width, number))),
+        None => Term::int(number),
+    };
     Some(match tokens.next()? {
         "(" => {
             let op = Op::from_name(tokens.next()?)?;
-            Term::app(op, std::iter::from_fn(|| term(tokens, width)).collect::<Vec<_>>())
+            Term::app(op, std::iter::from_fn(|| term(tokens, sort)).collect::<Vec<_>>())
         }
-        "top" => number((width - 1).into()),
-        letter @ ("a" | "b" | "c" | "d") => Term::hole("abcd".find(letter)?, Sort::BitVec(width)),
+        "top" => number((sort.width()? - 1).into()),
+        letter @ ("a" | "b" | "c" | "d") => Term::hole("abcd".find(letter)?, sort.clone()),
         digits => number(digits.parse().ok()?),
     })
 }

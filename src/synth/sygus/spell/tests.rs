@@ -23,7 +23,7 @@ fn spellings(sort: &str, productions: &str, term: &str) -> [Option<String>; 2] {
     let (values, truths) = productions.split_once(';').unwrap_or((productions, "true"));
     let problem = sygus_problem(&format!(
         "(define-fun pick ((a {BYTE}) (b {BYTE}) (c {BYTE})) {BYTE} (ite (= a #x01) b c))
-         (define-fun half ((a {BYTE})) {BYTE} (bvlshr a #x01))
+         (define-fun half ((a {BYTE})) {BYTE} (bvlshr a #x01)) (define-fun unless ((a Int) (b Int)) Int (ite (< a 0) b a))
          (synth-fun f ((x {sort}) (y {sort})) {sort} ((S {sort}) (B Bool)) ((S {sort} ({values})) (B Bool ({truths}))))
          (declare-var x {sort}) (declare-var y {sort}) (constraint (= (f x y) {term}))"
     ));
@@ -46,7 +46,7 @@ fn spellings(sort: &str, productions: &str, term: &str) -> [Option<String>; 2] {
 
 #[test]
 fn every_law_holds() {
-    for sort in [Sort::BitVec(2), Sort::BitVec(5), Sort::BitVec(64)] {
+    for sort in [Sort::Int, Sort::BitVec(2), Sort::BitVec(5), Sort::BitVec(64)] {
         let holes = (0..4).map(|position| Term::hole(position, sort.clone())).collect_vec();
         for (head, bodies) in laws::laws(&sort) {
             bodies.iter().for_each(|body| assert_equal(&head.term, &body.term, &holes));
@@ -100,6 +100,7 @@ fn a_comparison_is_scaled_to_the_constants_at_hand() {
 fn missing_operators_constants_and_conditionals_are_derived() {
     for (sort, productions, term) in [
         ("Int", "x y 0 1 (ite B S S); (<= S S)", "(ite (or (and (<= x y) (<= 1 x)) (= y 0)) x y)"),
+        ("Int", "x y 1 (+ S S) (- S S) (unless S S)", "(ite (and (<= x y) (< 0 x)) y (+ x x))"),
         (BYTE, "x y (bvadd S S) (bvnot S)", "(bvadd (bvshl x #x02) #x05)"),
         (BYTE, "x y #x01 (bvxor S S) (pick S S S)", "(ite (= x y) #x01 x)"),
         (BYTE, "x y #x01 (bvneg S) (bvnot S) (bvand S S) (bvor S S)", "(ite (= (bvand y #x01) #x01) x y)"),
