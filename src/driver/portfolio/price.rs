@@ -30,7 +30,8 @@ impl Price {
             Far => (3, 400, 16, 0),
             Counting | Threshold | Linear => (2, 2_000, 8, 40),
             Contradiction => (4, 100, 12, 0),
-            Indistinguishable | Finite | Table => (4, 50, 24, 0),
+            Finite => (4, 50, 6, 0),
+            Indistinguishable | Table => (4, 50, 16, 0),
             Range | Affine | Bits | Pieces | Monotone | Convex => (8, 30, 32, 0),
             // On an expression grammar, those above find sooner nearly all that these would.
             Learned | Bounds if is_sygus => (16, 300, 48, 320),

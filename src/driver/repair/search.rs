@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::agenda::{Agenda, Change, GROWTH};
 use super::constraints::{self, Clues};
-use super::found::{Cost, FEW, Findings};
+use super::found::{Cost, FEW, Findings, Repair};
 use super::grammar::{self, Candidate};
 use super::trial::{Search, State, Trier};
 use crate::budget::Budget;
@@ -15,6 +15,7 @@ use crate::driver::Settings;
 use crate::driver::conflict::Conflict;
 use crate::problem::{Problem, ProblemKind};
 use crate::read::Outline;
+use crate::term::{Op, Term};
 use crate::threads;
 
 /// A first turn gets this share of the whole time, within [`SLICES`].
@@ -76,16 +77,22 @@ pub fn search(
     let search = Search { problem, outline, clues, candidates: &candidates, settings, state };
     let slice = budget.remaining().map_or(SLICES.1, |time| (time / SHARE).clamp(SLICES.0, SLICES.1));
     let (running, end) = (budget.child(None), Mutex::new(None));
+    // An author whose helpers choose between values has hardly forgotten a whole conditional.
+    let chooses = |template: &Term| template.expand().has_part(|part| *part.op() == Op::Ite);
+    let has_choice = patience == Patience::Full && problem.as_sygus().is_some_and(|it| it.templates().any(chooses));
+    let is_doubtful = |repair: &Repair| has_choice && repair.added.iter().any(|it| it.is_nested);
     let work = || {
         let mut trier = Trier::new(&search, &running, slice);
         while !running.is_over() {
             let mut state = search.state();
             let (now, highest) = (budget.now(), state.findings.highest_useful_cost());
-            let best = state.findings.likeliest(|repair| repair.added.len() <= FEW).map(|it| it.standing.cost);
+            let best = state.findings.likeliest(|repair| repair.added.len() <= FEW && !is_doubtful(repair));
+            let best = best.map(|it| it.standing.cost);
             let further = best.and_then(|cost| match patience {
                 Patience::Moment => (cost <= CONVINCING).then_some(Duration::ZERO),
                 Patience::Full => Some(lingering(cost).max((now - began) * LATENESS)),
             });
+            let further = further.or_else(|| state.findings.likeliest(is_doubtful).map(|_| UNCONVINCED));
             let mut end = end.lock().unwrap_or_else(PoisonError::into_inner);
             *end = end.into_iter().chain(further.map(|time| now + time)).min();
             let left = end.map_or(Duration::MAX, |end| end.saturating_duration_since(now));
