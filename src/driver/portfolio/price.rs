@@ -30,6 +30,8 @@ impl Price {
             Far => (3, 400, 16, 0),
             Counting | Threshold | Linear => (2, 2_000, 8, 40),
             Contradiction => (4, 100, 12, 0),
+            // A triple fixes the examples, so time that goes into a table goes into checking one that fits.
+            Table if problem.is_triple() => (2, 700, 8, 0),
             Finite => (4, 50, 6, 0),
             Indistinguishable | Table => (4, 50, 16, 0),
             Range | Affine | Bits | Pieces | Monotone | Convex => (8, 30, 32, 0),
