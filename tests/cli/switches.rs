@@ -2,7 +2,7 @@
 
 use crate::support::{Run, Sandbox, bench};
 
-const CHOICE: &str = "(ite (= (bvand a 1) 1) b c)";
+const CHOICE: &str = "BitVec (ite (= (bvand a 1) 1) b c)";
 
 fn without(sandbox: &Sandbox, names: &str, flags: &str) -> Run {
     Run::of(sandbox.command(&format!("{flags} p.sl")).env("WULDO_SYGUS_WITHOUT", names))
@@ -29,7 +29,7 @@ fn a_law_counts_as_used_if_it_shows_in_the_solution() {
          (constraint (= (f x y z) (ite (= (bvand x #x01) #x01) y z))) (check-synth)",
     );
     let run = without(&sandbox, "enumeration,pointwise", "--engines search");
-    run.exits(0).says(&format!("used: {CHOICE} = (bvadd (bvmul ")).never_says("used: (ite (= a b) c d)");
+    run.exits(0).says(&format!("used: {CHOICE} = (bvadd (bvmul ")).never_says("(ite (= a b) c d)");
     without(&sandbox, &format!("enumeration,pointwise,{CHOICE}"), "--engines search").answers("fail", 1);
 }
 
@@ -46,5 +46,7 @@ fn the_papers_method_runs_without_help() {
 fn an_unknown_name_lists_the_switches() {
     let sandbox = Sandbox::with("(synth-fun f () Int ((S Int)) ((S Int (0)))) (constraint (= f 0)) (check-synth)");
     let run = without(&sandbox, "typo", "--engines search");
-    run.says("`typo` is none of these").says("switch: enumeration\n").says("switch: (bvshl a 1) = (bvadd a a)\n");
+    run.says("`typo` is none of these")
+        .says("switch: enumeration\n")
+        .says("switch: BitVec (bvshl a 1) = (bvadd a a)\n");
 }
