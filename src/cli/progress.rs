@@ -33,13 +33,16 @@ impl Progress {
 
     /// Draws, and returns how soon it should be called again.
     pub fn tick(&mut self) -> Option<Duration> {
-        if self.is_enabled && self.bar.is_hidden() && self.bar.elapsed() >= DELAY {
+        if !self.is_enabled {
+            return None;
+        }
+        if self.bar.is_hidden() && self.bar.elapsed() >= DELAY {
             let shape = if self.bar.length().is_some() { "{bar:30} {pos}/{len}" } else { "{spinner}" };
             let style = ProgressStyle::with_template(&format!("{shape} {{elapsed}} {{wide_msg}}"));
             self.bar.set_style(style.expect("the template is well-formed"));
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.bar.tick();
-        self.is_enabled.then_some(FRAME)
+        Some(FRAME)
     }
 }

@@ -24,7 +24,11 @@ impl Source {
         }
         let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
         let bytes = &bytes[mark..];
-        let (text, damaged) = encoding.decode_without_bom_handling(bytes);
+        let (text, damaged) = match str::from_utf8(bytes) {
+            // The decoder would first ask for the processor's features, which is slow in a virtual machine.
+            Ok(text) if encoding == UTF_8 => (text.into(), false),
+            _ => encoding.decode_without_bom_handling(bytes),
+        };
         let encoding_is_guessed = damaged && encoding == UTF_8;
         let text = if encoding_is_guessed { WINDOWS_1252.decode_without_bom_handling(bytes).0 } else { text };
         let (text, with_returns) = if text.contains('\r') {
