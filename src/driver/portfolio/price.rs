@@ -28,7 +28,8 @@ impl Price {
             Views | Templates => (2, 700, 8, 0),
             Unrolling => (3, 1_000, 12, 0),
             Far => (3, 400, 16, 0),
-            Counting | Threshold | Linear => (2, 2_000, 8, 40),
+            Linear => (2, 2_000, 8, 0),
+            Counting | Threshold => (2, 2_000, 8, 40),
             Contradiction => (4, 100, 12, 0),
             // A triple fixes the examples, so time that goes into a table goes into checking one that fits.
             Table if problem.is_triple() => (2, 700, 8, 0),

@@ -183,6 +183,7 @@ impl Engine for PiecewiseLinear {
             _ if self.examples.len() >= MAX_EXAMPLES => return Progress::Exhausted,
             _ => return Progress::Open,
         };
+        worker.checker.warm_up();
         // Fewer examples are a nicety, and must leave the time for the proof.
         let until = worker.budget().now() + allowance(1);
         worker.solver.set_patience(Some(allowance(1) / 2));
