@@ -114,14 +114,14 @@ def with_mistake(examples: list[str], mistake: list[str]) -> list[str]:
 
 
 def semgus(size: Size) -> str:
-    """Sums and products of even numbers are never 7."""
+    """Sums and differences of even numbers are never 7."""
     copies, names = range(size.nonterminals), [f"p{number}" for number in range(size.parameters)]
     inputs, declared = " ".join(names), " ".join(f"({name} Int)" for name in names)
     constructors, bodies = [], []
     for copy in copies:
         child = following(copy, size)
         leaves = {f"${name}_{copy}": name for name in [*names, "2"]}
-        operators = {f"$sum{copy}": "+", f"$product{copy}": "*"}
+        operators = {f"$sum{copy}": "+", f"$difference{copy}": "-"}
         constructors.append([*(f"({it})" for it in leaves), *(f"({it} E{child} E{child})" for it in operators)])
         operands = f"(Sem{child} left {inputs} a) (Sem{child} right {inputs} b)"
         cases = [f"({name} (= r {value}))" for name, value in leaves.items()]
@@ -131,23 +131,27 @@ def semgus(size: Size) -> str:
         ]
         bodies.append(f"(! (match t ({' '.join(cases)})) :input ({inputs}) :output (r))")
 
-    def example(function: int, first: int, result: int) -> str:
-        return f"(Sem0 f{function} {first}{' 0' * (size.parameters - 1)} {result})"
+    def example(first: int, result: int) -> str:
+        return f"(Sem0 f {first}{' 0' * (size.parameters - 1)} {result})"
 
-    last = size.functions - 1
-    own = with_mistake([example(last, 2 * it, 4 * it) for it in range(3, 3 + size.examples)], [example(last, 4, 7)])
+    examples = with_mistake([example(2 * it, 4 * it) for it in range(3, 3 + size.examples)], [example(4, 7)])
     types = " ".join(f"(E{copy} 0)" for copy in copies)
     relations = " ".join(f"(Sem{copy} ((t E{copy}) {declared} (r Int)) Bool)" for copy in copies)
     lines = [
         f"(declare-term-types ({types}) ({' '.join('(' + ' '.join(own) + ')' for own in constructors)}))",
         f"(define-funs-rec ({relations}) ({' '.join(bodies)}))",
-        *(f"(synth-fun f{function} () E0)" for function in range(size.functions)),
-        *(f"(constraint {it})" for it in [*(example(function, 2, 4) for function in range(last)), *own]),
+        "(synth-fun f () E0)",
+        *(f"(constraint {it})" for it in examples),
     ]
     return "\n".join([*lines, "(check-synth)\n"])
 
 
 ENGINES = [*SEEDS, "learned"]
+
+
+def dimensions(engine: str) -> list[str]:
+    """A SemGuS file may have only one function."""
+    return [dimension for dimension in DIMENSIONS if engine in SEEDS or dimension != "functions"]
 
 
 def problem(engine: str, size: Size) -> str:

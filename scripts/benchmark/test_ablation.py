@@ -74,7 +74,7 @@ class ScalingTest(unittest.TestCase):
             return [examples, len(commands[1][1][0][1]), len(commands[0][1]), len(functions)]
 
         for engine in grow.ENGINES:
-            for dimension in grow.DIMENSIONS:
+            for dimension in grow.dimensions(engine):
                 pairs = zip(counts(engine, grow.Size()), counts(engine, grow.Size(**{dimension: 10})), strict=True)
                 grown = [name for name, (old, new) in zip(grow.DIMENSIONS, pairs, strict=True) if new >= old + 9]
                 self.assertEqual(grown, [dimension], engine)

@@ -135,6 +135,12 @@ impl<'a> Compiled<'a> {
         group.len() > 1 || self.uses(group[0]).contains(&group[0])
     }
 
+    /// For each parameter, whether some leaf mentions it.
+    pub fn mentioned_params(&self) -> Vec<bool> {
+        let mentioned: Set<Term> = self.leaves.iter().flat_map(|leaf| leaf.term.free_variables()).collect();
+        self.params.iter().map(|param| mentioned.contains(param)).collect()
+    }
+
     /// Whether a nonterminal in use has such a sort.
     pub fn has_sort(&self, is_wanted: impl Fn(&Sort) -> bool) -> bool {
         self.groups.iter().flatten().any(|&index| is_wanted(self.sort(index)))

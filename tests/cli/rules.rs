@@ -54,6 +54,12 @@ fn statements_keep_a_common_divisor() {
 }
 
 #[test]
+fn the_wrong_example_may_come_after_many_right_ones() {
+    let right: String = (1..80).map(|x| format!("(constraint (Run f {x} 1 {x} 1))")).collect();
+    proves("learned", "unchanged", &statements("$x $y $one", &format!("{right} (constraint (Run f 3 8 3 «3|8»))")));
+}
+
+#[test]
 fn a_variable_is_never_assigned() {
     proves("learned", "unchanged", &statements("$x $y $one", "(constraint (Run f 3 8 8 «3|8»))"));
 }

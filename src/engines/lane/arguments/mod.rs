@@ -114,10 +114,7 @@ pub static INDISTINGUISHABLE: Recipe = Recipe {
 /// A parameter that the grammar never mentions is the likeliest mistake of all. But Horn clauses take a chain of
 /// examples, which the solver would not find.
 fn forgets_parameter(lane_problem: &LaneProblem) -> bool {
-    let forgets = |grammar: &Compiled| {
-        let mentioned = grammar.leaves.iter().flat_map(|leaf| leaf.term.free_variables()).collect_vec();
-        grammar.params.iter().any(|param| !mentioned.contains(param))
-    };
+    let forgets = |grammar: &Compiled| grammar.mentioned_params().contains(&false);
     let mut clauses = lane_problem.pool.clauses.iter();
     lane_problem.grammars.iter().flatten().any(forgets)
         && clauses.all(|clause| clause.calls.iter().map(|(function, _)| function).all_unique())
@@ -216,7 +213,7 @@ static MONOTONE: Recipe = Recipe {
     asking: Asking::Later(2),
 };
 
-fn has_product(grammar: &Compiled) -> bool {
+pub fn has_product(grammar: &Compiled) -> bool {
     let is_product = |term: &Term| {
         matches!(term.op(), Op::Mul | Op::Abs)
             && term.args().iter().all(Term::has_variables)

@@ -30,7 +30,7 @@ const MAX_EFFORT: usize = 16;
 /// Each line adds products to the conditions, on which solvers are slow.
 const MAX_LINES: usize = 3;
 /// Among more, a random direction is seldom the right one, and the search only takes time from other engines.
-const MAX_PARAMS: usize = 4;
+const MAX_FREE_INPUTS: usize = 4;
 const MAX_FUNCTIONS: usize = 4;
 
 /// For the functions whose grammars settle on a line.
@@ -70,12 +70,13 @@ impl Engine for FarLine {
 impl OnFunction {
     fn new(lane_problem: &LaneProblem, function: usize) -> Option<OnFunction> {
         let (problem, grammar) = (lane_problem.problem(), lane_problem.grammars[function].as_ref()?);
-        let own = (grammar.params.len() <= MAX_PARAMS).then(|| partial_templates(lane_problem, function))??;
+        let calling = lane_problem.pool.open_clauses().filter(|it| it.calls.iter().any(|call| call.0 == function));
+        let freedom = calling.map(|clause| clause.variables.len()).min()?.min(grammar.params.len());
+        let own = (freedom <= MAX_FREE_INPUTS).then(|| partial_templates(lane_problem, function))??;
         let (first, mut templates) = (problem.start_of(function), vec![None; problem.nonterminals().count()]);
         templates[first..][..own.len()].clone_from_slice(&own);
         let step = grammar.operators.iter().fold(IBig::ONE, |all, it| lcm(&all, &period_of(&it.template)));
-        let mentioned = grammar.leaves.iter().flat_map(|leaf| leaf.term.free_variables()).collect_vec();
-        let is_seen = grammar.params.iter().map(|param| mentioned.contains(param)).collect();
+        let is_seen = grammar.mentioned_params();
         let engine = OnFunction { function, templates, far: Term::fresh("t", Sort::Int), step, is_seen };
 
         let moving = Term::int(engine.step.clone()).binary(Op::Mul, &engine.far);

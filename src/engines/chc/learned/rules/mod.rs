@@ -9,6 +9,7 @@ mod machine;
 mod scout;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::slice::from_ref;
 use std::sync::Arc;
 use std::time::Duration;
@@ -34,7 +35,7 @@ use crate::term::{Map, Term};
 const TERMS: usize = 200;
 /// Inputs on which sampled terms are told apart.
 const PROBES: usize = 2;
-/// Closed examples that are looked at, and how many of their sets of each size.
+/// Closed examples that are combined, and how many of their sets of each size. Each later one is looked at alone.
 const MAX_CLOSED: usize = 64;
 const MAX_SETS: usize = 120;
 const MAX_LANES: usize = 5;
@@ -74,6 +75,8 @@ struct Search {
     lanes: Vec<SampledLane>,
     /// How many of the first lanes were there from the start.
     given: usize,
+    /// The positions of the closed examples that have no lanes yet.
+    later: Range<usize>,
     /// Sets of lanes that have not been looked at.
     unseen: VecDeque<Vec<usize>>,
     leads: Vec<Lead>,
@@ -178,6 +181,7 @@ impl Search {
             lenses,
             terms,
             lanes,
+            later: MAX_CLOSED..if reading == Reading::Led { 0 } else { task.pool.closed.len() },
             unseen,
             leads,
             namesakes,
@@ -193,7 +197,8 @@ impl Search {
     }
 
     fn can_scout(&self, pool: &Pool) -> bool {
-        !self.unseen.is_empty() || (!pool.is_finite() && self.reading != Reading::Led && self.lanes.len() < MAX_DRAWN)
+        let can_draw = !pool.is_finite() && self.reading != Reading::Led && self.lanes.len() < MAX_DRAWN;
+        !self.unseen.is_empty() || !self.later.is_empty() || can_draw
     }
 
     /// Looks at one more set of lanes, or follows the best lead. The better that is, the less time goes into looking.
@@ -212,9 +217,14 @@ impl Search {
                 proved
             }
             _ => {
-                match self.unseen.pop_front() {
-                    Some(set) => self.consider(set, worker),
-                    None => self.draw(problem, worker),
+                if self.unseen.front().is_none_or(|set| set.len() > 1)
+                    && let Some(position) = self.later.next()
+                {
+                    self.take_in(problem, position, worker);
+                } else if let Some(set) = self.unseen.pop_front() {
+                    self.consider(set, worker);
+                } else {
+                    self.draw(problem, worker);
                 }
                 self.scouted += worker.budget().now() - started;
                 None

@@ -12,6 +12,7 @@ use super::machine::Run;
 use super::{Lead, MAX_LANES, Reading, Search, WEAK};
 use crate::budget::Budget;
 use crate::engines::Worker;
+use crate::logic::replayed;
 use crate::problem::Semgus;
 use crate::term::Value;
 
@@ -23,6 +24,17 @@ const PER_LANE: i32 = 3;
 const PER_NAMESAKE: i32 = 7;
 
 impl Search {
+    /// Adds the lanes of a closed example, to be looked at next, if it is of this reading.
+    pub(super) fn take_in(&mut self, problem: &Semgus, position: usize, worker: &mut Worker) {
+        let (task, first) = (worker.task, self.lanes.len());
+        let (root, example) = (&self.machine.symbols[0], &task.pool.closed[position]);
+        if replayed(problem, std::slice::from_ref(example)).is_some() == (self.reading == Reading::Alone) {
+            let signature = (&root.params[..], &root.is_output[..], self.reading.flag());
+            self.lanes.extend(lanes_of(task.problem, example, signature, &mut worker.rng));
+        }
+        (first..self.lanes.len()).for_each(|lane| self.unseen.push_front(vec![lane]));
+    }
+
     /// Adds the lanes of a line through a constraint that has a `forall`.
     pub(super) fn draw(&mut self, problem: &Semgus, worker: &mut Worker) {
         let (task, rng) = (worker.task, &mut worker.rng);
