@@ -155,6 +155,7 @@ const MAKERS: &[(EngineName, Maker)] = &[
     (Unrolling, |task| boxed(OnInlined::new(task, |own| unrolling::Unrolling::new(own, Link::Indistinguishable)))),
     (Indistinguishable, |task| boxed(OnInlined::new(task, |own| Analyzer::new(own, &arguments::INDISTINGUISHABLE)))),
     (Indistinguishable, |task| boxed(OnInlined::new(task, |own| Asker::new(own, &arguments::INDISTINGUISHABLE)))),
+    (Convex, |task| boxed(OnInlined::new(task, |own| Analyzer::new(own, &arguments::CONVEX)))),
     (Far, |task| boxed(far::FarPair::new(task.lane_problem?))),
     (Far, |task| boxed(far::FarLine::new(task.lane_problem?))),
     (Counting, |task| boxed(linear::counting::Counting::new(task.lane_problem?))),

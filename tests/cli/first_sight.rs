@@ -53,6 +53,17 @@ fn a_field_of_a_record_only_grows() {
 }
 
 #[test]
+fn listed_weights_keep_a_minimum_concave() {
+    proves(
+        "convex",
+        "convex",
+        "(define-fun pick ((a Real) (b Real)) Real (ite («<=|>=» a b) a b))
+         (synth-fun fee ((x Real)) Real ((F Real) (W Real)) ((F Real (x 4.0 (* W F) (pick F F))) (W Real (0.5 3.0))))
+         (constraint (= (fee 0.0) 2.0)) (constraint (= (fee 2.0) 2.0)) (constraint (= (fee 4.0) 4.0))",
+    );
+}
+
+#[test]
 fn the_files_own_helper_is_a_measure() {
     proves(
         "views",
@@ -390,4 +401,15 @@ fn a_prefix_keeps_the_first_item() {
            ((S String (s (str.++ S S) (str.substr S «0|I» I))) (I Int (0 1 (str.len S) (- I I)))))
          (constraint (= (rest \"abc\") \"bc\"))",
     );
+}
+
+#[test]
+fn a_ray_is_found_beside_idle_parameters_and_other_functions() {
+    let grammar = "((S Int) (B Bool)) ((S Int (x a b c d 0 1 (+ S S) (- S S) (ite B S S))) (B Bool ((<= S S))))";
+    let declared = |name: &str| format!("(synth-fun {name} ((x Int) (a Int) (b Int) (c Int) (d Int)) Int {grammar})");
+    let others = ["g", "h", "k", "l"].map(|name| format!("{} (constraint (= ({name} 0 0 0 0 0) 0))", declared(name)));
+    let wanted = "(declare-var n Int) (constraint (=> (>= n 0) (= (f n 0 0 0 0) («div|+» n 20))))";
+    let text = format!("{} {} {wanted}", others.concat(), declared("f"));
+    let answer = Sandbox::with(with_choice(&text, false)).run("--json --engines far p.sl").json();
+    assert_eq!(answer["verdict"], "unrealizable");
 }

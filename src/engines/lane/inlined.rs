@@ -6,7 +6,7 @@ use std::mem::swap;
 use itertools::Itertools;
 
 use super::LaneProblem;
-use super::arguments::has_blind_spot;
+use super::arguments::{has_blind_spot, has_product};
 use super::lane_problem::Original;
 use crate::domains::grammar::Compiled;
 use crate::domains::inlining::inlined;
@@ -16,7 +16,7 @@ use crate::term::Term;
 pub struct OnInlined<E>(E);
 
 impl<E: Engine> OnInlined<E> {
-    /// `None` unless inlining hides some parameter behind larger leaves.
+    /// `None` unless inlining hides some parameter behind larger leaves, or makes each product one by a number.
     pub fn new(task: &Task, make: impl FnOnce(&LaneProblem) -> Option<E>) -> Option<OnInlined<E>> {
         make(&with_inlined_grammars(task.lane_problem?)?).map(OnInlined)
     }
@@ -48,8 +48,8 @@ fn with_inlined_grammars<'a>(lane_problem: &'a LaneProblem<'a>) -> Option<LanePr
         let (source, inlined) = source.as_ref().and_then(|source| Some((source, inlined(source)?)))?;
         let grammar = Compiled::new(Cow::Owned(inlined.grammar), source.params);
         let (before, after) = (leaves(source), leaves(&grammar));
-        (has_blind_spot(&grammar) && before.iter().any(|leaf| !after.contains(leaf)))
-            .then_some((grammar, inlined.terms))
+        let hides = has_blind_spot(&grammar) && before.iter().any(|leaf| !after.contains(leaf));
+        (hides || (has_product(source) && !has_product(&grammar))).then_some((grammar, inlined.terms))
     });
     let larger = Some(larger.collect_vec()).filter(|larger| larger.iter().any(Option::is_some))?;
     let (mut own, mut terms) = (LaneProblem::new(lane_problem.problem(), lane_problem.translation), Vec::new());
