@@ -144,6 +144,10 @@ impl Findings {
         offered
     }
 
+    pub(super) fn has_room(&self) -> bool {
+        self.repairs().len() < OFFERS
+    }
+
     /// The likeliest repair that passes the test, even if it is not among the three.
     pub fn likeliest(&self, test: impl Fn(&Repair) -> bool) -> Option<&Repair> {
         self.found.iter().find(|repair| test(repair))

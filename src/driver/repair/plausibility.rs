@@ -23,6 +23,7 @@ const GRAMMAR_IS_IDLE: Cost = 1.5;
 const SPECIFICATION_IS_PASTED: Cost = 4.0;
 const EXAMPLES_ARE_TOLD_APART: Cost = 2.5;
 const INPUTS_ARE_IDLE: Cost = 6.0;
+const ANSWER_IS_HANDED_OVER: Cost = 8.0;
 
 /// The cost of the solution's size, which counts as at least `least`.
 pub fn bulk(solution: &Solution, least: usize) -> Cost {
@@ -74,6 +75,12 @@ pub fn of_widening(problem: &Sygus, bodies: &[Term]) -> Cost {
     };
     let pasted = problem.constraints.iter().any(|constraint| constraint.expand().has_part(is_pasted));
     GRAMMAR_IS_IDLE + if pasted { SPECIFICATION_IS_PASTED } else { 0.0 }
+}
+
+/// For a function with one more parameter: whether it just returns that.
+pub fn of_extension(problem: &Sygus, function: usize, bodies: &[Term]) -> Cost {
+    let returns_it = bodies.get(function).is_some_and(|it| problem.functions[function].params.last() == Some(it));
+    of_widening(problem, bodies) + if returns_it { ANSWER_IS_HANDED_OVER } else { 0.0 }
 }
 
 /// For weaker constraints: whether a constant now meets them.

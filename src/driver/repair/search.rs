@@ -26,7 +26,7 @@ const SLICES: (Duration, Duration) = (Duration::from_millis(60), Duration::from_
 const CONVINCING: Cost = 5.5;
 /// After a repair of cost 0 the search goes on for this long, and twice as long for each [`DOUBLING`] more, since more
 /// mistakes are then as likely. If the repair came late, it goes on for [`LATENESS`] times what that took.
-const LINGERING: Duration = Duration::from_millis(150);
+const LINGERING: Duration = Duration::from_millis(200);
 const DOUBLING: Cost = 2.0;
 const LATENESS: u32 = 2;
 /// The same after a repair that is not convincing.
@@ -90,7 +90,7 @@ pub fn search(
             let best = best.map(|it| it.standing.cost);
             let further = best.and_then(|cost| match patience {
                 Patience::Moment => (cost <= CONVINCING).then_some(Duration::ZERO),
-                Patience::Full => Some(lingering(cost).max((now - began) * LATENESS)),
+                Patience::Full => Some(lingering(cost, state.findings.has_room()).max((now - began) * LATENESS)),
             });
             let further = further.or_else(|| state.findings.likeliest(is_doubtful).map(|_| UNCONVINCED));
             let mut end = end.lock().unwrap_or_else(PoisonError::into_inner);
@@ -125,9 +125,10 @@ pub fn search(
     findings
 }
 
-/// How long the search goes on after a repair of that cost.
-fn lingering(cost: Cost) -> Duration {
-    if cost <= CONVINCING { LINGERING.mul_f64((cost / DOUBLING).exp2()) } else { UNCONVINCED }
+/// How long the search goes on after a repair of that cost. It is twice as long while more could be offered.
+fn lingering(cost: Cost, has_room: bool) -> Duration {
+    let doublings = cost / DOUBLING + Cost::from(u8::from(has_room));
+    if cost <= CONVINCING { LINGERING.mul_f64(doublings.exp2()) } else { UNCONVINCED }
 }
 
 /// Nobody would expect a new guard alone to mend what a grammar can compute.

@@ -91,7 +91,13 @@ impl<'a> Trier<'a> {
         settings.progress.iter().for_each(|progress| progress(&format!("repair: {}", activity(outline, change))));
         let is_small = !matches!(change, Change::AddSome(choice) if choice.len() > FEW);
         if is_small && trial.turns.is_multiple_of(2) {
-            let provers = EngineName::value_variants().iter().copied().filter(|engine| engine.is_native());
+            // What ends a conflict is a matter of the constraints alone.
+            let is_apt = |engine: &EngineName| match self.search.clues.is_conflict && matches!(change, Change::Edit(_))
+            {
+                true => *engine == EngineName::Contradiction,
+                false => engine.is_native(),
+            };
+            let provers = EngineName::value_variants().iter().copied().filter(is_apt);
             let budget = self.budget.child(Some(time / PROVERS_SHARE));
             if let Outcome::Proved { proof, .. } = decide(&changed, &settings.only(provers.collect()), &budget).outcome
             {
@@ -263,7 +269,9 @@ impl<'a> Trier<'a> {
             let mut own =
                 Questions::new(&self.search.settings.solvers, &changed.sorts, self.budget, self.slice * CHECKING);
             match edit.kind {
-                RepairKind::Parameter => cost += plausibility::of_widening(changed, &bodies),
+                _ if let Some(function) = edit.extended => {
+                    cost += plausibility::of_extension(changed, function, &bodies)
+                }
                 RepairKind::Example => cost += plausibility::of_weakening(changed, &bodies),
                 _ if constraints::is_vacuous(original, changed, [&mut self.questions, &mut own]) => return,
                 _ => (cost, least) = (cost + plausibility::of_weakening(changed, &bodies), USUAL_SIZE),

@@ -87,6 +87,43 @@ fn a_strict_comparison_is_made_weak() {
 }
 
 #[test]
+fn a_named_number_is_a_setting_that_may_be_wrong() {
+    let text = "(define-fun slack () Real 0.01) (synth-fun gain () Real)
+(define-fun near ((got Real) (wanted Real)) Bool (<= (- slack) (- got wanted) slack))
+(constraint (near gain 1.0)) (constraint (near (* 2.0 gain) 2.2)) (check-synth)";
+    assert_eq!(repairs(text, "constraint", &[("0.01", "0.1")]), "Line 1 probably means 0.1, not 0.01.");
+}
+
+#[test]
+fn a_variable_without_a_first_value_gets_one() {
+    let text = "(synth-fun inv ((sold Int) (paid Int)) Bool) (declare-var s Int) (declare-var p Int)
+(constraint (=> (= s 0) (inv s p)))
+(constraint (=> (inv s p) (inv (+ s 1) (+ p 1))))
+(constraint (=> (inv s p) (= s p))) (check-synth)";
+    assert_eq!(repairs(text, "assume", &[("(= s 0)", "(and (= s 0) (= p 0))")]), "Require (= p 0) on line 2.");
+}
+
+#[test]
+fn a_letter_among_digits_is_corrected() {
+    let text = r#"(synth-fun lot () RegLan ((R RegLan)) ((R RegLan ((re.range "0" "9") (re.+ R)))))
+(constraint (str.in_re "2O48" lot)) (constraint (str.in_re "512" lot)) (constraint (not (str.in_re "" lot)))
+(check-synth)"#;
+    repairs(text, "example", &[("2O48", "2048")]);
+}
+
+#[test]
+fn the_wrong_field_is_exchanged() {
+    let text = "(declare-datatype Box ((box (wide Int) (high Int))))
+(synth-fun turn ((b Box)) Box ((B Box) (N Int)) ((B Box ((box N N))) (N Int ((wide b) (high b)))))
+(declare-var b Box) (constraint (= (wide (turn b)) (high b)))
+(constraint (= (+ (wide (turn b)) (high (turn b))) (+ (wide b) (high b))))
+(constraint (= (wide (turn b)) (wide b))) (check-synth)";
+    let answer = Sandbox::with(text).run("--json --repair --timeout 3 p.sl").json();
+    let messages = answer["repairs"].as_array().unwrap().iter().map(|it| it["message"].as_str().unwrap());
+    assert!(messages.into_iter().any(|it| it.contains("probably means (high")), "{answer:#}");
+}
+
+#[test]
 fn one_input_too_many_for_a_code_is_a_slip_in_the_assumption() {
     let text = "(synth-fun pack ((x Int)) Int ((S Int)) ((S Int (x))))
 (synth-fun unpack ((c Int)) Int ((S Int)) ((S Int (c))))

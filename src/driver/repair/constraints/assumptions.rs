@@ -13,19 +13,19 @@ use crate::logic::Example;
 use crate::problem::Sygus;
 use crate::read::{Outline, SExpr, Span};
 use crate::synth::sampler_for;
-use crate::term::{Assignment, FunctionKind, Term, quote};
+use crate::term::{Assignment, FunctionKind, Op, Term, Value, quote};
 
 const FORGOTTEN: Cost = 1.5;
 /// Inputs that are drawn, and that are kept if they meet the premises.
 const DRAWS: usize = 256;
 const SAMPLES: usize = 48;
+const MAX_STARTS: usize = 4;
 
 pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
     let mut edits = as_assumptions(outline, &clues.assumable).into_iter().collect_vec();
     edits.extend(new_assumptions(problem, outline, clues));
-    edits.extend(
-        (0..problem.constraints.len()).filter_map(|it| initial_conditions(problem, outline, clues, it)).flatten(),
-    );
+    let starts = (0..problem.constraints.len()).filter_map(|position| Start::of(problem, outline, position));
+    edits.extend(starts.take(MAX_STARTS).flat_map(|start| start.edits(problem, outline, clues)));
     edits.extend(clues.conflict.iter().flat_map(|conflict| exceptions(outline, conflict)));
     edits
 }
@@ -68,29 +68,71 @@ fn new_assumptions(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edi
     edits.collect()
 }
 
-/// If the constraint says that an invariant holds at the start, further conjuncts for its precondition.
-fn initial_conditions(problem: &Sygus, outline: &Outline, clues: &Clues, position: usize) -> Option<Vec<Edit>> {
-    let place = outline.constraints.get(position)?;
-    let name =
-        outline.commands[place.command].arguments_of("inv-constraint")?.get(1).filter(|it| it.span == place.formula)?;
-    let call = problem.constraints[position].args().first()?;
-    let FunctionKind::Defined { params, .. } = &call.callee()?.kind else { return None };
-    let mut definitions = outline.commands.iter().filter_map(|command| command.arguments_of("define-fun"));
-    let body = definitions.rfind(|parts| parts.first() == Some(name))?.last()?;
-    let edits = conditions(problem, call.args(), call, clues).into_iter().map(|(condition, cost)| {
-        let own = |variable: &Term| {
-            Some(quote(params[call.args().iter().position(|it| it == variable)?].name()?).into_owned())
+/// Where an invariant must hold at first.
+struct Start<'o, 's> {
+    /// Over the variables of the invariant's call.
+    premise: Term,
+    variables: Vec<Term>,
+    written: &'o SExpr<'s>,
+    /// What that text calls the variables.
+    names: Vec<Term>,
+    /// How a message names it.
+    place: String,
+}
+
+impl<'o, 's> Start<'o, 's> {
+    /// If the constraint at that position is one, as the first part of an `inv-constraint` or written out.
+    fn of(problem: &Sygus, outline: &'o Outline<'s>, position: usize) -> Option<Self> {
+        let (place, constraint) = (outline.constraints.get(position)?, &problem.constraints[position]);
+        let (Op::Implies, [premise, call]) = (constraint.op(), constraint.args()) else { return None };
+        let command = &outline.commands[place.command];
+        if let Some(parts) = command.arguments_of("inv-constraint") {
+            let name = parts.get(1).filter(|it| it.span == place.formula)?;
+            let FunctionKind::Defined { params, .. } = &premise.callee()?.kind else { return None };
+            let mut definitions = outline.commands.iter().filter_map(|command| command.arguments_of("define-fun"));
+            let written = definitions.rfind(|parts| parts.first() == Some(name))?.last()?;
+            let (variables, place) = (premise.args().to_vec(), format!("in {}", brief(outline.text(name.span))));
+            return Some(Start { premise: premise.clone(), variables, written, names: params.to_vec(), place });
+        }
+        let is_step = |other: &Term| {
+            let calls = problem.calls_in(&other.expand());
+            *other.op() == Op::Implies && calls.iter().filter(|it| it.callee() == call.callee()).count() > 1
         };
-        let text = written(&condition, own);
-        let change = match body.arguments_of("and") {
-            Some(_) => (end_of(body.span), format!(" {text}")),
-            None => (body.span, format!("(and {} {text})", outline.text(body.span))),
-        };
-        let message = format!("Require {} in {}.", brief(&text), brief(outline.text(name.span)));
-        let marks = vec![(body.span, format!("require {} too", brief(&text)))];
-        Edit { marks, parts: subjects(&condition), ..Edit::new(RepairKind::Assume, cost + 1.0, message, vec![change]) }
-    });
-    Some(edits.collect())
+        problem.called_by(call).filter(|_| call.has_variables() && !premise.expand().has_uninterpreted())?;
+        let written = command.arguments_of("constraint")?.first()?.arguments_of("=>")?.first()?;
+        let (variables, place) = (call.free_variables().into_iter().collect_vec(), outline.line(written.span));
+        let (names, place) = (variables.clone(), format!("on line {place}"));
+        problem.constraints.iter().any(is_step).then(|| Start {
+            premise: premise.clone(),
+            variables,
+            written,
+            names,
+            place,
+        })
+    }
+
+    /// Further conjuncts for it: a first value for a variable that has none, or any simple condition.
+    fn edits(&self, problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
+        let (body, mentioned) = (self.written, self.premise.expand().free_variables());
+        let unset = self.variables.iter().filter(|it| !mentioned.contains(*it));
+        let values = unset.filter_map(|it| Some(it.equals(&Term::constant(Value::default_of(it.sort())?))));
+        let others = conditions(problem, &self.variables, &self.premise, clues).into_iter();
+        let all = values.map(|it| (it, FORGOTTEN + clues.doubt())).chain(others.map(|(it, cost)| (it, cost + 1.0)));
+        let edits = all.map(|(condition, cost)| {
+            let own = |variable: &Term| {
+                Some(quote(self.names[self.variables.iter().position(|it| it == variable)?].name()?).into_owned())
+            };
+            let text = written(&condition, own);
+            let change = match body.arguments_of("and") {
+                Some(_) => (end_of(body.span), format!(" {text}")),
+                None => (body.span, format!("(and {} {text})", outline.text(body.span))),
+            };
+            let message = format!("Require {} {}.", brief(&text), self.place);
+            let marks = vec![(body.span, format!("require {} too", brief(&text)))];
+            Edit { marks, parts: subjects(&condition), ..Edit::new(RepairKind::Assume, cost, message, vec![change]) }
+        });
+        edits.collect()
+    }
 }
 
 /// Of two rules that conflict, either may be meant to hold unless the other applies.

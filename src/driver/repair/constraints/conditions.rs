@@ -10,7 +10,7 @@ use crate::term::{FunctionKind, Op, Sort, SortDeclaration, Term, Value};
 const MAX_PAIRED: usize = 8;
 const MAX_BORROWED: usize = 16;
 
-/// Signs, comparisons of two variables, constructors, and what the constraints themselves test.
+/// Signs, comparisons of two variables, constructors, separators that a text lacks, and what the constraints themselves test.
 pub fn simple(problem: &Sygus, variables: &[Term]) -> Vec<(Term, Cost)> {
     let mut atoms = Vec::new();
     let mut offer = |cost: Cost, op: Op, args: &[&Term]| {
@@ -39,6 +39,13 @@ pub fn simple(problem: &Sygus, variables: &[Term]) -> Vec<(Term, Cost)> {
     for tester in problem.sorts.iter().flat_map(SortDeclaration::constructors).map(|it| &it.tester) {
         variables.iter().for_each(|variable| offer(0.0, Op::Call(tester.clone()), &[variable]));
     }
+    let cases = atoms.iter().filter(|(atom, _)| atom.callee().is_some());
+    atoms.extend(cases.map(|(case, _)| (case.negated(), 0.25)).collect_vec());
+    let parts = Term::and(problem.constraints.iter().map(Term::expand).filter(Term::has_variables)).subterms();
+    let separators = parts.iter().filter(|it| it.literal().and_then(Value::as_text).is_some_and(|it| !it.is_empty()));
+    let texts = variables.iter().filter(|it| *it.sort() == Sort::String).take(MAX_PAIRED);
+    let pairs = texts.cartesian_product(separators).take(MAX_BORROWED);
+    atoms.extend(pairs.map(|(text, separator)| (text.binary(Op::StrContains, separator).negated(), 0.0)));
     let numbers =
         variables.iter().filter(|it| it.sort().is_numeric()).filter_map(|it| Some((it, zero(it)?))).collect_vec();
     if (2..=4).contains(&numbers.len()) {

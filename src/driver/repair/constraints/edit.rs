@@ -27,6 +27,11 @@ impl Clues {
             .or_else(|| Some(self.proofs.iter().find(|proof| !proof.claim().is_everywhere())?.examples()))
     }
 
+    /// Whether the constraint at that position may be at fault.
+    pub(super) fn blames(&self, position: usize) -> bool {
+        self.examples().is_none_or(|all| all.iter().any(|it| it.constraints.contains(&position)))
+    }
+
     /// What a change to the constraints costs more while they are not known to be at fault.
     pub(super) fn doubt(&self) -> Cost {
         match (self.is_conflict, self.proofs.is_empty()) {

@@ -13,7 +13,7 @@ use crate::driver::repair::spelling::{brief, parts, written};
 use crate::problem::{Problem, ProblemKind, Semgus, Sygus};
 use crate::read::{self, Outline, SExpr, SExprKind, Scope, Span};
 use crate::resolution::{Conjecture, Resolver};
-use crate::term::{Op, Set, Sort, Term, Value};
+use crate::term::{Op, Sort, Term, Value};
 
 /// Of trying the others without one example.
 const LEFT_OUT: Cost = 2.5;
@@ -45,10 +45,7 @@ pub fn suspects(problem: &Problem, outline: &Outline, clues: &Clues) -> Vec<(usi
     if examples.len() < LEAST_EXAMPLES && clues.conflict.is_none() || outline.constraints.len() < 2 {
         return Vec::new();
     }
-    if let Some(blamed) = clues.examples() {
-        let blamed: Set<usize> = blamed.iter().flat_map(|it| it.constraints.clone()).collect();
-        examples.retain(|position| blamed.contains(position));
-    }
+    examples.retain(|&position| clues.blames(position));
     let cost = LEFT_OUT + (examples.len() as Cost).log2() / 2.0;
     examples.into_iter().take(MAX_SUSPECTS).map(|position| (position, cost)).collect()
 }
@@ -118,8 +115,12 @@ pub fn corrections(
     edits.into_iter().map(|edit| of_example(position, edit)).chain([without(outline, position)]).collect()
 }
 
-/// A short text is near any other.
+/// A short text is near any other. Of a record, only the field that differs counts.
 fn cost_of_typing(old: &str, new: &str) -> Cost {
+    let [before, after] = [old, new].map(|text| text.split([' ', '(', ')']).collect_vec());
+    let is_record = old.starts_with('(') && before.len() == after.len();
+    let field = before.into_iter().zip(after).filter(|(old, new)| is_record && old != new).exactly_one();
+    let (old, new) = field.unwrap_or((old, new));
     let length = old.trim_matches(['"', '#', 'x']).chars().count();
     match (strsim::osa_distance(old, new), length) {
         (1, 3..) => MISTYPED,
@@ -155,26 +156,37 @@ fn results(problem: &Semgus, position: usize, solution: &Solution, budget: &Budg
     Some(pairs.collect())
 }
 
-/// Slips that keep the stated output: digits exchanged, a letter for a digit, or a row of a table that repeats another.
+/// A letter next to a digit that it looks like, as in "2O48", is a slip whatever the other examples say.
+pub(super) fn with_lookalikes(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
+    let examples = (0..outline.constraints.len()).filter(|&it| is_example(problem, it) && clues.blames(it));
+    let edits = examples.take(MAX_SUSPECTS).flat_map(|position| {
+        let parts = formula(outline, position).map(parts).unwrap_or_default().into_iter();
+        parts.filter(|part| part.string().is_some()).filter_map(move |part| {
+            let letters = outline.text(part.span).chars().collect_vec();
+            let digit_for = |(before, own, after): (&char, &char, &char)| {
+                let digit = LOOKALIKES.iter().find(|it| it.0 == *own).map(|it| it.1);
+                let is_in_number = [before, after].iter().any(|it| it.is_ascii_digit());
+                digit.filter(|_| is_in_number && !before.is_alphabetic() && !after.is_alphabetic())
+            };
+            let (at, digit) = letters.iter().tuple_windows().map(digit_for).find_position(Option::is_some)?;
+            let new = letters[..=at].iter().chain(&digit).chain(&letters[at + 2..]).collect();
+            Some(of_example(position, Edit::rewriting(outline, RepairKind::Example, MISTYPED, vec![(part.span, new)])))
+        })
+    });
+    edits.collect()
+}
+
+/// Slips that keep the stated output: digits exchanged, or a row of a table that repeats another.
 pub fn mistyped_inputs(outline: &Outline, clues: &Clues, position: usize) -> Vec<Edit> {
     let Some(formula) = formula(outline, position) else { return Vec::new() };
     let mut changes: Vec<(Cost, Vec<(Span, String)>)> = Vec::new();
-    for part in parts(formula) {
-        let letters = outline.text(part.span).chars().collect_vec();
-        for at in 0..letters.len().min(80) {
-            let mut new = letters.clone();
-            match part.kind {
-                SExprKind::Numeral(_) | SExprKind::Decimal(_) if at > 0 && !letters[at - 1..=at].contains(&'.') => {
-                    new.swap(at - 1, at)
-                }
-                SExprKind::String(_) if let Some(pair) = LOOKALIKES.iter().find(|it| it.0 == letters[at]) => {
-                    let is_digit =
-                        |at: Option<usize>| at.and_then(|at| letters.get(at)).is_some_and(char::is_ascii_digit);
-                    new[at] = if is_digit(at.checked_sub(1)) || is_digit(Some(at + 1)) { pair.1 } else { pair.0 };
-                }
-                _ => {}
-            }
-            if new != letters && (new[0] != '0' || letters[0] == '0') {
+    let is_number = |part: &&SExpr| matches!(part.kind, SExprKind::Numeral(_) | SExprKind::Decimal(_));
+    for part in parts(formula).into_iter().filter(is_number) {
+        let digits = outline.text(part.span).chars().collect_vec();
+        for at in (1..digits.len().min(80)).filter(|&at| !digits[at - 1..=at].contains(&'.')) {
+            let mut new = digits.clone();
+            new.swap(at - 1, at);
+            if new != digits && (new[0] != '0' || digits[0] == '0') {
                 changes.push((MISTYPED + 1.0 + clues.doubt() / 2.0, vec![(part.span, new.into_iter().collect())]));
             }
         }

@@ -13,6 +13,8 @@ use crate::term::{Op, Sort, Term, quote};
 const VARIABLE: Cost = 0.5;
 /// A small term that the constraints compute on the way.
 const TERM: Cost = 4.0;
+/// Whoever asks for a constant seldom means a function.
+const OF_A_CONSTANT: Cost = 3.5;
 const MAX_TERM_SIZE: u32 = 4;
 const MAX_ARGUMENTS: usize = 12;
 /// Each must be edited.
@@ -64,6 +66,7 @@ fn of_function(
             true => (VARIABLE, format!("Give {function} the parameter {shown}.")),
             false => (TERM, format!("Give {function} a parameter for {shown}.")),
         };
+        let cost = cost + if target.params.is_empty() { OF_A_CONSTANT } else { 0.0 };
         let label = format!("add {parameter} here, pass {shown}, and let the grammar use it");
         Edit {
             marks: vec![(Span { start: signature.end - 1, end: signature.end }, label)],
@@ -75,7 +78,7 @@ fn of_function(
     Some(edits.collect())
 }
 
-/// The variables and small terms of the constraints that call the function, but not those that it always gets.
+/// The variables and small terms of the constraints that call the function, but not those that it gets already.
 fn arguments(problem: &Sygus, target: &SynthFun) -> Vec<Term> {
     let is_call = |part: &Term| part.callee() == Some(&target.function);
     let constraints = problem.constraints.iter().map(Term::expand).filter(|it| it.has_part(is_call));
@@ -92,7 +95,7 @@ fn arguments(problem: &Sygus, target: &SynthFun) -> Vec<Term> {
             && !part.has_uninterpreted()
             && (part.is_variable() || *part.sort() != Sort::Bool)
             && part.free_variables().iter().all(|free| problem.variables.contains(free))
-            && !calls.iter().all(|call| call.args().contains(part))
+            && !calls.iter().any(|call| call.args().contains(part))
     };
     parts
         .iter()

@@ -1,56 +1,52 @@
-//! Slips of one token in a constraint, an assumption or a definition that they use: `<=` for `<`, 26 for 25.
+//! Slips of one token in a constraint, an assumption or a definition: `<=` for `<`, 26 for 25.
 
 use itertools::Itertools;
 
-use super::edit::{Clues, Edit, spliced};
+use super::edit::{Clues, Edit};
 use super::examples::is_example;
+use super::literals::misjudged;
+use super::polarity::polarities;
+use super::slips::{OTHER_MEANING, Slip, slips};
 use crate::driver::repair::found::{Cost, RepairKind};
 use crate::driver::repair::spelling::parts;
 use crate::problem::Sygus;
 use crate::read::{Outline, SExpr, SExprKind, Span};
-use crate::term::{IBig, OrderedMap, Set, Term};
+use crate::term::{OrderedMap, Set, Term};
 
 /// Larger specifications are generated, and have no slips.
 const MAX_TOKENS: usize = 1_500;
-const STRICTNESS: Cost = 1.5;
-const OFF_BY_ONE: Cost = 3.0;
-/// Such slips are tried only where the constraints are known to conflict, since elsewhere they pose another problem.
-const OTHER_MEANING: Cost = 4.5;
 /// A definition that the grammar calls too is a tool, and seldom a part of what is asked.
 const SHARED: Cost = 2.0;
 
-/// Pairs of operators of which either may be meant for the other.
-const CONFUSIONS: [(Cost, &str); 3] = [
-    (STRICTNESS, "< <=, > >=, bvult bvule, bvugt bvuge, bvslt bvsle, bvsgt bvsge, str.< str.<="),
-    (
-        OFF_BY_ONE,
-        "bvult bvslt, bvule bvsle, bvugt bvsgt, bvuge bvsge, bvlshr bvashr, bvudiv bvsdiv, bvurem bvsrem, re.* re.+",
-    ),
-    (OTHER_MEANING, "< >, <= >=, + -, bvadd bvsub, str.prefixof str.suffixof"),
-];
-
-/// Another text for a list.
-struct Slip {
-    cost: Cost,
-    text: String,
-    /// The same for each place where the same slip may have been made.
-    name: Option<String>,
-}
-
 pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
-    let commands = relevant_commands(problem, outline, clues);
+    let mut commands = relevant_commands(problem, outline, clues);
+    let asked = commands.len();
+    let is_tool = |command: &&SExpr| !clues.is_conflict && is_called_by_grammar(problem, command);
+    commands.extend(outline.commands.iter().filter(is_tool).filter(|it| !commands.contains(it)).collect_vec());
     if commands.iter().map(|command| parts(command).len()).sum::<usize>() > MAX_TOKENS {
         return Vec::new();
     }
-    let mut edits = Vec::new();
-    for command in commands {
+    let (mut edits, polarities) = (Vec::new(), polarities(outline));
+    for (position, command) in commands.into_iter().enumerate() {
         let kind = if command.arguments_of("assume").is_some() { RepairKind::Assume } else { RepairKind::Constraint };
         let (variables, mut repeated) =
             (variables(outline, command), OrderedMap::<String, Vec<(Span, Slip)>>::default());
-        let doubt = clues.doubt() + if is_called_by_grammar(problem, command) { SHARED } else { 0.0 };
-        for list in command.list().and_then(<[_]>::last).map(parts).unwrap_or_default() {
-            let slips = slips(outline, list, &variables).into_iter();
-            for slip in slips.filter(|slip| slip.cost < OTHER_MEANING || clues.is_conflict) {
+        // A definition that only the grammar calls is a part of the grammar.
+        let is_blamed = clues.is_conflict || position >= asked;
+        let is_shared = position < asked && is_called_by_grammar(problem, command);
+        let doubt = if is_blamed { 0.0 } else { clues.doubt() } + if is_shared { SHARED } else { 0.0 };
+        let Some(body) = command.list().and_then(<[_]>::last) else { continue };
+        let settings = misjudged(body).into_iter();
+        edits.extend(settings.map(|it| Edit::rewriting(outline, kind, it.cost + doubt, vec![(body.span, it.text)])));
+        if is_blamed && body.list().is_some() && defines_integer(command) {
+            // A count from 0 where one from 1 is meant, or the reverse.
+            let shifted = ["+", "-"].map(|sign| (body.span, format!("({sign} {} 1)", outline.text(body.span))));
+            edits.extend(shifted.map(|change| Edit::rewriting(outline, kind, OTHER_MEANING + doubt, vec![change])));
+        }
+        for list in parts(body) {
+            let Some(&polarity) = polarities.get(&list.span.start) else { continue };
+            let slips = slips(problem, outline, list, polarity, &variables).into_iter();
+            for slip in slips.filter(|slip| slip.cost < OTHER_MEANING || is_blamed) {
                 edits.push(Edit::rewriting(outline, kind, slip.cost + doubt, vec![(list.span, slip.text.clone())]));
                 if let Some(name) = slip.name.clone() {
                     repeated.entry(name).or_default().push((list.span, slip));
@@ -75,10 +71,7 @@ pub fn edits(problem: &Sygus, outline: &Outline, clues: &Clues) -> Vec<Edit> {
 
 /// The assumptions, the constraints that are no examples and take part in the proof, and the definitions that they use.
 fn relevant_commands<'o, 's>(problem: &Sygus, outline: &'o Outline<'s>, clues: &Clues) -> Vec<&'o SExpr<'s>> {
-    let blamed: Option<Set<usize>> =
-        clues.examples().map(|all| all.iter().flat_map(|it| it.constraints.clone()).collect());
-    let places =
-        outline.constraints.iter().enumerate().filter(|(at, _)| blamed.as_ref().is_none_or(|it| it.contains(at)));
+    let places = outline.constraints.iter().enumerate().filter(|&(position, _)| clues.blames(position));
     let (examples, general): (Vec<_>, Vec<_>) = places.partition(|&(position, _)| is_example(problem, position));
     let command = |number: usize| &outline.commands[number];
     let assumptions = outline.commands.iter().filter(|command| command.arguments_of("assume").is_some());
@@ -94,6 +87,10 @@ fn relevant_commands<'o, 's>(problem: &Sygus, outline: &'o Outline<'s>, clues: &
         }
     }
     commands
+}
+
+fn defines_integer(command: &SExpr) -> bool {
+    matches!(command.arguments_of("define-fun"), Some([.., sort, _]) if sort.symbol() == Some("Int"))
 }
 
 fn is_called_by_grammar(problem: &Sygus, command: &SExpr) -> bool {
@@ -116,58 +113,6 @@ fn variables<'o, 's>(outline: &'o Outline<'s>, command: &'o SExpr<'s>) -> Vec<&'
         _ => None,
     });
     own.into_iter().chain(constants).collect()
-}
-
-fn slips(outline: &Outline, list: &SExpr, variables: &[&[SExpr]]) -> Vec<Slip> {
-    let mut slips = Vec::new();
-    let mut replace = |cost, part: &SExpr, new: &str, is_repeatable: bool| {
-        let name = is_repeatable.then(|| format!("{} {new}", outline.text(part.span)));
-        slips.push(Slip { cost, text: spliced(outline, list.span, part.span, new), name });
-    };
-    let (head, args) = list.application().unwrap_or(("", &[]));
-    if let Some([operator, ..]) = list.list() {
-        for (cost, pairs) in CONFUSIONS {
-            let pairs = pairs.split(", ").filter_map(|pair| pair.split_once(' ')).flat_map(|(a, b)| [(a, b), (b, a)]);
-            pairs.filter(|pair| pair.0 == head).for_each(|(_, new)| replace(cost, operator, new, true));
-        }
-    }
-    for arg in args.iter().filter(|_| head != "_") {
-        if let Some(number) = arg.number::<IBig>() {
-            // Nobody writes 1 for 0 in a sum or a product.
-            let is_idle = |new: &IBig| matches!(head, "+" | "-" | "*") && *new <= IBig::from(u8::from(head == "*"));
-            let next = [&number - 1, &number + 1].into_iter().filter(|new| *new >= IBig::ZERO && !is_idle(new));
-            next.for_each(|new| replace(OFF_BY_ONE, arg, &new.to_string(), true));
-        }
-        // A step that should move past a computed position, such as the middle of a range.
-        if outline.function(head).is_some() && arg.list().is_some() {
-            for sign in ["+", "-"] {
-                replace(OTHER_MEANING, arg, &format!("({sign} {} 1)", outline.text(arg.span)), false);
-            }
-        }
-        if let Some(own) = variables.iter().find(|variable| variable.first() == Some(arg)) {
-            let others = variables.iter().filter(|other| other.last() == own.last() && !args.contains(&other[0]));
-            others.take(6).for_each(|other| replace(OTHER_MEANING + 0.5, arg, outline.text(other[0].span), false));
-        }
-    }
-    match (head, args) {
-        ("<", [low, high]) | (">", [high, low]) if low.number::<IBig>().or(high.number()).is_none() => {
-            replace(OFF_BY_ONE, low, &format!("(+ {} 1)", outline.text(low.span)), false);
-        }
-        ("and" | "or", [this, that]) => {
-            let text = format!(
-                "({} {} {})",
-                if head == "or" { "and" } else { "or" },
-                outline.text(this.span),
-                outline.text(that.span)
-            );
-            slips.push(Slip { cost: OTHER_MEANING + 1.0, text, name: None });
-        }
-        ("not", [inner]) => {
-            slips.push(Slip { cost: OTHER_MEANING, text: outline.text(inner.span).to_owned(), name: None })
-        }
-        _ => {}
-    }
-    slips
 }
 
 /// A table of decimals is rounded, so that its equations can hold only to half a unit of the last place.

@@ -16,6 +16,7 @@ const USUAL_RANGES: [RangeInclusive<char>; 3] = ['a'..='z', 'A'..='Z', '0'..='9'
 const MISCOUNTED: Cost = 2.5;
 /// A class that the constraints name, or that has a character of theirs.
 const NAMED: Cost = 3.0;
+const IMPLIED: Cost = 3.5;
 const NARROWER: Cost = 5.0;
 
 /// `parts` are those of the constraints.
@@ -25,9 +26,19 @@ pub fn character_classes(problem: &Sygus, parts: &[Term]) -> Vec<(Term, Cost)> {
     let ranges = known.iter().filter_map(ends).unique().collect_vec();
     let is_in = |c: char, class: &Term| text(c).binary(Op::StrInRe, class).holds(&Assignment::default()) == Some(true);
     let points = parts.iter().filter_map(|part| part.literal()?.as_text()).flatten().unique();
-    let new = points.filter_map(|&point| char::from_u32(point)).filter(|&c| !known.iter().any(|class| is_in(c, class)));
+    let (old, new): (Vec<_>, Vec<_>) =
+        points.filter_map(|&point| char::from_u32(point)).partition(|&c| known.iter().any(|class| is_in(c, class)));
     let named = parts.iter().filter(|part| is_class(part)).map(|class| (class.clone(), NAMED));
-    let classes = named.chain(new.flat_map(|c| having(c, &ranges))).unique_by(|(class, _)| class.clone());
+    // One letter among digits is a mark, and no sample of a class.
+    let mark = new.iter().filter(|c| c.is_alphanumeric()).exactly_one().ok().map(|&c| (just(c), NAMED));
+    // A grammar that lists some digits or letters may need another of them, or alone a range that it only repeats.
+    let (listed, others): (Vec<_>, Vec<_>) =
+        old.into_iter().filter(|c| c.is_alphanumeric()).partition(|&c| known.contains(&just(c)));
+    let unlisted = others.into_iter().filter(|_| listed.len() > 1).map(just);
+    let repeated = ranges.iter().map(|&(first, last)| range(first, last));
+    let implied = repeated.chain(unlisted).map(|class| (class, IMPLIED));
+    let classes = named.chain(new.iter().flat_map(|&c| having(c, &ranges))).chain(mark).chain(implied);
+    let classes = classes.unique_by(|(class, _)| class.clone());
     let digits = ('1'..'9').filter(|_| ranges.contains(&('0', '9'))).map(|last| (range('0', last), NARROWER));
     classes.take(MAX_CLASSES).chain(digits).collect()
 }
@@ -35,7 +46,7 @@ pub fn character_classes(problem: &Sygus, parts: &[Term]) -> Vec<(Term, Cost)> {
 /// The classes that would supply a character, given the written ranges.
 fn having(c: char, ranges: &[(char, char)]) -> Vec<(Term, Cost)> {
     let Some(usual) = USUAL_RANGES.iter().find(|usual| usual.contains(&c)) else {
-        return vec![(Term::app(Op::StrToRe, [text(c)]), NAMED)];
+        return vec![(just(c), NAMED)];
     };
     let own_case = |end: char| if c.is_ascii_uppercase() { end.to_ascii_uppercase() } else { end.to_ascii_lowercase() };
     let written = ranges.iter().map(|&(first, last)| (own_case(first), own_case(last)));
@@ -54,6 +65,10 @@ fn ends(class: &Term) -> Option<(char, char)> {
 
 fn range(first: char, last: char) -> Term {
     text(first).binary(Op::ReRange, &text(last))
+}
+
+fn just(c: char) -> Term {
+    Term::app(Op::StrToRe, [text(c)])
 }
 
 fn text(c: char) -> Term {

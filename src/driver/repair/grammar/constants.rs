@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::classes::character_classes;
 use super::layout::Layout;
-use super::operators::{RARE, Vocabulary};
+use super::vocabulary::{RARE, Vocabulary};
 use crate::driver::repair::found::Cost;
 use crate::problem::Sygus;
 use crate::term::{BitVec, Op, Sort, SortDeclaration, Term, Value};
@@ -15,6 +15,10 @@ use crate::term::{BitVec, Op, Sort, SortDeclaration, Term, Value};
 const MAX_LITERALS: usize = 6;
 /// A constant that the constraints name.
 const NAMED: Cost = 3.0;
+/// A string of the examples that is nearly one of the grammar.
+const MISSPELT: Cost = 1.5;
+/// Strings that are searched for those.
+const MAX_TEXTS: usize = 64;
 /// A constant that is next to a named one.
 const IMPLIED: Cost = 4.5;
 
@@ -25,6 +29,7 @@ pub fn constants(problem: &Sygus, layout: &Layout, vocabulary: &Vocabulary) -> V
     let constructors = problem.sorts.iter().flat_map(SortDeclaration::constructors).map(|it| &it.function);
     constants.extend(constructors.filter(|it| it.domain.is_empty()).map(|it| (it.call([]), 2.0)));
     constants.extend(literals(problem, &vocabulary.parts));
+    constants.extend(respelt(problem, &vocabulary.parts).map(|text| (text, MISSPELT)));
     if layout.of_sort(&Sort::RegLan).next().is_some() {
         constants.extend(character_classes(problem, &vocabulary.parts));
     }
@@ -83,7 +88,20 @@ fn literals(problem: &Sygus, parts: &[Term]) -> Vec<(Term, Cost)> {
     named.chain(commonest(bounds, IMPLIED)).chain(commonest(outputs, RARE - 1.0)).collect()
 }
 
-/// The runs of an output's characters that no input has, and the separators of both.
+/// For each string of the grammar that the constraints never hold, the commonest of theirs with one other character.
+fn respelt<'a>(problem: &'a Sygus, parts: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
+    let texts = parts.iter().filter_map(|part| part.literal()?.as_text()).take(MAX_TEXTS).collect_vec();
+    let listed = problem.templates().filter_map(|it| it.literal()?.as_text()).filter(|it| it.len() > 1);
+    listed.unique().take(MAX_TEXTS).filter_map(move |own| {
+        let windows = texts.iter().flat_map(|text| text.windows(own.len()));
+        let near = windows.filter(|window| window.iter().zip(own).filter(|(this, that)| this != that).count() <= 1);
+        let counts = Some(near.counts()).filter(|counts| !counts.contains_key(own))?;
+        let (commonest, _) = counts.into_iter().max_by_key(|&(window, count)| (count, window))?;
+        Some(Term::constant(Value::String(commonest.into())))
+    })
+}
+
+/// The runs of an output's characters that no input has, their words, and the separators of both.
 fn pieces(output: &[u32], inputs: &[Term]) -> Vec<Term> {
     let characters = |input: &Value| match input {
         Value::Int(number) => number.to_string().chars().map(u32::from).collect(),
@@ -93,5 +111,12 @@ fn pieces(output: &[u32], inputs: &[Term]) -> Vec<Term> {
     let runs = output.split(|point| given.contains(point)).filter(|run| !run.is_empty());
     let is_separator = |point: &&u32| char::from_u32(**point).is_some_and(|c| !c.is_alphanumeric());
     let separators = output.iter().chain(&given).filter(is_separator).map(std::slice::from_ref);
-    runs.chain(separators).unique().map(|piece| Term::constant(Value::String(piece.into()))).collect()
+    let words = runs.clone().flat_map(|run| run.split(|point| is_separator(&point))).filter(|word| !word.is_empty());
+    let gaps = output.split(|point| !is_separator(&point)).filter(|gap| !gap.is_empty());
+    runs.chain(gaps)
+        .chain(separators)
+        .chain(words)
+        .unique()
+        .map(|piece| Term::constant(Value::String(piece.into())))
+        .collect()
 }

@@ -5,6 +5,7 @@ mod classes;
 mod constants;
 mod edit;
 mod layout;
+mod longer;
 mod narrow;
 mod numbers;
 mod obstacles;
@@ -14,6 +15,7 @@ mod sygus;
 #[cfg(test)]
 mod tests;
 mod variants;
+mod vocabulary;
 
 pub use candidate::{Candidate, Choice, cost_of};
 pub use edit::{described, with_additions};

@@ -4,7 +4,7 @@ use dashu_base::Inverse;
 use itertools::Itertools;
 
 use super::layout::Layout;
-use super::operators::{COMPUTED, SUGGESTED, USUAL, Vocabulary};
+use super::vocabulary::{COMPUTED, SUGGESTED, USUAL, Vocabulary};
 use crate::driver::repair::found::Cost;
 use crate::problem::Sygus;
 use crate::term::{BitVec, IBig, Op, OrderedMap, Sort, Term, Value};
@@ -64,7 +64,9 @@ pub fn in_place_of(
     match old.literal() {
         Some(Value::Real(number)) if scales(op) && !number.is_zero() => {
             let inverse = Value::real((**number).clone().inv());
-            found.extend(inverse.decimal().map(|_| (Term::constant(inverse.clone()), OFF_BY_ONE)));
+            let percent = Value::real(&**number / IBig::from(100));
+            let decimals = [inverse, percent].into_iter().filter(|it| it.decimal().is_some());
+            found.extend(decimals.map(|it| (Term::constant(it), OFF_BY_ONE)));
         }
         Some(value) if let Some(number) = whole(value) => {
             let near = [&number - 1, &number + 1, &number * 2].into_iter().filter(|it| *it >= IBig::ZERO);
@@ -102,9 +104,12 @@ pub fn with_numbers(problem: &Sygus, vocabulary: &Vocabulary) -> Vec<(Term, Cost
     let exact = used.iter().filter(|it| matches!(it.0, Op::Div | Op::Mod)).take(MAX_NUMBERS);
     let exact = exact.map(|&(op, number)| (by(op.clone(), number), COMPUTED));
     let real = Term::hole(0, Sort::Real);
-    let factors = operands(vocabulary, &Op::Mul, &Sort::Real).filter(|it| !is_trivial(it));
+    let written = own.iter().filter(|it| scales(it.op())).flat_map(Term::args);
+    let written = written.filter(|it| *it.sort() == Sort::Real && it.literal().is_some());
+    let factors = operands(vocabulary, &Op::Mul, &Sort::Real).chain(written).unique().filter(|it| !is_trivial(it));
     let scaled = factors.take(MAX_NUMBERS).flat_map(|it| [it.binary(Op::Mul, &real), real.binary(Op::RealDiv, it)]);
-    costs.chain(exact).chain(scaled.map(|symbol| (symbol, SUGGESTED))).collect()
+    let parts = [2, 10].map(|it| (real.binary(Op::RealDiv, &Term::constant(Value::real(it.into()))), USUAL));
+    costs.chain(exact).chain(scaled.map(|symbol| (symbol, SUGGESTED))).chain(parts).collect()
 }
 
 /// The literals of that sort with which the constraints apply the operator, or another that scales if it does.

@@ -3,19 +3,18 @@
 //! `(store h I V)` may have been meant as `(store H I V)`, `(bvslt R R)` as `(bvult R R)` and `(mod I 4)` as `(mod I 8)`,
 //! and `(+ (* C i) C)` may lack the summand `(* C n)`.
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
 
 use super::layout::{Layout, MAX_TARGETS};
+use super::longer::{with_copy, with_offset, with_operand};
 use super::numbers::in_place_of;
-use super::operators::{Vocabulary, siblings};
+use super::operators::siblings;
+use super::vocabulary::Vocabulary;
 use crate::driver::repair::found::Cost;
 use crate::term::{Op, OrderedMap, Printer, Term};
 
 /// Larger productions are generated, and have no slips.
 const MAX_SIZE: u32 = 40;
-const MAX_SUMMANDS: usize = 12;
 
 pub struct Variant {
     pub form: Term,
@@ -89,10 +88,21 @@ pub fn variants(layout: &Layout, own: usize, form: &Term, stock: &Stock) -> Vec<
             }
         }
     }
-    // Whoever writes a template has to guess how long it must be.
-    let cost = if layout.productions(own).len() == 1 { 2.0 } else { 3.0 };
-    let longer = rewritten(form, &|part| longer(layout, own, part));
-    variants.extend(longer.into_iter().map(|form| Variant { form, cost, slip: None, replaces: true }));
+    // Whoever writes a template has to guess how long it must be, and so does whoever lists one length after another.
+    let is_template = layout.productions(own).len() == 1;
+    let is_in_series = layout.forms(own).any(|other| match form.args() {
+        [only, last] => other == *only && only == last,
+        args => other.op() == form.op() && other.args() == &args[..args.len() - 1],
+    });
+    let cost = if is_template || is_in_series { 1.75 } else { 3.0 };
+    let mut offer = |forms: Vec<Term>, cost: Cost, replaces: bool| {
+        variants.extend(forms.into_iter().map(|form| Variant { form, cost, slip: None, replaces }));
+    };
+    offer(rewritten(form, &|part| with_operand(layout, own, part)), cost, !is_in_series);
+    offer(rewritten(form, &|part| with_copy(layout, own, part)), if is_template { 2.5 } else { 4.5 }, is_template);
+    if is_template {
+        offer(with_offset(layout, form), 3.5, true);
+    }
     let repeats_input = |part: &Term| matches!(part.args(), [this, that] if this == that && *part.op() != Op::Mul && layout.target.params.contains(this));
     variants.retain(|variant| !variant.form.has_part(repeats_input) || form.has_part(repeats_input));
     variants.retain(|variant| !stock.is_linear || !layout.has_product(&variant.form) || layout.has_product(form));
@@ -112,7 +122,7 @@ fn rewritten(form: &Term, change: &dyn Fn(&Term) -> Vec<Term>) -> Vec<Term> {
 fn other_operators(layout: &Layout, own: usize, old: &Op, stock: &Stock) -> Vec<(Op, Cost)> {
     let alike = siblings(old).into_iter().chain(neighbours(old)).map(|new| {
         let cost = match () {
-            _ if is_next_field(old, &new) => 2.5,
+            _ if is_next(old, &new) => 2.5,
             _ if is_lookalike(old, &new) => 3.0,
             _ if layout.forms(own).any(|form| *form.op() == new) => 4.0,
             _ if stock.vocabulary.parts.iter().any(|part| *part.op() == new && part.has_variables()) => 3.0,
@@ -161,8 +171,13 @@ fn is_lookalike(old: &Op, new: &Op) -> bool {
     old.starts_with(&new) || new.starts_with(&old) || (old.len() > 4 && strsim::osa_distance(&old, &new) == 1)
 }
 
-fn is_next_field(old: &Op, new: &Op) -> bool {
-    matches!((old, new), (Op::Extract(high, low), Op::Extract(top, bottom)) if high + 1 == *bottom || top + 1 == *low)
+/// Whether it takes the bits beside those of the old one, or allows one more repetition.
+fn is_next(old: &Op, new: &Op) -> bool {
+    match (old, new) {
+        (Op::Extract(high, low), Op::Extract(top, bottom)) => high + 1 == *bottom || top + 1 == *low,
+        (Op::ReLoop(least, most), Op::ReLoop(from, to)) => least == from && least < most && most < to,
+        _ => false,
+    }
 }
 
 /// The operator with the next indices.
@@ -180,51 +195,10 @@ fn neighbours(op: &Op) -> Vec<Op> {
                 .collect()
         }
         Op::ReLoop(least, most) => {
-            [1, -1].into_iter().filter_map(|by| moved(least, most, by)).map(|it| Op::ReLoop(it.0, it.1)).collect()
+            let shifted = [1, -1].into_iter().filter_map(|by| moved(least, most, by));
+            let wider = [Some(least).zip(most.checked_add(1)), least.checked_sub(1).zip(Some(most))];
+            wider.into_iter().flatten().chain(shifted).map(|it| Op::ReLoop(it.0, it.1)).collect()
         }
         _ => Vec::new(),
     }
-}
-
-/// The part with one more operand: again one that it repeats, or a summand that a polynomial lacks.
-fn longer(layout: &Layout, own: usize, part: &Term) -> Vec<Term> {
-    let args = part.args();
-    let is_chain =
-        matches!(part.op(), Op::And | Op::Or | Op::Xor | Op::Add | Op::StrConcat | Op::ReConcat | Op::ReUnion);
-    if !is_chain || args.contains(&layout.name(own)) {
-        return Vec::new();
-    }
-    let with = |position: usize, new: &Term| {
-        Term::app(part.op().clone(), args[..position].iter().chain([new]).chain(&args[position..]).cloned())
-    };
-    let repeated = args.iter().duplicates().map(|arg| with(args.len(), arg));
-    let Some((coefficient, present)) = polynomial(layout, part) else { return repeated.collect() };
-    let params = layout.target.params.iter().positions(|param| param.sort() == part.sort()).collect_vec();
-    let degree = present.iter().map(Vec::len).max().unwrap_or(0);
-    let all = (0..=degree + 1).flat_map(|degree| params.iter().copied().combinations_with_replacement(degree));
-    let order = |monomial: &Vec<usize>| (Reverse(monomial.len()), monomial.clone());
-    let is_rising = present.first().map(Vec::len) < present.last().map(Vec::len);
-    let summands = all.filter(|monomial| !present.contains(monomial)).take(MAX_SUMMANDS).map(|monomial| {
-        let comes_later = |other: &Vec<usize>| match is_rising {
-            true => (other.len(), other) > (monomial.len(), &monomial),
-            false => order(other) > order(&monomial),
-        };
-        let factors =
-            [coefficient.clone()].into_iter().chain(monomial.iter().map(|&it| layout.target.params[it].clone()));
-        let summand = if monomial.is_empty() { coefficient.clone() } else { Term::app(Op::Mul, factors) };
-        with(present.iter().position(comes_later).unwrap_or(args.len()), &summand)
-    });
-    summands.collect()
-}
-
-/// For a sum such as `(+ (* C x y) C)`: its coefficient, and for each summand the positions of its parameters.
-fn polynomial(layout: &Layout, sum: &Term) -> Option<(Term, Vec<Vec<usize>>)> {
-    let product = sum.args().iter().find(|summand| *sum.op() == Op::Add && *summand.op() == Op::Mul)?;
-    let coefficient = product.args().iter().find(|factor| matches!(factor.op(), Op::Hole(_)))?;
-    let monomials = sum.args().iter().map(|summand| {
-        let factors = if *summand.op() == Op::Mul { summand.args() } else { std::slice::from_ref(summand) };
-        let params = factors.iter().filter(|factor| !matches!(factor.op(), Op::Hole(_)));
-        params.map(|factor| layout.target.params.iter().position(|param| param == factor)).sorted().collect()
-    });
-    Some((coefficient.clone(), monomials.collect::<Option<_>>()?))
 }
