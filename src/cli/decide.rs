@@ -30,6 +30,9 @@ pub struct Decider {
 
 impl Decider {
     pub fn new(arguments: Arc<Arguments>, inputs: &[Input], wants: Wants) -> Result<Decider> {
+        if arguments.products.pick.is_some() && arguments.products.emit != Some(Emit::Repaired) {
+            bail!("--pick needs --emit repaired");
+        }
         let outputs = Outputs::new(&arguments, inputs)?;
         let summaries = arguments.search.summaries.as_deref().map(|path| Input::named(path).read()).transpose()?;
         Ok(Decider { arguments, wants, outputs, summaries })

@@ -79,7 +79,9 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Congruence | Argument::Range => (Kind::Congruence, "makes only numbers with certain remainders"),
         Argument::Interval => (Kind::Interval, "makes only numbers within bounds"),
         Argument::Monotone => (Kind::Monotone, "has only terms that keep their order"),
-        Argument::MoreBits => (Kind::Monotone, "cannot set a bit for one input and leave it clear for the other"),
+        Argument::MoreBits => {
+            (Kind::Monotone, "has only terms that lose no bit in going from a certain input to another,")
+        }
         Argument::FixedBits => (Kind::FixedBits, "cannot change some bits of its result"),
         Argument::EqualBits => (Kind::EqualBits, "cannot make some bits of its result differ"),
         Argument::Affine | Argument::ModularAffine => {
@@ -99,10 +101,13 @@ pub(super) fn in_general(argument: Argument) -> Option<(Kind, &'static str)> {
         Argument::Template => {
             (Kind::Template, "has only terms of one form, and no choice within it meets the constraints")
         }
-        Argument::LinearFarOut => (Kind::Linear, "has only terms that are linear on large inputs, with a whole slope"),
-        Argument::PeriodicFarOut => {
-            (Kind::Linear, "has only terms that are linear on large inputs which give the same remainders")
+        Argument::LinearFarOut => {
+            (Kind::Linear, "has only terms that become linear, with a whole slope, as the inputs grow in equal steps")
         }
+        Argument::PeriodicFarOut => (
+            Kind::Linear,
+            "has only terms that become linear as the inputs grow in equal steps that keep their remainders",
+        ),
         Argument::AlikeFarOut => {
             (Kind::IndistinguishableInputs, "cannot tell some inputs apart once they are large enough")
         }

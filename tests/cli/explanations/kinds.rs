@@ -144,6 +144,7 @@ fn another_repair_can_be_picked() {
     run.answers(second["text"].as_str().unwrap().trim_end(), 0)
         .says(&format!("Or (--pick 2): {}", second["message"].as_str().unwrap()));
     sandbox.run("--emit repaired --pick 4 p.sl").exits(2);
+    sandbox.run("--emit sygus2 --pick 2 p.sl").exits(2).says("--pick needs --emit repaired");
 }
 
 #[test]
